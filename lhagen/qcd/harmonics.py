@@ -9,7 +9,7 @@ from math import comb, factorial, pi
 import numpy as np
 from numpy.typing import ArrayLike
 
-from lhagen.arrays import ComplexArray
+from lhagen.arrays import ComplexArray, IntArray
 from lhagen.qcd.constants import ZETA2, ZETA3, ZETA4
 
 _ZETA = {2: ZETA2, 3: ZETA3, 4: ZETA4}
@@ -33,13 +33,13 @@ def harmonic_sum(k: int, n: ArrayLike) -> ComplexArray:
     return (np.euler_gamma if k == 1 else _ZETA[k]) - tail
 
 
-def alternating_sum(k: int, n: ArrayLike, parity: int) -> ComplexArray:
+def alternating_sum(k: int, n: ArrayLike, parity: int | IntArray) -> ComplexArray:
     """S_{−k}(n) = Σ_{j=1}^n (−1)^j/j^k for k = 2 or 3, continued from even n (parity +1) or from odd n (−1)."""
     z = np.asarray(n) + 1.0
     return (2.0 ** (1 - k) - 1) * _ZETA[k] + parity * _reflected_alternating_tail(k, z)
 
 
-def nested_sum(n: ArrayLike, parity: int) -> ComplexArray:
+def nested_sum(n: ArrayLike, parity: int | IntArray) -> ComplexArray:
     """S_{−2,1}(n) = Σ_{j=1}^n (−1)^j S_1(j)/j², continued from even n (parity +1) or from odd n (−1)."""
     z = np.asarray(n) + 1.0
     left = z.real < 0
