@@ -19,7 +19,7 @@ _BERNOULLI = {2: 1 / 6, 4: -1 / 30, 6: 1 / 42, 8: -1 / 30, 10: 5 / 66, 12: -691 
 _BOOLE = {0: 1 / 2} | {p - 1: (1 - 2**p) * b / factorial(p) for p, b in _BERNOULLI.items()}
 
 # Terms summed one by one, after which the asymptotic series are good to rounding. Even, so that no sign changes.
-_SHIFT = 20
+_SHIFT = 16
 _SIGNS = (-1.0) ** np.arange(_SHIFT)
 
 
@@ -61,7 +61,9 @@ def _power_series(coefficients: dict[int, float], u: ComplexArray) -> ComplexArr
     """Σ_p coefficients[p] u^p."""
     total = np.zeros_like(u)
     for p in range(max(coefficients), -1, -1):
-        total = total * u + coefficients.get(p, 0.0)
+        total *= u
+        if p in coefficients:
+            total += coefficients[p]
     return total
 
 

@@ -1,7 +1,9 @@
 """Formulas in x, written as they are printed, and their transforms ∫₀¹ x^s f(x) dx.
 
-formula = 2 * D0 - (1 + X) * L0 * L1 / X + 3 * DELTA
-(values,) = transforms([formula], s)
+For example:
+
+    formula = 2 * D0 - (1 + X) * L0 * L1 / X + 3 * DELTA
+    (values,) = transforms([formula], s)
 """
 
 from __future__ import annotations

@@ -17,8 +17,8 @@ SUMS = {
 
 
 @pytest.fixture(autouse=True)
-def thirty_digits():
-    with mpmath.workdps(30):
+def extra_digits():
+    with mpmath.workdps(20):
         yield
 
 
