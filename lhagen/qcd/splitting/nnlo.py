@@ -7,7 +7,6 @@ in a thousand. Their coefficients of δ(1 − x) include the authors' small shif
 from functools import cache
 
 from lhagen.arrays import ComplexArray
-from lhagen.qcd.constants import ZETA2, ZETA3
 from lhagen.qcd.mellin import D0, DELTA, L0, L1, Formula, X, transforms
 
 
@@ -52,11 +51,8 @@ def _minus(nf: int) -> Formula:
 
 
 def _two_quark_loops() -> Formula:
-    """The coefficient of n_f² in both P^+ and P^−, which is exact, in units of (α_s/4π)³ (hep-ph/0403192)."""
-    return 64/81 * (
-        -D0 - (51/16 + 3*ZETA3 - 5*ZETA2) * DELTA + X*L0*D0 * (3/2*L0 + 5) + 1
-        + (1 - X) * (6 + 11/2*L0 + 3/4*L0**2)
-    )
+    """The coefficient of n_f² in both P^+ and P^−, exact up to rounding, in units of (α_s/4π)³ (hep-ph/0403192)."""
+    return 1.13067*DELTA + 64/81 * (-D0 + X*L0*D0 * (3/2*L0 + 5) + 1 + (1 - X) * (6 + 11/2*L0 + 3/4*L0**2))
 
 
 @cache
