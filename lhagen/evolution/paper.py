@@ -1,0 +1,93 @@
+"""--method paper: the algorithm of the paper's appendix, in mpmath. An independent check of the fast inversion."""
+
+from collections.abc import Iterator, Sequence
+from functools import cache
+from math import ceil
+from typing import Any
+
+import numpy as np
+
+from lhagen.arrays import ComplexArray, RealArray
+from lhagen.errors import LhagenError, warn
+from lhagen.evolution.operator import Operator
+from lhagen.evolution.slices import Slice
+from lhagen.evolution.workers import Progress
+from lhagen.grids.deviation import deviation
+from lhagen.inputs.options import Options
+from lhagen.laplace import chebyshev, pade
+from lhagen.qcd import exact, flavours, paper_kernel
+from lhagen.qcd.kernel import Partons, transport
+from lhagen.qcd.scheme import Scale
+from lhagen.qcd.theory import Theory
+
+NODES, POINTS, DIGITS, V_MAX = 38, 50, 80, 14.0
+
+
+class PaperOperator:
+    """Has the `apply` of `Operator`."""
+
+    def __init__(
+        self, theory: Theory, x: RealArray, targets: Sequence[Scale], options: Options, progress: Progress
+    ) -> None:
+        self._theory, self._x, self._targets, self._progress = theory, x, targets, progress
+        self._v_max = max(V_MAX, -np.log(x[0]) + 0.15)
+        self._points = options.paper_points or ceil(POINTS * self._v_max / V_MAX)
+        nodes = options.paper_nodes or max(NODES, 2 * ceil(self._points / 4))
+        if nodes % 2:
+            raise LhagenError(f"--paper-nodes must be even, since the nodes come in conjugate pairs; {nodes} is not.")
+        digits = options.paper_digits or max(DIGITS, nodes + self._points - 8)
+        self._mp, self._rule = pade.context(digits), pade.rule(nodes, digits)
+        self._taus = cache(lambda nf, t0, t: exact.tau(theory.coupling, nf, t0, np.array(t)).tolist())
+
+    def apply(self, slices: Sequence[Slice], pids: Sequence[int] = flavours.PIDS) -> Iterator[RealArray]:
+        for start in slices:
+            transforms = self._transforms(start)
+            xf = np.zeros((len(self._x), len(self._targets), len(flavours.PIDS)))
+            for place, x in enumerate(self._x[self._x < 1]):
+                self._progress("Inverting", place / len(self._x))
+                xf[place] = self._inverted(start.scale, transforms, -self._mp.log(float(x))) @ flavours.TO_FLAVOURS.T
+            self._tell_if_unsettled(start, xf)
+            yield xf[..., [flavours.PIDS.index(pid) for pid in pids]]
+
+    def _transforms(self, start: Slice) -> list[list[Any]]:
+        """For each combination, the coefficients of its transform in 1/s; none if it is zero."""
+        if start.resample:
+            start = start.resample(min(float(np.exp(-self._v_max)), start.x_min))
+        v = chebyshev.points(min(self._v_max, start.v[-1]), self._points)
+        values = start.space.spline(start.space.fit(start.xf))(v) @ flavours.TO_COMBINATIONS.T
+        return [chebyshev.transform(v, column, self._mp) if column.any() else [] for column in values.T]
+
+    def _inverted(self, start: Scale, transforms: list[list[Any]], v: Any) -> RealArray:
+        """The combinations [target, combination] at one v."""
+        mp = self._mp
+        s = np.array([alpha / v for alpha, _ in self._rule], object)
+        weights = np.array([-2 * omega / v for _, omega in self._rule], object)
+        psi = [mp.psi(0, node + 1) + mp.euler for node in s]
+        powers = [np.cumprod([1 / node] * self._points).tolist() for node in s]
+        f0 = np.array([[mp.fdot(zip(row, one, strict=False)) for one in powers] for row in transforms], object)
+
+        def stretch(nf: int, t0: float, t: RealArray) -> tuple[ComplexArray, ComplexArray]:
+            rates = [paper_kernel.coefficients(node, value, nf, mp) for node, value in zip(s, psi, strict=True)]
+            taus = self._taus(nf, t0, tuple(t))
+            k = np.array([[paper_kernel.kernels(*rate, mp.mpf(tau), mp) for rate in rates] for tau in taus], object)
+            k = k.transpose(2, 0, 1)
+            return k[:4].reshape(2, 2, *k.shape[1:]), k[[4, 4, 4]]
+
+        groups = (flavours.EVEN, flavours.ODD, flavours.PLUS, flavours.MINUS)
+        partons = Partons(*(f0[group, None, None, :] for group in groups))
+        result = np.empty((len(self._targets), len(f0)))
+        for places, f in transport(self._theory, start, self._targets, partons, stretch, s):
+            terms = np.concatenate([f.even, f.odd, f.plus, f.minus])[:, 0]
+            result[places] = [[float(mp.fdot(row, weights).real) for row in rows] for rows in terms.swapaxes(0, 1)]
+        return result
+
+    def _tell_if_unsettled(self, start: Slice, xf: RealArray) -> None:
+        fast = next(Operator(self._theory, [start], self._x, self._targets).apply([start]))
+        differences = np.abs(deviation(xf, fast)).max(axis=(1, 2)) * (self._x < 1)
+        if (over := differences > 1e-5).any():
+            worst = int(np.argmax(differences * (self._x <= 0.5)) if over[self._x <= 0.5].any() else over.argmax())
+            warn(
+                f"--method paper differs from the fast inversion by {differences[worst]:.1e} at x = {self._x[worst]:.3g}"
+                f": one polynomial through {self._points} points does not follow this input there, or the nodes or "
+                "digits are too few. See --paper-points, --paper-nodes and --paper-digits."
+            )

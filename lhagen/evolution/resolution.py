@@ -1,0 +1,44 @@
+"""Estimates the error that comes from the source: its finite number of knots, and its printed digits."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from lhagen.arrays import RealArray
+from lhagen.evolution.operator import Operator
+from lhagen.evolution.starts import Start
+from lhagen.grids import deviation
+from lhagen.grids.subgrid import last_digit
+from lhagen.qcd.scheme import Scale
+
+TRIALS = 4
+
+
+@dataclass(frozen=True)
+class SourceError:
+    """Sizes of deviations, with axes [x, target, flavour]."""
+
+    knots: RealArray
+    digits: RealArray
+
+
+def source_error(start: Start, x: RealArray, targets: list[Scale]) -> SourceError:
+    """Evolves the slice again under a spline of higher degree, and with its last digit rounded at random."""
+    one = start.slice
+    operator = Operator(start.theory, [one], x, targets, digits=10)
+    values, other = next(operator.apply([one])), next(operator.apply([one.with_higher_degree()]))
+    scale, noise = deviation.scale(values), np.zeros_like(values)
+    if one.digits < 17:
+        signs = np.random.default_rng(0).choice([-0.5, 0.5], (TRIALS, *one.xf.shape))
+        for shift in operator.apply([replace(one, xf=sign * last_digit(one.xf, one.digits)) for sign in signs]):
+            np.maximum(noise, np.abs(shift), out=noise)
+    return SourceError(np.abs(other - values) / scale, noise / scale)
+
+
+def worst_source_error(start: Start, x: RealArray, targets: list[Scale], x_max: float) -> tuple[float, float]:
+    """The largest error for x ≤ x_max, and its x. It is smooth in Q, so a few of the targets are enough."""
+    x = x[x <= max(x_max, x[0])]
+    ordered = sorted(targets)
+    error = source_error(start, x, list(dict.fromkeys([*ordered[:: len(ordered) // 3 + 1], ordered[-1]])))
+    by_x = (error.knots + error.digits).max(axis=(1, 2))
+    return float(by_x.max()), float(x[by_x.argmax()])

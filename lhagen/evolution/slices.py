@@ -1,0 +1,153 @@
+"""The starting slice: thirteen distributions at one scale, on knots in v = ln(1/x)."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from functools import partial
+
+import numpy as np
+
+from lhagen import limits
+from lhagen.arrays import RealArray
+from lhagen.errors import LhagenError, warn
+from lhagen.grids import deviation, interpolation, knots
+from lhagen.grids.subgrid import Grid, Subgrid, printed_digits
+from lhagen.inputs.source import Sampler
+from lhagen.laplace.splines import SplineSpace
+from lhagen.qcd.flavours import PIDS
+from lhagen.qcd.scheme import Scale, Scheme, same_scale
+
+FORMULA_X_MIN = 1e-9
+
+
+@dataclass(frozen=True)
+class Slice:
+    """xf[knot, flavour], zero at v[0] = 0. `resample` gives the slice down to a smaller x, where that is known."""
+
+    scale: Scale
+    v: RealArray
+    xf: RealArray
+    degree: int  # of the spline through the values
+    digits: int = 17
+    resample: Callable[[float], "Slice"] | None = field(default=None, repr=False)
+
+    @property
+    def x_min(self) -> float:
+        return float(np.exp(-self.v[-1]))
+
+    @property
+    def space(self) -> SplineSpace:
+        return SplineSpace(self.v, self.degree)
+
+    def with_higher_degree(self) -> "Slice":
+        """The same values under another spline. The difference that this makes shows how well the knots resolve them."""
+        return replace(self, degree=self.degree + 2 if len(self.v) > self.degree + 3 else max(self.space.degree - 2, 1))
+
+    def covers(self, x: float) -> bool:
+        return bool(-np.log(x) <= self.v[-1] + 1e-6)
+
+    def reaching(self, x: float) -> "Slice":
+        """This slice, extended down to x if it must be."""
+        if self.covers(x):
+            return self
+        if x < limits.SMALLEST_X:
+            raise LhagenError(f"x = {x:g} is below lhagen's limit of {limits.SMALLEST_X:g}.")
+        if self.resample:
+            return self.resample(x)
+        warn(
+            f"The source ends at x = {self.x_min:.3g}. Values below that rest on an extrapolation of its starting "
+            "slice, by the power law through its two smallest knots."
+        )
+        step = float(np.clip(self.v[-1] - self.v[-2], 0.1, 0.4))
+        v = self.v[-1] + step * np.arange(1, (-np.log(x) - self.v[-1]) / step + 4)
+        beyond = interpolation.continued(v, self.v[-1], self.v[-2], self.xf[-1], self.xf[-2])
+        return replace(self, v=np.append(self.v, v), xf=np.concatenate([self.xf, beyond]))
+
+
+def from_values(scale: Scale, x: RealArray, xf: RealArray) -> Slice:
+    """A slice through a table's values on ascending x. Degree 5 suits published tables: more would ring on their noise."""
+    inside = x < 1 - 1e-9
+    digits = printed_digits(xf[inside])
+    v, values = np.append(0, -np.log(x[inside][::-1])), np.concatenate([np.zeros((1, xf.shape[1])), xf[inside][::-1]])
+    return Slice(scale, v, values, 7 if digits > 11 and len(v) > 100 else 5, digits)
+
+
+def from_grid(grid: Grid, scheme: Scheme, q0: float | None, side: str | None) -> Slice:
+    """The slice of a table at q0, or at its lowest knot."""
+    knots_q = grid.q
+    q = float(knots_q[0]) if q0 is None else q0
+    q = next((float(knot) for knot in knots_q if same_scale(knot, q)), q)
+    if not knots_q[0] <= q <= knots_q[-1]:
+        raise LhagenError(
+            f"--q0 {q:g} is outside {grid.label}, which covers Q from {knots_q[0]:.7g} to {knots_q[-1]:.7g} GeV."
+        )
+    holders = [
+        (subgrid, int(iq)) for subgrid in grid.subgrids for iq in np.flatnonzero(np.abs(subgrid.q / q - 1) < 2e-6)
+    ]
+    lower, upper = scheme.below(scheme.snap(q)), scheme.above(scheme.snap(q))
+    if holders:
+        subgrid, iq = holders[-1 if side == "upper" else 0]
+        values = subgrid.at_knots([iq])[:, 0]
+        if lower != upper and len(holders) == 1:
+            side = _side_of_single_knot(subgrid, iq, values, upper, side)
+    else:
+        subgrid = [subgrid for subgrid in grid.subgrids if subgrid.q[0] < q][-1]
+        values = _between_knots(subgrid, q, scheme)
+    xf = subgrid.select(values, PIDS)
+    if len(subgrid.x) < knots.FEWEST:
+        raise LhagenError(f"{grid.label} has only {len(subgrid.x)} x knots, too few to evolve.")
+    _tell_about_large_x(subgrid.x[-1], xf)
+    return from_values(upper if side == "upper" else lower, subgrid.x, xf)
+
+
+def _side_of_single_knot(subgrid: Subgrid, iq: int, values: RealArray, upper: Scale, asked: str | None) -> str:
+    """A threshold that stands once holds the lower side, unless the table begins there with the heavy quark in it."""
+    heavy = np.abs(subgrid.select(values, (upper.nf, -upper.nf))).max()
+    held = "upper" if iq == 0 and heavy > 1e-6 * np.abs(values).max() else "lower"
+    if asked not in (None, held):
+        warn(f"The table seems to hold the {held} side of the threshold at {upper.q:g} GeV; it is taken as the {asked}.")
+    return asked or held
+
+
+def _between_knots(subgrid: Subgrid, q: float, scheme: Scheme) -> RealArray:
+    indices, weights = interpolation.stencil(subgrid.q**2, np.array([q**2]), linear=len(subgrid.q) == 2)
+    used = subgrid.q[indices[0]]
+    crossed = [mass for mass in scheme.thresholds if used[0] * (1 + 1e-6) < mass < used[-1] * (1 - 1e-6)]
+    warn(
+        f"Q0 = {q:g} GeV lies between the knots {used[1]:.7g} and {used[2]:.7g}, so the starting slice carries the "
+        "error of LHAPDF's interpolation in Q, typically 1e-4 to 1e-2"
+        + (f" and more here, where it spans the threshold at {crossed[0]:g} GeV." if crossed else ".")
+    )
+    return weights[0] @ subgrid.at_knots(indices[0].tolist())
+
+
+def _tell_about_large_x(x: float, xf: RealArray) -> None:
+    """Warns if a slice has not died away at its last point, since it is taken as zero at x = 1."""
+    if x < 0.95:
+        warn(f"The source ends at x = {x:g}. It is continued smoothly to zero at x = 1, which affects every x.")
+    elif np.abs(xf[-1]).max() > 1e-4 * min(1, np.abs(xf).max()):
+        warn(f"The starting slice does not vanish toward x = 1 (its last knot is {x:.6g}). It is taken as zero at 1.")
+
+
+def from_function(sample: Sampler, scale: Scale, x_min: float, bounded: bool = False) -> Slice:
+    """A slice of a function, on knots crowded toward x = 1 and doubled until they resolve it.
+
+    A `bounded` function is not asked below x_min; another is sampled a little beyond, where the spline is least sure.
+    """
+    v_max = -np.log(x_min) + (0 if bounded else 0.5)
+    fine = np.geomspace(2e-6, v_max, 4000)
+    density = knots.Density.of(fine, 9 + 26 / (fine + 0.003) + 4 / fine)
+    previous = np.inf
+    for factor in (1, 2, 4):
+        x = np.exp(-density.knots(2 * round(factor * density.total)))  # the knots and the points midway
+        x[-1] = max(x[-1], x_min) if bounded else x[-1]
+        xf = sample(x[::-1], scale)[::-1]
+        v, values = np.append(0, -np.log(x[::2])), np.concatenate([np.zeros((1, len(PIDS))), xf[::2]])
+        space = SplineSpace(v, 7)
+        between = space.spline(space.fit(values))(-np.log(x[1::2]))
+        error = np.abs(deviation.deviation(between, xf[1::2]))[x[1::2] < 0.8].max(initial=0)
+        if error < 1e-9 or error > previous / 20:  # resolved, or not smooth enough for more knots to pay
+            break
+        previous = error
+    if not bounded and np.abs(xf[0]).max() > 1e-2 * min(1, np.abs(xf).max()):
+        _tell_about_large_x(x[0], xf[::-1])
+    return Slice(scale, v, values, 7, resample=None if bounded else partial(from_function, sample, scale))

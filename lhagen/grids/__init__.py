@@ -1,0 +1,1 @@
+"""The LHAPDF format: finding, reading, interpolating and writing sets, and placing knots. No physics."""

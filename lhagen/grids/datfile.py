@@ -1,0 +1,179 @@
+"""Reads a member's .dat file, in the format lhagrid1."""
+
+import re
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from lhagen import limits
+from lhagen.arrays import IntArray, RealArray
+from lhagen.errors import LhagenError, quoted
+from lhagen.grids import text
+from lhagen.grids.lines import BLANK, COMMENT, SEPARATOR, UNTIDY, Lines
+from lhagen.grids.metadata import Metadata
+from lhagen.grids.subgrid import Grid, Subgrid
+from lhagen.grids.text import Quirk
+
+_SEPARATOR = re.compile(rb"^[ \t]*---[ \t]*(?:#.*)?$", re.MULTILINE)
+_CONTENT = re.compile(rb"^[ \t]*([^\s#])", re.MULTILINE)
+_RESTORE = "Restore the file from where it came."
+
+
+class _FileSubgrid(Subgrid):
+    """A subgrid whose rows are parsed when they are asked for. `rows[x, q]` are their lines."""
+
+    def __init__(self, x: RealArray, q: RealArray, pids: tuple[int, ...], lines: Lines, rows: IntArray) -> None:
+        super().__init__(x, q, pids, None)
+        self._lines, self._rows = lines, rows
+
+    @property
+    def xf(self) -> RealArray:
+        if self._xf is None:
+            self._xf = self.at_knots(range(len(self.q)))
+        return self._xf
+
+    def at_knots(self, iq: Sequence[int]) -> RealArray:
+        if self._xf is not None:
+            return super().at_knots(iq)
+        return self._lines.values(self._rows[:, list(iq)].ravel()).reshape(len(self.x), len(iq), -1)
+
+
+def read_member(path: Path, label: str, info: Metadata) -> Grid:
+    """A member, its header laid over `info`. The structure of the whole file is checked now."""
+    data, quirks = text.read_tidy(path, limits.DATA_FILE_BYTES, label)
+    end = _header_end(data, label, quirks)
+    header = data[: end.start()]
+    metadata = Metadata.parse(header.decode(errors="replace"), label, info)
+    if (stated := metadata.word("Format")) not in (None, "lhagrid1"):
+        raise metadata.required("Format").error(f"is {quoted(stated)}, and lhagen reads only lhagrid1.")
+
+    lines = Lines(data, end.end() + 1, header.count(b"\n") + 2, label)
+    separators = np.flatnonzero(lines.widths == SEPARATOR).tolist()
+    subgrids: list[Subgrid] = []
+    for first, last in zip([0, *(index + 1 for index in separators)], [*separators, len(lines.widths)], strict=True):
+        content = _content(lines, first, last)
+        if len(content):
+            subgrids += _read_block(lines, content, subgrids)
+            if last == len(lines.widths):
+                lines.note("no-last-separator", last - 1)
+        elif last < len(lines.widths):
+            lines.note("blank-after-separator", last)
+    if not subgrids:
+        raise LhagenError(f"{label} has no table after its header. {_RESTORE}")
+    return Grid(label, metadata, subgrids, quirks + lines.quirks)
+
+
+def _header_end(data: bytes, label: str, quirks: list[Quirk]) -> re.Match[bytes]:
+    end = _SEPARATOR.search(data, 0, limits.TEXT_FILE_BYTES)
+    if end and not _CONTENT.search(data, 0, end.start()):
+        following = _CONTENT.search(data, end.end())
+        if following and following[1].isalpha():
+            quirks.append(Quirk("leading-separator", 1))
+            end = _SEPARATOR.search(data, end.end(), limits.TEXT_FILE_BYTES)
+    if end is None or b"\0" in data[: end.start()]:
+        cause = "has no line '---' to end its header" if data.strip() else "is empty"
+        raise LhagenError(f"{label} {cause}, so it is not an LHAPDF member in the format lhagrid1.")
+    header = data[: end.start()]
+    if end[0] != b"---":
+        quirks.append(Quirk("untidy-first-separator", header.count(b"\n") + 1))
+    if inner := re.search(rb"\S.*---", header):
+        quirks.append(Quirk("separator-in-header", header.count(b"\n", 0, inner.start()) + 1))
+    return end
+
+
+def _content(lines: Lines, first: int, last: int) -> IntArray:
+    """The lines of a block that are neither blank nor comments."""
+    widths = lines.widths[first:last]
+    content = first + np.flatnonzero((widths != BLANK) & (widths != COMMENT))
+    for kind, name in ((BLANK, "blank"), (COMMENT, "comment")):
+        for index in first + np.flatnonzero(widths == kind)[:1]:
+            if not len(content):
+                lines.note(f"{name}-at-end", index)
+            else:
+                lines.note(f"{name}-after-separator" if index < content[0] else f"{name}-in-rows", index)
+    return content
+
+
+def _read_block(lines: Lines, content: IntArray, earlier: list[Subgrid]) -> list[Subgrid]:
+    if len(content) < 4:
+        raise lines.error(content[0], f"a subgrid needs lines of x knots, Q knots and ids, and then rows. {_RESTORE}")
+    x = _knots(lines, content[0], "x", limits.X_KNOTS)
+    q = _knots(lines, content[1], "Q", limits.Q_KNOTS)
+    pids = _pids(lines, content[2])
+    if x[-1] > 1 + 1e-6:
+        raise lines.error(content[0], f"the x knot {x[-1]:g} is above 1.")
+    if x[0] < 1e-100 or not 1e-3 < q[0] <= q[-1] <= limits.LARGEST_Q:
+        raise lines.error(content[0] if x[0] < 1e-100 else content[1], "the knots are beyond any physical range.")
+    if earlier and q[0] < earlier[-1].q[-1] * (1 - 1e-5):
+        raise lines.error(
+            content[1], f"the Q knots are unsorted: this subgrid starts at {q[0]:g}, below the end of the one before."
+        )
+
+    rows = content[3:]
+    for place in np.flatnonzero(lines.widths[rows] != len(pids)):
+        index, (ix, iq) = rows[place], divmod(int(place), len(q))
+        where = f" in the row for x = {x[ix]:g}, Q = {q[iq]:g}" if ix < len(x) else ""
+        if lines.widths[index] == UNTIDY:
+            lines.repair(index, where)
+        if lines.widths[index] != len(pids):
+            count = max(lines.widths[index], 0)
+            length = "short" if count < len(pids) else "long"
+            raise lines.error(index, f"a {length} row: {count} values for {len(pids)} flavours{where}. {_RESTORE}")
+    if len(rows) != len(x) * len(q):
+        raise lines.error(
+            rows[-1],
+            f"the subgrid that starts on line {lines.number(content[0])} ends here with {len(rows)} rows, but "
+            f"{len(x)} x knots and {len(q)} Q knots need {len(x) * len(q)}. {_RESTORE}",
+        )
+    rows = rows.reshape(len(x), len(q))
+    x, rows = _without_repeated_x(lines, content[0], np.minimum(x, 1.0), rows)
+
+    borders = np.flatnonzero(np.diff(q) == 0) + 1  # LHAPDF takes a repeated Q knot as a border
+    if len(borders):
+        lines.note("repeated-q", content[1])
+    parts = np.split(np.arange(len(q)), borders)
+    if len(x) < 2 or min(map(len, parts)) < 2:
+        raise lines.error(content[0 if len(x) < 2 else 1], "a subgrid needs at least two different knots each way.")
+    return [_FileSubgrid(x, q[part], pids, lines, rows[:, part]) for part in parts]
+
+
+def _numbers(lines: Lines, index: int, what: str, limit: int) -> RealArray:
+    if lines.widths[index] == UNTIDY and len(lines.raw(index)) < 100 * limit:
+        lines.repair(index, f" among the {what}")
+    if not 0 < lines.widths[index] <= limit:
+        raise lines.error(index, f"expected from 1 to {limit:,} {what}, which is lhagen's limit.")
+    return lines.values([index])[0]
+
+
+def _knots(lines: Lines, index: int, name: str, limit: int) -> RealArray:
+    knots = _numbers(lines, index, f"{name} knots", limit)
+    if len(falling := np.flatnonzero(np.diff(knots) < 0)):
+        before, after = knots[falling[0] : falling[0] + 2]
+        raise lines.error(index, f"the {name} knots are unsorted: {after:g} follows {before:g}. They must ascend.")
+    if knots[0] <= 0:
+        raise lines.error(index, f"the {name} knot {knots[0]:g} is not positive.")
+    return knots
+
+
+def _pids(lines: Lines, index: int) -> tuple[int, ...]:
+    values = _numbers(lines, index, "flavour ids", limits.COLUMNS)
+    if np.any(values != np.rint(values)):
+        raise lines.error(index, f"expected whole numbers, the flavour ids, on a subgrid's third line. {_RESTORE}")
+    if 0 in values:
+        lines.note("gluon-zero", index)
+    pids = tuple(int(value) or 21 for value in values)
+    if len(set(pids)) < len(pids):
+        raise lines.error(index, "a flavour id stands twice (0 and 21 are both the gluon).")
+    return pids
+
+
+def _without_repeated_x(lines: Lines, index: int, x: RealArray, rows: IntArray) -> tuple[RealArray, IntArray]:
+    """Drops an x knot that repeats its neighbour, if its rows do too."""
+    repeats = np.flatnonzero(np.diff(x) == 0)
+    for ix in repeats:
+        first, second = lines.values(rows[ix]), lines.values(rows[ix + 1])
+        if np.any(np.abs(first - second) > 1e-6 * np.abs(first).max(axis=1, keepdims=True)):
+            raise lines.error(index, f"the x knots must ascend, but {x[ix]:g} stands twice, with different values.")
+        lines.note("repeated-x", index)
+    return np.delete(x, repeats), np.delete(rows, repeats, axis=0)

@@ -1,0 +1,152 @@
+"""A set's metadata: a member's header over the .info, with keys in any letter case."""
+
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+
+from lhagen import limits
+from lhagen.errors import quoted
+from lhagen.grids import keyfile, text
+from lhagen.grids.keyfile import Entry
+
+QUARKS = ("Down", "Up", "Strange", "Charm", "Bottom", "Top")
+KEYS = {
+    key.lower(): key
+    for key in (
+        *"SetDesc SetIndex SetType Authors Reference Note Format DataVersion NumMembers Particle Flavors".split(),  # noqa: SIM905
+        *"PdfType OrderQCD FlavorScheme NumFlavors ErrorType ErrorConfLevel ForcePositive".split(),  # noqa: SIM905
+        *"XMin XMax QMin QMax MZ Interpolator Extrapolator".split(),  # noqa: SIM905
+        *(prefix + quark for prefix in ("M", "Threshold") for quark in QUARKS),
+        *(f"AlphaS_{key}" for key in ("MZ", "OrderQCD", "Type", "Qs", "Vals", "FlavorScheme", "NumFlavors")),
+        *(f"AlphaS_{key}" for key in ("Reference", "MassReference", "Lambda3", "Lambda4", "Lambda5")),
+    )
+}
+
+
+class Metadata:
+    """Typed access to entries. A key that is absent or empty gives None; a value of the wrong kind is an error."""
+
+    def __init__(self, entries: Iterable[Entry] = (), parent: "Metadata | None" = None) -> None:
+        self.entries, self.parent = list(entries), parent
+        self._by_key: dict[str, list[Entry]] = {}
+        for entry in self.entries:
+            self._by_key.setdefault(entry.key.lower(), []).append(entry)
+        self._lists: dict[str, tuple[float, ...]] = {}
+
+    @classmethod
+    def parse(cls, source: str, file: str, parent: "Metadata | None" = None) -> "Metadata":
+        return cls(keyfile.parse(source, file, KEYS), parent)
+
+    @classmethod
+    def read(cls, path: Path, label: str) -> "Metadata":
+        data, _ = text.read_tidy(path, limits.TEXT_FILE_BYTES, label)
+        return cls.parse(data.decode(), label)
+
+    @classmethod
+    def of(cls, values: Mapping[str, object], origin: str, parent: "Metadata | None" = None) -> "Metadata":
+        """Metadata that no file holds."""
+        entries = [
+            Entry(key, [str(item) for item in value] if isinstance(value, list) else str(value), origin, 0)
+            for key, value in values.items()
+            if value is not None
+        ]
+        return cls(entries, parent)
+
+    def entry(self, key: str) -> Entry | None:
+        """The entry that counts: the last, as in LHAPDF."""
+        if (found := self._by_key.get(key.lower())) and found[-1].value != "":
+            return found[-1]
+        return self.parent.entry(key) if self.parent else None
+
+    def text(self, key: str) -> str | None:
+        entry = self.entry(key)
+        if entry is None:
+            return None
+        if isinstance(entry.value, str):
+            return entry.value.strip()
+        if entry.text.startswith(("[", "{")) or not all(isinstance(item, str) for item in entry.value):
+            return " ".join(entry.text.split())
+        return ", ".join(map(str, entry.value))
+
+    def word(self, key: str) -> str | None:
+        """A setting, in lower case."""
+        return None if self._certain(key) is None else str(self.text(key)).lower()
+
+    def number(self, key: str) -> float | None:
+        entry = self._certain(key)
+        if entry is None:
+            return None
+        value = text.number(entry.value) if isinstance(entry.value, str) else None
+        if value is None:
+            raise entry.error(f"must be a number, not {quoted(self.text(key))}.")
+        return value
+
+    def positive(self, key: str) -> float | None:
+        value = self.number(key)
+        if value is not None and not 1e-30 < value < 1e100:
+            raise self.required(key).error(f"must be a positive number of sensible size, not {value:g}.")
+        return value
+
+    def integer(self, key: str) -> int | None:
+        value = self.number(key)
+        if value is not None and value != int(value):
+            raise self.required(key).error(f"must be a whole number, not {value:g}.")
+        return None if value is None else int(value)
+
+    def numbers(self, key: str) -> tuple[float, ...] | None:
+        entry = self._certain(key)
+        if entry is None:
+            return None
+        if self.parent and entry is self.parent.entry(key):
+            return self.parent.numbers(key)
+        if key not in self._lists:
+            items = entry.value
+            if isinstance(items, str):
+                items = list(items.removeprefix("[").removesuffix("]").replace(",", " ").split())
+            self._lists[key] = tuple(self._item(entry, item) for item in items)
+        return self._lists[key]
+
+    def required(self, key: str) -> Entry:
+        """The entry of a key that is known to be there."""
+        entry = self.entry(key)
+        assert entry is not None
+        return entry
+
+    def as_dict(self) -> dict[str, object]:
+        """Every key under LHAPDF's spelling, with numbers and lists of numbers converted."""
+        result = self.parent.as_dict() if self.parent else {}
+        for entry in self.entries:
+            key = KEYS.get(entry.key.lower(), entry.key)
+            if key in ("SetDesc", "Authors", "Reference") or isinstance(entry.value, str):
+                result[key] = _typed(self.text(key) or "")
+            else:
+                result[key] = [_typed(item) for item in entry.value if isinstance(item, str)]
+        return result
+
+    @staticmethod
+    def _item(entry: Entry, item: object) -> float:
+        value = text.number(item) if isinstance(item, str) else None
+        if value is None:
+            raise entry.error(f"must be a list of numbers, but holds {quoted(item)}.")
+        return value
+
+    def _certain(self, key: str) -> Entry | None:
+        """As `entry`, for keys that decide numbers: two different values are refused."""
+        found = self._by_key.get(key.lower())
+        if not found or found[-1].value == "":
+            return self.parent._certain(key) if self.parent else None
+        for other in found[:-1]:
+            if other.value != "" and _comparable(other) != _comparable(found[-1]):
+                raise found[-1].error(f"is a duplicate, with another value than on line {other.line}. Remove one.")
+        return found[-1]
+
+
+def _typed(word: str) -> object:
+    value = text.number(word)
+    if value is None:
+        return word
+    return int(value) if word.strip().lstrip("+-").isdigit() else value
+
+
+def _comparable(entry: Entry) -> list[object]:
+    items = [entry.value] if isinstance(entry.value, str) else entry.value
+    return [_typed(item.lower()) if isinstance(item, str) else item for item in items]

@@ -1,0 +1,153 @@
+"""Finds the files of a set from whatever names it: a folder, an .info, a .dat, an archive, NAME or NAME/3."""
+
+import os
+import re
+import shutil
+import tempfile
+import weakref
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+from lhagen import limits
+from lhagen.errors import LhagenError, ranges, suggestion
+from lhagen.grids import archive, datfile, paths
+from lhagen.grids.metadata import Metadata
+from lhagen.grids.subgrid import Grid
+
+MEMBER_FILE = re.compile(r"(.+)_(\d{4})\.dat", re.DOTALL)
+
+
+@dataclass(eq=False)
+class SetFiles:
+    """`chosen` is the member that the source named, if it named one. `home` is the folder or archive."""
+
+    name: str
+    home: Path
+    info_file: Path | None
+    member_files: dict[int, Path]
+    chosen: int | None = None
+
+    @property
+    def info_label(self) -> str:
+        return str(self.home / f"{self.name}.info")
+
+    @cached_property
+    def info(self) -> Metadata:
+        return Metadata.read(self.info_file, self.info_label) if self.info_file else Metadata()
+
+    @cached_property
+    def size(self) -> int:
+        """The number of members that the set announces, or else has."""
+        announced = self.info.integer("NumMembers")
+        if announced is not None and not 1 <= announced <= limits.MEMBERS:
+            raise self.info.required("NumMembers").error(f"is {announced}; lhagen's limit is 1 to {limits.MEMBERS:,}.")
+        return announced or max(self.member_files, default=0) + 1
+
+    def label(self, member: int) -> str:
+        """A member's file, as messages name it."""
+        file = self.member_files.get(member)
+        return str(file if file and file.parent == self.home else self.home / f"{self.name}_{member:04d}.dat")
+
+    def missing(self, members: list[int]) -> str | None:
+        """What to tell the user if some of these members have no file."""
+        absent = [member for member in members if member not in self.member_files]
+        if not absent:
+            return None
+        present = ranges(sorted(self.member_files))
+        if absent[-1] >= self.size:
+            return f"{self.name} has no member {absent[-1]}: it has {present or 'none'}. Choose among those."
+        files = f"{self.name}_{absent[0]:04d}.dat" + (f" and {len(absent) - 1} more are" if absent[1:] else " is")
+        way_out = f", or pass --members {present}" if present else ""
+        return (
+            f"{self.name} announces {self.size} member{'s' * (self.size > 1)}, but {files} missing from {self.home}. "
+            f"Complete the download{way_out}."
+        )
+
+    def read(self, member: int) -> Grid:
+        if message := self.missing([member]):
+            raise LhagenError(message)
+        return datfile.read_member(self.member_files[member], self.label(member), self.info)
+
+
+def find(source: str | Path) -> SetFiles:
+    try:
+        path = _locate(str(source))
+        if path is not None:
+            return _open(path)
+        if (member := re.fullmatch(r"(.+)/(\d{1,9})", str(source))) and (path := _locate(member[1])):
+            files = _open(path)
+            files.chosen = int(member[2])
+            return files
+        folders = [folder for folder in _folders() if os.access(folder, os.R_OK)]
+        names = [entry.name for folder in folders if folder.is_dir() for entry in folder.iterdir()]
+    except OSError as error:
+        raise LhagenError(f"Cannot open {source}: {error.strerror}.") from None
+    if len(Path(source).parts) > 1 or Path(source).suffix in (".yaml", ".yml", ".info", ".dat", ".gz"):
+        raise LhagenError(f"Cannot find {source}: there is no such file or folder.")
+    raise LhagenError(
+        f"Cannot find '{source}': it is not a file or folder here, a set on LHAPDF's search path (LHAPDF_DATA_PATH) "
+        f"or a bundled set.{suggestion(str(source), names)}"
+    )
+
+
+def _folders() -> list[Path]:
+    return [*paths.search_path(), paths.bundled("sets")]
+
+
+def _locate(source: str) -> Path | None:
+    if not source:
+        return None
+    here = Path(os.path.expanduser(source))
+    if os.path.exists(here):
+        return here
+    named = (folder / source for folder in _folders() if len(here.parts) == 1)
+    return next((path for path in named if os.path.isdir(path)), None)
+
+
+def _open(path: Path) -> SetFiles:
+    if path.is_dir():
+        return _among(path, _listing(path), path.resolve().name)
+    if path.name.lower().endswith(archive.SUFFIXES):
+        folder = Path(tempfile.mkdtemp(prefix="lhagen-"))
+        try:
+            files = _among(path, archive.unpack(path, folder), re.sub(r"(?i)\.(tar\.gz|tgz)$", "", path.name))
+        except BaseException:
+            shutil.rmtree(folder, ignore_errors=True)
+            raise
+        weakref.finalize(files, shutil.rmtree, folder, ignore_errors=True)
+        return files
+    if path.suffix.lower() == ".info":
+        return _named(path.parent, _listing(path.parent), path.stem, path)
+    if path.suffix.lower() != ".dat":
+        raise LhagenError(
+            f"{path} is not a source that lhagen knows: give a set's folder, an .info, a .dat, a .tar.gz, a set's "
+            "name or a run card (.yaml)."
+        )
+    match = MEMBER_FILE.fullmatch(path.name)
+    name, member = (match[1], int(match[2])) if match else (path.stem, 0)
+    info = path.with_name(f"{name}.info")
+    return SetFiles(name, path.parent, info if info.exists() else None, {member: path}, member)
+
+
+def _listing(folder: Path) -> dict[str, Path]:
+    return {entry.name: entry for entry in folder.iterdir() if not entry.name.startswith(".")}
+
+
+def _among(home: Path, files: dict[str, Path], preferred: str) -> SetFiles:
+    """The one set among some files, whatever its folder is now called."""
+    names = sorted(name.removesuffix(".info") for name in files if name.endswith(".info"))
+    names = names or sorted({match[1] for name in files if (match := MEMBER_FILE.fullmatch(name))})
+    if not names:
+        inner = [name for name in sorted(files) if os.path.exists(files[name] / f"{name}.info")]
+        hint = f" Did you mean {home / inner[0]}?" if inner else ""
+        raise LhagenError(f"{home} is not a set: it holds no NAME.info and no NAME_0000.dat.{hint}")
+    if len(names) > 1 and preferred not in names:
+        raise LhagenError(f"{home} holds several sets ({', '.join(names[:3])}). Name one .info or .dat file.")
+    name = preferred if preferred in names else names[0]
+    return _named(home, files, name, files.get(f"{name}.info"))
+
+
+def _named(home: Path, files: dict[str, Path], name: str, info: Path | None) -> SetFiles:
+    matches = [(match, path) for file, path in files.items() if (match := MEMBER_FILE.fullmatch(file))]
+    return SetFiles(name, home, info, {int(match[2]): path for match, path in matches if match[1] == name})

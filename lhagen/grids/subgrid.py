@@ -1,0 +1,73 @@
+"""The tables of one member, in memory."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from lhagen.arrays import RealArray
+from lhagen.grids.metadata import Metadata
+from lhagen.grids.text import Quirk
+
+
+class Subgrid:
+    """One block of a member: xf[x, q, column] on ascending knots, with a column for each of `pids`."""
+
+    def __init__(self, x: RealArray, q: RealArray, pids: tuple[int, ...], xf: RealArray | None) -> None:
+        self.x, self.q, self.pids, self._xf = x, q, pids, xf
+
+    @property
+    def xf(self) -> RealArray:
+        assert self._xf is not None
+        return self._xf
+
+    def at_knots(self, iq: Sequence[int]) -> RealArray:
+        """xf[x, q, column] at some Q knots, which a subgrid in a file gives without parsing the rest."""
+        return self.xf[:, list(iq)]
+
+    def select(self, values: RealArray, pids: Sequence[int]) -> RealArray:
+        """Values [..., column] of this subgrid as [..., pid], with zero for an id that it lacks."""
+        result = np.zeros((*values.shape[:-1], len(pids)))
+        for place, pid in enumerate(pids):
+            if pid in self.pids:
+                result[..., place] = values[..., self.pids.index(pid)]
+        return result
+
+
+@dataclass
+class Grid:
+    """One member. `label` names its file in messages."""
+
+    label: str
+    metadata: Metadata
+    subgrids: list[Subgrid]
+    quirks: list[Quirk] = field(default_factory=list)
+
+    @property
+    def pids(self) -> tuple[int, ...]:
+        return tuple(dict.fromkeys(pid for subgrid in self.subgrids for pid in subgrid.pids))
+
+    @property
+    def q(self) -> RealArray:
+        """Every Q knot; a border stands twice."""
+        return np.concatenate([subgrid.q for subgrid in self.subgrids])
+
+    @property
+    def x_min(self) -> float:
+        return max(float(subgrid.x[0]) for subgrid in self.subgrids)
+
+
+def printed_digits(values: RealArray) -> int:
+    """How many significant digits most of these values carry, whatever zeros were printed after them; 17 if over 11."""
+    magnitudes = np.abs(values[(np.abs(values) > 1e-30) & (np.abs(values) < 1e30)])
+    mantissas = magnitudes / 10 ** np.floor(np.log10(magnitudes))
+    for digits in range(1, 12):
+        scaled = mantissas * 10 ** (digits - 1)
+        if np.count_nonzero(np.abs(scaled - np.rint(scaled)) < 1e-14 * scaled) > 0.6 * len(scaled):
+            return digits
+    return 17
+
+
+def last_digit(values: RealArray, digits: int) -> RealArray:
+    """What one unit in the last of so many significant digits is worth, for each value."""
+    return 10 ** (np.floor(np.log10(np.abs(values) + 1e-200)) + 1 - digits)

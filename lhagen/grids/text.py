@@ -1,0 +1,90 @@
+"""The one place where a user's bytes become text, and text becomes numbers."""
+
+import codecs
+import math
+import re
+import stat
+from dataclasses import dataclass
+from pathlib import Path
+
+from lhagen.errors import LhagenError
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_LOOKALIKES = {0xA0: " ", 0x202F: " ", 0x2212: "-", 0xFEFF: None, 0x200B: None}
+
+# Fortran writes 1.0D+02, and drops the letter before a three-digit exponent: 1.0-100.
+_NUMBER = re.compile(r"([+-]?(?:\d+(?:\.\d*)?|\.\d+))(?:[eEdDqQ]([+-]?\d+))?|([+-]?\d*\.\d+)([+-]\d{3})", re.ASCII)
+_BEFORE_SIGN = re.compile(r"(?<=\d)(?=[+-]\d*\.\d)")
+_REPEATED = re.compile(r"[+-]?\d\.(\d+)[eEdD][+-](\d{2,3})(?=\d\.)")
+
+
+@dataclass(frozen=True)
+class Quirk:
+    """Something untidy that our reader forgave, and another may not."""
+
+    kind: str
+    line: int | None = None
+
+
+def read_tidy(path: Path, limit: int, label: str) -> tuple[bytes, list[Quirk]]:
+    """A file as UTF-8 with LF line ends, and what it took to get there. `label` names the file in messages."""
+    try:
+        status = path.stat()
+        if not stat.S_ISREG(status.st_mode):
+            raise LhagenError(f"{label} is not an ordinary file.")
+        if status.st_size > limit:
+            raise LhagenError(f"{label} has {status.st_size:,} bytes, over lhagen's limit of {limit:,} for such a file.")
+        data = path.read_bytes()
+    except OSError as error:
+        raise LhagenError(f"Cannot read {label}: {error.strerror}.") from None
+    quirks = []
+    if not data.isascii() or b"\0" in data[:64]:
+        text, kind = _decode(data, label)
+        data = text.translate(_LOOKALIKES).encode()
+        quirks += [Quirk(kind)] if kind else []
+    if b"\r" in data:
+        data = re.sub(rb"\r+\n|\r", b"\n", data)
+        quirks.append(Quirk("crlf"))
+    return data.removesuffix(b"\x1a"), quirks
+
+
+def _decode(data: bytes, label: str) -> tuple[str, str | None]:
+    wide = next((codec for mark, codec in _MARKS if data.startswith(mark)), None)
+    if wide is None and 0 in data[:2]:
+        wide = "utf-16-be" if data[0] == 0 else "utf-16-le"
+    if wide:
+        try:
+            return data.decode(wide), "utf-16"
+        except UnicodeDecodeError:
+            raise LhagenError(f"{label} is not a text file, or its UTF-16 is cut short.") from None
+    try:
+        return data.decode(), "byte-order-mark" if data.startswith(codecs.BOM_UTF8) else None
+    except UnicodeDecodeError:
+        return data.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace"), "latin-1"
+
+
+def number(text: str) -> float | None:
+    """The finite number that a word spells, in C's or Fortran's way."""
+    match = _NUMBER.fullmatch(text.strip())
+    if match is None:
+        return None
+    value = float(f"{match[1] or match[3]}e{match[2] or match[4] or 0}")
+    return value if math.isfinite(value) else None
+
+
+def split_run(word: str) -> list[str]:
+    """Numbers that ran together, split where that is certain: at a sign, or where one fixed format repeats."""
+    parts = []
+    for part in _BEFORE_SIGN.split(word):
+        if match := _REPEATED.match(part):
+            one = rf"[+-]?\d\.\d{{{len(match[1])}}}[eEdD][+-]\d{{{len(match[2])}}}"
+            if re.fullmatch(f"(?:{one})+", part):
+                parts += re.findall(one, part)
+                continue
+        parts.append(part)
+    return parts if all("." in part for part in parts) else [word]

@@ -1,0 +1,1 @@
+"""The numerics: inverse Laplace transforms of k(s) f(s), for any kernel k. No physics."""

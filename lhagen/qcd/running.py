@@ -1,0 +1,75 @@
+"""The running of a = α_s/4π at fixed flavour number, in t = ln Q², and its jump at a threshold."""
+
+from math import pi
+
+import numpy as np
+
+from lhagen.arrays import RealArray
+from lhagen.qcd.constants import ZETA3
+
+MOST_LOOPS = 4
+
+
+def beta(nf: int, loops: int) -> tuple[float, ...]:
+    """β_0, β_1, … in da/dt = −Σ β_n a^(n+2) (van Ritbergen, Vermaseren, Larin, hep-ph/9701390)."""
+    return (
+        11 - 2 / 3 * nf,
+        102 - 38 / 3 * nf,
+        2857 / 2 - 5033 / 18 * nf + 325 / 54 * nf**2,
+        (149753 / 6 + 3564 * ZETA3)
+        - (1078361 / 162 + 6508 / 27 * ZETA3) * nf
+        + (50065 / 162 + 6472 / 81 * ZETA3) * nf**2
+        + 1093 / 729 * nf**3,
+    )[:loops]
+
+
+def run(a0: float, dt: RealArray, nf: int, loops: int) -> RealArray:
+    """The exact solution a(t₀ + dt) from a(t₀) = a0; NaN at and below the Landau pole."""
+    b = beta(nf, loops)
+    u0, dt = 1 / a0, np.asarray(dt, float)
+    # With u = 1/a, dt/du = u^(loops−1)/polynomial(u), which partial fractions integrate.
+    roots = np.roots(b).astype(complex)
+    residues = roots ** (loops - 1) / np.polyval(np.polyder(b), roots)
+
+    def elapsed(u: RealArray) -> RealArray:
+        return (u - u0) / b[0] + (np.log((u[..., None] - roots) / (u0 - roots)) @ residues).real
+
+    strongest = np.array(4 * pi / 10)  # α_s = 10 counts as the pole
+    beyond = dt <= elapsed(strongest)
+    dt = np.where(beyond, 0, dt)
+    u = np.maximum(u0 + b[0] * dt, strongest)
+    for _ in range(50):
+        step = (elapsed(u) - dt) * np.polyval(b[::-1], 1 / u)
+        u = np.maximum(u - step, strongest)
+        if np.all(np.abs(step) < 1e-13 * u):
+            break
+    return np.where(beyond, np.nan, 1 / u)
+
+
+def expanded(log: RealArray, nf: int, loops: int) -> RealArray:
+    """The solution expanded in 1/log, where log = ln(Q²/Λ²) (Chetyrkin, Kniehl, Steinhauser, hep-ph/9706430)."""
+    b0, b1, b2, b3 = beta(nf, MOST_LOOPS)
+    c1, c2, c3 = b1 / b0, b2 / b0, b3 / b0
+    log = np.where(log > 0, log, np.nan)
+    y, ll = 1 / (b0 * log), np.log(log)
+    terms = (
+        y,
+        -(y**2) * c1 * ll,
+        y**3 * (c1**2 * (ll**2 - ll - 1) + c2),
+        y**4 * (c1**3 * (-(ll**3) + 5 / 2 * ll**2 + 2 * ll - 1 / 2) - 3 * c1 * c2 * ll + c3 / 2),
+    )
+    return np.sum(terms[:loops], axis=0)
+
+
+def step_up(a: float, nf: int, loops: int) -> float:
+    """a with nf + 1 flavours from a with nf, at the pole mass (Chetyrkin, Kniehl, Steinhauser, hep-ph/9706430)."""
+    two, three = 14 / 3, 340.729 - 16.7981 * nf
+    return a * (1 + (loops >= 3) * two * a**2 + (loops >= 4) * three * a**3)
+
+
+def step_down(a: float, nf: int, loops: int) -> float:
+    """a with nf flavours from a with nf + 1: the exact inverse of `step_up`."""
+    lower = a
+    for _ in range(40):
+        lower *= a / step_up(lower, nf, loops)
+    return lower
