@@ -1,0 +1,26 @@
+"""Generates and validates LHAPDF sets with the Laplace-transform solution of the DGLAP equations.
+
+The names in `__all__` are the public ones; the subpackages are not. They load on first use, which keeps --help quick.
+"""
+
+from typing import TYPE_CHECKING
+
+from lhagen.errors import LhagenError, LhagenWarning
+from lhagen.version import VERSION as __version__
+
+if TYPE_CHECKING:
+    from lhagen.api import compare, evolve, kernels, load, validate
+
+__all__ = ["LhagenError", "LhagenWarning", "__version__", "compare", "evolve", "kernels", "load", "validate"]
+
+
+def __getattr__(name: str) -> object:
+    if name not in __all__:
+        raise AttributeError(f"module 'lhagen' has no attribute {name!r}")
+    from lhagen import api
+
+    return getattr(api, name)
+
+
+def __dir__() -> list[str]:
+    return __all__

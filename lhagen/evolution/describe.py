@@ -154,9 +154,13 @@ def _description(job: Job, layout: Layout) -> str:
         f"({first.theory.evolution}; {first.theory.scheme}).",
     ]
     if members != list(range(job.source.size)):
-        sentences.append(f"It holds only members {ranges(members)} of the source's {job.source.size}, renumbered from 0.")
+        sentences.append(
+            f"It holds only members {ranges(members)} of the source's {job.source.size}, renumbered from 0."
+        )
     if left_out := sorted({pid for start in job.starts for pid in start.left_out}):
-        sentences.append(f"The source's {', '.join(map(name_of, left_out))} column is left out: the evolution is QCD alone.")
+        sentences.append(
+            f"The source's {', '.join(map(name_of, left_out))} column is left out: the evolution is QCD alone."
+        )
     known = 0 if first.slice.resample else max(start.extent.x_min for start in job.starts)
     if layout.x[0] < known * (1 - 1e-6):
         sentences.append(f"Below x = {known:.3g} the input is an extrapolation of the source.")

@@ -119,7 +119,9 @@ def _columns(starts: Sequence[Start], layouts: dict[Scheme, Layout]) -> tuple[in
         xf = next(Operator(start.theory, [start.slice], layout.x, layout.scales[-1:]).apply([start.slice]))[:, 0]
         carried = np.abs(sumrules.momentum(layout.x, (xf + xf[:, ::-1])[..., None]).stored)
         if kept := [quark for quark in HEAVY if quark > nf and carried[PIDS.index(quark)] > 1e-4]:
-            warn(f"{HEAVY[max(kept)].capitalize()} is not active in the new set, but keeps its column: it has momentum.")
+            warn(
+                f"{HEAVY[max(kept)].capitalize()} is not active in the new set, but keeps its column: it has momentum."
+            )
             nf = max(kept)
     return active(nf)
 
@@ -143,7 +145,9 @@ class _Writer:
 
 def _refuse_if_not_finite(xf: RealArray, start: Start) -> None:
     if not abs(xf.sum()) < 1e150:
-        raise LhagenError(f"Member {start.member} of {start.statement.name} evolves to numbers beyond any sensible size.")
+        raise LhagenError(
+            f"Member {start.member} of {start.statement.name} evolves to numbers beyond any sensible size."
+        )
 
 
 def _quality(job: Job, layout: Layout, digits: int, gridding: GriddingError | None) -> Quality:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Protocol
 
 from lhagen.arrays import RealArray
-from lhagen.errors import LhagenError, warn
+from lhagen.errors import warn
 from lhagen.evolution import kind, residuals
 from lhagen.evolution.operator import Operator
 from lhagen.evolution.slices import Slice
@@ -14,6 +14,7 @@ from lhagen.evolution.workers import Progress, Workers, silent
 from lhagen.grids.subgrid import Grid
 from lhagen.inputs.options import Options
 from lhagen.inputs.source import Source
+from lhagen.inputs.stated_theory import UnknownTheory
 from lhagen.qcd.flavours import HEAVY, PIDS
 from lhagen.qcd.scheme import Scale
 
@@ -61,10 +62,10 @@ class Job:
     def prepare(cls, source: Source, options: Options, pool: Workers) -> "Job":
         """Reads every member, so that bad input is found before anything is written."""
         members = source.members(options)
-        preparation = Preparation(source, options)
+        preparation = Preparation(source, options, tell_contradictions=True)
         grid = source.files.read(members[0]) if source.files else None
         if grid and not options.assume_pdf and (reason := kind.other_kind(grid, source.name)):
-            raise LhagenError(
+            raise UnknownTheory(
                 f"{source.name} looks like {reason}. Such a set needs other kernels than lhagen's. "
                 "If it does hold unpolarised parton densities, pass --assume-pdf."
             )

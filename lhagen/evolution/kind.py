@@ -9,7 +9,9 @@ from lhagen.grids.subgrid import Grid
 from lhagen.qcd.flavours import PIDS
 
 _DESCRIBED = {
-    "a polarised set": re.compile(r"(?<!un)(?<!un-)(?<!non-)polari[sz]ed|helicity|transversity|pdfpol|(?<![a-z])pol(?![a-z])"),
+    "a polarised set": re.compile(
+        r"(?<!un)(?<!un-)(?<!non-)polari[sz]ed|helicity|transversity|pdfpol|(?<![a-z])pol(?![a-z])"
+    ),
     "a fragmentation function": re.compile(r"fragmentation|time-?like|(?<![a-z])(?:nn)?ffs?(?![a-z])"),
 }
 

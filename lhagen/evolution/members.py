@@ -187,7 +187,9 @@ class EvolvedMember(Member):
     def _scale(self, q: float) -> Scale:
         """Q₀ is the side that the evolution starts from."""
         start = self._start.slice.scale
-        return start._replace(q=self._scheme.snap(q)) if same_scale(q, start.q) else super()._scale(self._scheme.snap(q))
+        return (
+            start._replace(q=self._scheme.snap(q)) if same_scale(q, start.q) else super()._scale(self._scheme.snap(q))
+        )
 
     def _on_mesh(self, x: RealArray, scales: Sequence[Scale]) -> RealArray:
         start = self._start.reaching(float(x[0]))

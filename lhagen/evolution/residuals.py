@@ -46,7 +46,8 @@ def fits(grid: Grid, start: Start, solutions: Sequence[str]) -> list[Fit]:
     rows = np.flatnonzero((x >= max(1e-5, start.slice.x_min)) & (x <= JUDGED_X))
     wanted = [knot for knot in wanted if np.array_equal(knots[knot][0].x, x)]
     stored: RealArray = np.stack(
-        [subgrid.select(subgrid.at_knots([iq])[rows, 0], PIDS) for subgrid, iq in map(knots.__getitem__, wanted)], axis=1
+        [subgrid.select(subgrid.at_knots([iq])[rows, 0], PIDS) for subgrid, iq in map(knots.__getitem__, wanted)],
+        axis=1,
     )
     results = []
     for solution in solutions:

@@ -10,7 +10,6 @@ from lhagen.evolution.job import Job
 from lhagen.evolution.members import EvolvedMember, Member, ObjectMember, StoredMember
 from lhagen.evolution.starts import Extent
 from lhagen.evolution.workers import Progress, silent, workers
-from lhagen.grids.metadata import Metadata
 from lhagen.inputs.options import Options
 from lhagen.inputs.source import Source
 
@@ -42,10 +41,6 @@ class PDFSet:
 
     def __repr__(self) -> str:
         return f"<PDFSet {self.name}, {len(self)} member{'s' * (len(self) != 1)}>"
-
-    @property
-    def _metadata(self) -> Metadata:
-        return self._source.info
 
     def _as_source(self) -> Source:
         if self._stored:
@@ -83,6 +78,6 @@ def evolved(source: Source, options: Options, progress: Progress = silent) -> tu
 def opened(source: Source, members: Options | None = None) -> PDFSet:
     """What a source stands for: a set as it is stored, and a run card as it evolves."""
     options = (members or Options()).over(source.card)
-    if source.is_card or not source.depends_on_q or source.theory:
+    if source.card_file or not source.depends_on_q or source.theory:
         return evolved(source, options)[0]
     return stored(source, options)

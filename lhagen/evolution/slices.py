@@ -104,7 +104,9 @@ def _side_of_single_knot(subgrid: Subgrid, iq: int, values: RealArray, upper: Sc
     heavy = np.abs(subgrid.select(values, (upper.nf, -upper.nf))).max()
     held = "upper" if iq == 0 and heavy > 1e-6 * np.abs(values).max() else "lower"
     if asked not in (None, held):
-        warn(f"The table seems to hold the {held} side of the threshold at {upper.q:g} GeV; it is taken as the {asked}.")
+        warn(
+            f"The table seems to hold the {held} side of the threshold at {upper.q:g} GeV; it is taken as the {asked}."
+        )
     return asked or held
 
 

@@ -59,8 +59,8 @@ class Start:
 class Preparation:
     """Makes the starts of one source under one set of options. Members that state the same share one theory."""
 
-    def __init__(self, source: Source, options: Options) -> None:
-        self.source, self.options = source, options
+    def __init__(self, source: Source, options: Options, tell_contradictions: bool = False) -> None:
+        self.source, self.options, self._tell = source, options, tell_contradictions
         self._theories: dict[object, tuple[Statement, Theory]] = {}
         self._lock = threading.Lock()
 
@@ -71,11 +71,11 @@ class Preparation:
             if key not in self._theories:
                 statement = Statement(self.source.name, grid.metadata, contradictions.heaviest_stored(grid))
                 self._theories[key] = statement, resolve(statement, self.options)
-                self.first_of_its_kind(grid, statement)
+                if self._tell:
+                    self._tell_contradictions(grid, statement)
             return self._theories[key]
 
-    def first_of_its_kind(self, grid: Grid, statement: Statement) -> None:
-        """Warns where the table disagrees with its metadata."""
+    def _tell_contradictions(self, grid: Grid, statement: Statement) -> None:
         scheme, missing = statement.scheme(Options())
         if missing:
             scheme, _ = statement.scheme(self.options)

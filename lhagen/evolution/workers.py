@@ -28,17 +28,18 @@ class Workers:
             raise CancelledError
         self._progress(stage, done)
 
-    def map(self, stage: str, task: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:
+    def map(self, stage: str | None, task: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:
         """The results in order. If tasks fail, the error is that of the first, however many workers there are."""
         futures: list[Future[Result]] = [self.submit(task, item) for item in items]
         results: list[Result] = []
         for future in futures:
-            if not results:
+            if stage and not results:
                 self.report(stage, 0.0)
             while not wait([future], 0.2).done:  # short waits let Ctrl-C through on every system
                 pass
             results.append(future.result())
-            self.report(stage, len(results) / len(futures))
+            if stage:
+                self.report(stage, len(results) / len(futures))
         return results
 
     @contextmanager

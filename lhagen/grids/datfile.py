@@ -43,12 +43,12 @@ def read_member(path: Path, label: str, info: Metadata) -> Grid:
     """A member, its header laid over `info`. The structure of the whole file is checked now."""
     data, quirks = text.read_tidy(path, limits.DATA_FILE_BYTES, label)
     end = _header_end(data, label, quirks)
-    header = data[: end.start()]
-    metadata = Metadata.parse(header.decode(errors="replace"), label, info)
+    header = data[: end.start()].decode(errors="replace")
+    metadata = Metadata.parse(header, label, info)
     if (stated := metadata.word("Format")) not in (None, "lhagrid1"):
         raise metadata.required("Format").error(f"is {quoted(stated)}, and lhagen reads only lhagrid1.")
 
-    lines = Lines(data, end.end() + 1, header.count(b"\n") + 2, label)
+    lines = Lines(data, end.end() + 1, header.count("\n") + 2, label)
     separators = np.flatnonzero(lines.widths == SEPARATOR).tolist()
     subgrids: list[Subgrid] = []
     for first, last in zip([0, *(index + 1 for index in separators)], [*separators, len(lines.widths)], strict=True):
@@ -61,7 +61,7 @@ def read_member(path: Path, label: str, info: Metadata) -> Grid:
             lines.note("blank-after-separator", last)
     if not subgrids:
         raise LhagenError(f"{label} has no table after its header. {_RESTORE}")
-    return Grid(label, metadata, subgrids, quirks + lines.quirks)
+    return Grid(label, metadata, subgrids, header, quirks + lines.quirks)
 
 
 def _header_end(data: bytes, label: str, quirks: list[Quirk]) -> re.Match[bytes]:

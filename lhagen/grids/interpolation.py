@@ -38,9 +38,9 @@ def matrix(knots: RealArray, at: RealArray, linear: bool = False) -> RealArray:
     return result
 
 
-def on_mesh(subgrid: Subgrid, x: RealArray, q: RealArray) -> RealArray:
+def on_mesh(subgrid: Subgrid, x: RealArray, q: RealArray, linear: bool = False) -> RealArray:
     """xf[x, q, column] at every pair of x and Q inside one subgrid, without ForcePositive."""
-    linear = len(subgrid.q) == 2
+    linear = linear or len(subgrid.q) == 2
     along_x = np.tensordot(matrix(subgrid.x, x, linear), subgrid.xf, axes=1)
     return matrix(subgrid.q**2, q**2, linear) @ along_x
 

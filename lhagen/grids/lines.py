@@ -81,7 +81,8 @@ class Lines:
                 if value is None:
                     cause = "a NaN or infinity" if re.search("nan|inf", word, re.IGNORECASE) else "not a number"
                     raise self.error(
-                        index, f"{quoted(word)}{where} is {cause}. Restore the file from where it came, or mend the line."
+                        index,
+                        f"{quoted(word)}{where} is {cause}. Restore the file from where it came, or mend the line.",
                     )
                 if re.search("[dDqQ]", part):
                     self.note("fortran-d", index)

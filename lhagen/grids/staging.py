@@ -21,13 +21,17 @@ def check_destination(folder: Path, force: bool, source: Path | None) -> None:
     with _reported(folder):
         if not os.path.lexists(folder):
             return
-        if source is not None and (source.resolve() == folder.resolve() or folder.resolve() in source.resolve().parents):
+        if source is not None and (
+            source.resolve() == folder.resolve() or folder.resolve() in source.resolve().parents
+        ):
             raise LhagenError(f"The output {folder} would overwrite its own source. Choose another name.")
         if folder.is_symlink() or not folder.is_dir():
             raise LhagenError(f"{folder} exists and is not a set's folder, so it is not replaced. Choose another name.")
         entries = sorted(entry for entry in folder.iterdir() if entry.name != ".DS_Store")
         foreign = [
-            entry for entry in entries if entry.is_dir() or not (entry.suffix == ".info" or MEMBER_FILE.match(entry.name))
+            entry
+            for entry in entries
+            if entry.is_dir() or not (entry.suffix == ".info" or MEMBER_FILE.match(entry.name))
         ]
         if foreign or (entries and sum(entry.suffix == ".info" for entry in entries) != 1):
             cause = f"it holds {foreign[0].name}" if foreign else "it does not have exactly one .info file"

@@ -41,6 +41,7 @@ class Grid:
     label: str
     metadata: Metadata
     subgrids: list[Subgrid]
+    header: str = ""
     quirks: list[Quirk] = field(default_factory=list)
 
     @property

@@ -38,7 +38,9 @@ def read_tidy(path: Path, limit: int, label: str) -> tuple[bytes, list[Quirk]]:
         if not stat.S_ISREG(status.st_mode):
             raise LhagenError(f"{label} is not an ordinary file.")
         if status.st_size > limit:
-            raise LhagenError(f"{label} has {status.st_size:,} bytes, over lhagen's limit of {limit:,} for such a file.")
+            raise LhagenError(
+                f"{label} has {status.st_size:,} bytes, over lhagen's limit of {limit:,} for such a file."
+            )
         data = path.read_bytes()
     except OSError as error:
         raise LhagenError(f"Cannot read {label}: {error.strerror}.") from None

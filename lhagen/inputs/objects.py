@@ -84,7 +84,9 @@ def _column(call: Callable[[Any], Any], x: RealArray, label: str) -> RealArray:
         try:
             values = np.array([float(call(point) or 0) for point in x.tolist()])
         except Exception as error:
-            raise LhagenError(f"{label} failed with {error!r}. It must return x f, and 0 for an absent parton.") from error
+            raise LhagenError(
+                f"{label} failed with {error!r}. It must return x f, and 0 for an absent parton."
+            ) from error
     if not (finite := np.abs(values) < 1e100).all():
         raise LhagenError(f"{label} is not a finite number at x = {x[~finite][0]:.6g}.")
     return values

@@ -35,7 +35,7 @@ class Source:
     theory: Theory | None = None  # of a member that lhagen evolved in memory
     chosen: int | None = None
     card: Options = field(default_factory=Options)
-    is_card: bool = False
+    card_file: Path | None = None
 
     @property
     def info(self) -> Metadata:
@@ -44,6 +44,16 @@ class Source:
     @property
     def size(self) -> int:
         return self.files.size if self.files else 1
+
+    @property
+    def paths(self) -> list[Path]:
+        """The files that the source is read from."""
+        own = [self.files.home, self.files.info_file, *self.files.member_files.values()] if self.files else []
+        return [path for path in (self.card_file, *own) if path]
+
+    @property
+    def description(self) -> str:
+        return self.card.description or self.info.text("SetDesc") or ""
 
     def requested(self, options: Options) -> list[int]:
         """The members that the options ask for, whether they exist or not."""
@@ -105,4 +115,4 @@ def _from_card(path: Path) -> Source:
             source = _from_files(str(content.source))
         except LhagenError as error:
             raise LhagenError(f"{path}: source: {error}") from None
-    return replace(source, card=content.options, is_card=True)
+    return replace(source, card=content.options, card_file=path)

@@ -165,4 +165,6 @@ def _tell_assumptions(statement: Statement, options: Options, theory: Theory) ->
         if theory.order and scheme.lightest < quark <= scheme.heaviest and not getattr(options, key):
             mass, threshold = metadata.number(f"M{name}"), metadata.number(f"Threshold{name}")
             if mass and threshold and not same_scale(mass, threshold):
-                warn(f"Threshold{name} differs from M{name}. lhagen matches as if {threshold:g} GeV were the pole mass.")
+                warn(
+                    f"Threshold{name} differs from M{name}. lhagen matches as if {threshold:g} GeV were the pole mass."
+                )

@@ -13,7 +13,9 @@ import numpy as np
 from lhagen.arrays import IntArray, RealArray
 
 PIDS = (-6, -5, -4, -3, -2, -1, 21, 1, 2, 3, 4, 5, 6)  # the order of every flavour axis of length 13
-NAMES = dict(zip(PIDS, ("tbar", "bbar", "cbar", "sbar", "ubar", "dbar", "g", "d", "u", "s", "c", "b", "t"), strict=True))
+NAMES = dict(
+    zip(PIDS, ("tbar", "bbar", "cbar", "sbar", "ubar", "dbar", "g", "d", "u", "s", "c", "b", "t"), strict=True)
+)
 GLUON = PIDS.index(21)
 HEAVY = {4: "charm", 5: "bottom", 6: "top"}
 

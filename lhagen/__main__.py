@@ -1,0 +1,7 @@
+"""python -m lhagen"""
+
+import sys
+
+from lhagen.cli.main import main
+
+sys.exit(main())

@@ -1,0 +1,75 @@
+"""The Python functions, which do what the commands do and return objects."""
+
+import os
+from pathlib import Path
+from typing import Any
+
+from lhagen.checks import comparison, validation
+from lhagen.checks.report import Report
+from lhagen.errors import LhagenError
+from lhagen.evolution import sets
+from lhagen.evolution.generate import generate
+from lhagen.evolution.sets import PDFSet
+from lhagen.evolution.vspace import kernels
+from lhagen.inputs.options import CHECK, OUTPUT, RUN, THEORY, Options
+from lhagen.inputs.source import open_source
+
+__all__ = ["compare", "evolve", "kernels", "load", "validate"]
+
+PathLike = str | os.PathLike[str]
+
+
+def load(source: Any) -> PDFSet:
+    """A set as it is stored, interpolated as LHAPDF does. A run card gives the set that it describes, in memory."""
+    return sets.opened(open_source(source))
+
+
+def evolve(source: Any, **options: Any) -> PDFSet:
+    """Evolves a source. The options are the flags of `lhagen evolve`, with _ for -.
+
+    With `output="DIR/NAME"` the set is written, and returned as it was stored. Without, nothing is written, and the
+    members evolve straight to the points that they are asked for.
+    """
+    opened = open_source(source)
+    chosen = _options("evolve", options, THEORY, OUTPUT, RUN).over(opened.card)
+    if chosen.output or chosen.install:
+        return load(generate(opened, chosen).folder.absolute())
+    if unused := [key for key in ("x_knots", "q_knots", "accuracy", "digits") if options.get(key) is not None]:
+        raise LhagenError(f"{unused[0]} shapes a written set, so it needs output='DIR/NAME'.")
+    return sets.evolved(opened, chosen)[0]
+
+
+def validate(source: Any, *, report: PathLike | None = None, **options: Any) -> Report:
+    """Checks a set against its format, the sum rules and its own evolution; `report` is an HTML page to write."""
+    opened = open_source(source)
+    chosen = _options("validate", options, THEORY, CHECK, RUN).over(opened.card)
+    return _with_page(validation.validate(opened, chosen), report)
+
+
+def compare(
+    a: Any,
+    b: Any,
+    *,
+    tolerance: float | None = None,
+    members: Any = None,
+    jobs: int | None = None,
+    report: PathLike | None = None,
+) -> Report:
+    """Compares two sets where both are defined. Deviations are relative to `b`."""
+    options = Options.of({"tolerance": tolerance, "members": members, "jobs": jobs})
+    return _with_page(comparison.compare(open_source(a), open_source(b), options), report)
+
+
+def _options(function: str, given: dict[str, Any], *groups: str) -> Options:
+    options = Options.of(given)
+    if foreign := options.given().keys() - options.given(*groups).keys():
+        raise LhagenError(f"{min(foreign)} is not an option of {function}().")
+    return options
+
+
+def _with_page(result: Report, path: PathLike | None) -> Report:
+    if path is not None:
+        from lhagen.reports import page
+
+        page.write(result, Path(path))
+    return result

@@ -1,0 +1,1 @@
+"""Validation and comparison. They return findings, and print nothing."""

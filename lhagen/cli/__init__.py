@@ -1,0 +1,1 @@
+"""The command line, a module per command. Each imports what is heavy only when it runs."""

@@ -1,0 +1,26 @@
+"""Evolve a source and write a new LHAPDF set."""
+
+import argparse
+
+from lhagen.cli import shared
+from lhagen.inputs.options import OUTPUT, RUN, THEORY
+from lhagen.reports.terminal import progress_bar
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("source", metavar="SOURCE")
+    shared.add_options(parser, THEORY, OUTPUT, RUN)
+
+
+def run(parsed: argparse.Namespace) -> int:
+    flags = shared.options_of(parsed)
+    from lhagen.evolution.generate import generate
+    from lhagen.inputs.source import open_source
+    from lhagen.reports import summaries
+
+    source = open_source(parsed.source)
+    options = flags.over(source.card)
+    with progress_bar(bool(options.quiet)) as progress:
+        written = generate(source, options, progress)
+    summaries.show_written(written)
+    return 0

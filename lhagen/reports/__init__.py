@@ -1,0 +1,1 @@
+"""What people see: terminal text, figures and the HTML page."""

@@ -1,0 +1,52 @@
+"""What `lhagen info` prints."""
+
+from dataclasses import replace
+
+from lhagen.errors import ranges
+from lhagen.evolution.job import Job
+from lhagen.evolution.workers import workers
+from lhagen.grids.errortype import ErrorType
+from lhagen.grids.setfiles import SetFiles
+from lhagen.inputs.options import Options
+from lhagen.inputs.source import Source
+from lhagen.inputs.stated_coupling import z_mass
+from lhagen.inputs.stated_theory import UnknownTheory
+from lhagen.qcd.flavours import name_of
+from lhagen.reports.summaries import Rows, counted, theory_rows
+from lhagen.reports.terminal import show
+
+
+def show_source(source: Source, options: Options) -> None:
+    rows = [("Description", source.description)]
+    rows += [(key, getattr(options, key.lower()) or source.info.text(key) or "") for key in ("Authors", "Reference")]
+    member = source.requested(options)[0]
+    if source.files:
+        if options.members is source.chosen is None:
+            member = min(source.files.member_files, default=member)
+        rows += _file_rows(source.files, member)
+    else:
+        rows += [
+            ("Input" * (at == 0), f"{name} = {text}") for at, (name, text) in enumerate(source.recipe["input"].items())
+        ]
+    try:
+        with workers(1) as pool:
+            start = Job.prepare(source, replace(options, members=(member,)), pool).starts[0]
+        mz, coupling = z_mass(source.info), start.theory.coupling
+        rows += [*theory_rows(start), ("", f"alpha_s({mz:g} GeV) = {coupling.alphas(coupling.scheme.below(mz)):.6f}")]
+    except UnknownTheory as reason:
+        rows.append(("Cannot evolve", str(reason)))
+    show(source.name, [(label, " ".join(text.split())) for label, text in rows if text])
+
+
+def _file_rows(files: SetFiles, member: int) -> Rows:
+    grid, errors = files.read(member), ErrorType.of(files.info)
+    members = counted(files.size, "member")
+    if len(files.member_files) != files.size:
+        members += f", of which {ranges(sorted(files.member_files))} present"
+    if errors and files.size > 1:
+        members += f"; {errors}" + (f" at {errors.confidence:g}% C.L." if errors.confidence else "")
+    rows = [("Location", str(files.home)), ("Members", members), ("Columns", " ".join(map(name_of, grid.pids)))]
+    for at, one in enumerate(grid.subgrids):
+        knots = f"{len(one.x)} x knots from {one.x[0]:g} to {one.x[-1]:g}, {len(one.q)} Q knots"
+        rows.append(("Subgrids" * (at == 0), f"{knots} from {one.q[0]:.7g} to {one.q[-1]:.7g} GeV"))
+    return [*rows, ("Made from", files.info.text("Lhagen_Card") or "")]

@@ -1,0 +1,66 @@
+"""What all figures share. They are drawn without pyplot, so they need no display and leave the user's state alone."""
+
+import io
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import matplotlib
+from matplotlib.figure import Figure
+
+from lhagen.qcd.flavours import name_of
+from lhagen.reports.terminal import printable
+
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")  # Okabe and Ito's palette
+DASHES = ("-", "--", "-.", ":")
+_SETTINGS: Any = {
+    "font.size": 10,
+    "font.family": "STIXGeneral",
+    "mathtext.fontset": "stix",
+    "text.usetex": False,
+    "xtick.direction": "in",
+    "ytick.direction": "in",
+    "xtick.top": True,
+    "ytick.right": True,
+    "legend.frameon": False,
+    "lines.linewidth": 1.3,
+    "axes.formatter.useoffset": False,
+    "axes.formatter.use_mathtext": True,
+    "figure.constrained_layout.use": True,
+    "pdf.fonttype": 42,
+    "svg.hashsalt": "lhagen",
+}
+
+
+@contextmanager
+def styled() -> Iterator[None]:
+    with matplotlib.rc_context(_SETTINGS), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        yield
+
+
+def line(index: int) -> dict[str, Any]:
+    return {"color": COLOURS[index % len(COLOURS)], "linestyle": DASHES[index % len(DASHES)]}
+
+
+def literal(text: str) -> str:
+    """A name from a set, safe from being read as mathematics or as a hidden label."""
+    text = printable(text.encode(errors="replace").decode())[:60].replace("\\", "/").replace("$", r"\$")
+    return f" {text}" if text.startswith("_") else text
+
+
+def symbol(pid: int) -> str:
+    """x f in mathematics."""
+    name = name_of(pid)
+    if name.endswith("bar"):
+        return rf"$x\bar{{{name[0]}}}$"
+    return f"$x{name}$" if len(name) == 1 else r"$x\gamma$" if pid == 22 else name
+
+
+def rendered(figure: Figure, kind: str, dpi: int = 200) -> bytes:
+    """The figure as png, pdf or svg, with no date in it."""
+    stream = io.BytesIO()
+    stamps: dict[str, dict[str, None]] = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}
+    figure.savefig(stream, format=kind, dpi=dpi, metadata=stamps.get(kind))
+    return stream.getvalue()
