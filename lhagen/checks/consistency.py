@@ -37,13 +37,26 @@ def check_members(files: SetFiles, asked: list[int]) -> Iterator[Finding]:
         yield Finding("error-type", WARNING, f"ErrorType is {stated}, so LHAPDF can give no uncertainty.")
 
 
-def check_member(grid: Grid, scheme: Scheme | None) -> Iterator[Finding]:
+def check_member(grid: Grid, scheme: Scheme | None, order: int | None) -> Iterator[Finding]:
     yield from _ranges(grid)
+    if scheme and (order or 0) >= 2:
+        yield from _matching(grid, scheme)
     yield from _flavours(grid, scheme)
     for found in contradictions(grid, scheme) if scheme else ():
         message = f"{found.message[0].upper()}{found.message[1:]}."
         severity = ERROR if found.certain else NOTE
         yield Finding(found.check, severity, message, flavour=found.flavour, q=found.q, _fault=str(found.flavour))
+
+
+def _matching(grid: Grid, scheme: Scheme) -> Iterator[Finding]:
+    for lower, upper in zip(grid.subgrids, grid.subgrids[1:], strict=False):
+        q = float(upper.q[0])
+        if scheme.snap(q) in scheme.thresholds and np.array_equal(lower.xf[:, -1], upper.xf[:, 0]):
+            message = (
+                f"Both sides of the threshold at {q:g} GeV hold the same values, though at NNLO the distributions jump "
+                "there. One of the two knots is wrong, and so is the interpolation next to it."
+            )
+            yield Finding("threshold-jump", WARNING, message, q=q, _fault=f"{q:.4g}")
 
 
 def _ranges(grid: Grid) -> Iterator[Finding]:

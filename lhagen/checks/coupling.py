@@ -14,7 +14,7 @@ from lhagen.grids import interpolation
 from lhagen.grids.metadata import Metadata
 from lhagen.inputs import stated_coupling
 from lhagen.qcd import running
-from lhagen.qcd.coupling import LOOP_NAMES, Coupling, LambdaCoupling, RunningCoupling
+from lhagen.qcd.coupling import LOOP_NAMES, Coupling, LambdaCoupling, RunningCoupling, SeriesCoupling
 from lhagen.qcd.coupling_table import TableCoupling
 from lhagen.qcd.scheme import Scale, Scheme
 
@@ -75,7 +75,7 @@ def _at_z_mass(coupling: Coupling, metadata: Metadata) -> Iterator[Finding]:
 
 
 def _running(table: TableCoupling, loops: int) -> Iterator[Finding]:
-    """Published couplings solve the renormalisation group exactly or by the expanded formula; either will do."""
+    """Published couplings solve the renormalisation group exactly or by one of two expansions; any will do."""
     q, nf, values = _knots(table)
     offs = {name: np.abs(_values(other, q, nf) / values - 1) for name, other in _solutions(table, loops).items()}
     name = min(offs, key=lambda one: offs[one].max())
@@ -110,7 +110,7 @@ def _values(coupling: Coupling, q: RealArray, nf: RealArray) -> RealArray:
 
 
 def _solutions(table: TableCoupling, loops: int) -> dict[str, Coupling]:
-    """Both solutions through the knot nearest M_Z."""
+    """Each solution through the knot nearest M_Z."""
     q, nf, values = _knots(table)
     at, scheme = int(np.abs(np.log(q / stated_coupling.MZ)).argmin()), table.scheme
     start = Scale(float(q[at]), int(nf[at]))
@@ -118,6 +118,7 @@ def _solutions(table: TableCoupling, loops: int) -> dict[str, Coupling]:
         f"{LOOP_NAMES[loops]} running": RunningCoupling(float(values[at]), start, loops, scheme)
     }
     if loops > 1:
+        solutions[f"the {LOOP_NAMES[loops]} series from M_Z"] = SeriesCoupling(float(values[at]), start, loops, scheme)
         lambdas = {start.nf: _lambda(values[at] / (4 * pi), start.q, start.nf, loops)}
         for here, there in [(n, n - 1) for n in range(start.nf, scheme.lightest, -1)] + [
             (n, n + 1) for n in range(start.nf, scheme.heaviest)

@@ -81,7 +81,7 @@ class Inspection:
         stated = Stated(None, None)
         try:
             stated = self.stated(grid)
-            yield from consistency.check_member(grid, stated.scheme)
+            yield from consistency.check_member(grid, stated.scheme, stated.order)
             if stated.scheme and stated_coupling.kind(grid.metadata):
                 yield from self._coupling(grid, stated.scheme, stated.order or 0)
         except LhagenError as error:

@@ -17,21 +17,25 @@ NEGATIVE = 1e-2
 
 
 def check(grid: Grid, thresholds: tuple[float, ...], tolerance: float) -> Iterator[Finding]:
+    from scipy.ndimage import maximum_filter
+
     patches, spikes, kinks, negatives = [], [], [], []
     for one in grid.subgrids:
         inside = one.x <= max(0.9, one.x[0])
         x, xf = one.x[inside], one.xf[inside]
         patches.append(Patch(x, one.q, xf, xf, one.pids))
         scale = deviation.scale(xf)
-        along_x = _roughness(np.log(x / (1 + 1e-9 - x)), xf) / scale
-        along_q = np.zeros_like(xf)
+        along_x, even_x = _roughness(np.log(x / (1 + 1e-9 - x)), xf)
+        along_q, even_q = np.zeros_like(xf), np.zeros(len(one.q), bool)
         for part in _between_thresholds(one.q, thresholds):
             u = np.log(np.log(one.q[part] / min(0.3, one.q[0] / 2)))
-            along_q[:, part] = _roughness(u, xf[:, part].swapaxes(0, 1)).swapaxes(0, 1) / scale[:, part]
-        # A wrong entry is off its neighbours by the same amount in both directions, which nothing physical is.
-        agree = np.abs(along_x - along_q) < 0.3 * np.abs(along_x)
-        spikes.append(np.where(agree, np.abs(along_x), 0))
-        kinks.append(np.maximum(_outstanding(along_x), _outstanding(along_q.swapaxes(0, 1)).swapaxes(0, 1)))
+            rough, even_q[part] = _roughness(u, xf[:, part].swapaxes(0, 1))
+            along_q[:, part] = rough.swapaxes(0, 1)
+        spikes.append(_isolated(along_x, along_q) / scale)
+        # Against the largest value nearby, or a flavour that changes sign would look rough.
+        nearby = maximum_filter(scale, size=(5, 5, 1), mode="nearest")
+        in_x, in_q = along_x / nearby * even_x[:, None, None], along_q / nearby * even_q[:, None]
+        kinks.append(np.maximum(_outstanding(in_x), _outstanding(in_q.swapaxes(0, 1)).swapaxes(0, 1)))
         negatives.append(-xf / scale)
 
     spike = worst(patches, spikes, 0, LARGEST_X)
@@ -59,17 +63,25 @@ def _between_thresholds(q: RealArray, thresholds: tuple[float, ...]) -> list[Rea
     return [part for part in np.split(np.arange(len(q)), np.searchsorted(q * (1 - 1e-6), inner)) if len(part)]
 
 
-def _roughness(u: RealArray, values: RealArray) -> RealArray:
-    """Each value, along the first axis, less the cubic through its four nearest neighbours."""
+def _roughness(u: RealArray, values: RealArray) -> tuple[RealArray, RealArray]:
+    """Each value, along the first axis, less the cubic through its four nearest neighbours; and where those are
+    evenly placed around it."""
     if len(u) < 5:
-        return np.zeros_like(values)
+        return np.zeros_like(values), np.zeros(len(u), bool)
     own = np.arange(len(u))
     window = np.clip(own - 2, 0, len(u) - 5)[:, None] + np.arange(5)
     gaps = u[window][:, :, None] - u[window][:, None, :] + np.eye(5)
     weights = 1 / gaps.prod(axis=2)  # those of the fourth divided difference
     weights /= weights[window == own[:, None]][:, None]
-    weights *= np.abs(weights).sum(axis=1, keepdims=True) < 40  # where knots are that uneven, it says nothing
-    return np.einsum("ij,ij...->i...", weights, values[window])
+    return np.einsum("ij,ij...->i...", weights, values[window]), np.abs(weights).sum(axis=1) < 4
+
+
+def _isolated(along_x: RealArray, along_q: RealArray) -> RealArray:
+    """The size of each lone wrong entry: it is off by the same amount both ways, and the lines beside it are smooth."""
+    size = np.abs(along_x)
+    beside_x, beside_q = (np.pad(np.abs(rough), ((1, 1), (1, 1), (0, 0))) for rough in (along_x, along_q))
+    others = (along_x - along_q, beside_x[1:-1, 2:], beside_x[1:-1, :-2], beside_q[2:, 1:-1], beside_q[:-2, 1:-1])
+    return np.where(np.all([np.abs(other) < 0.3 * size for other in others], axis=0), size, 0)
 
 
 def _outstanding(roughness: RealArray) -> RealArray:

@@ -62,9 +62,7 @@ def _valence(valence: Integral, q: float, is_proton: bool) -> Finding:
     quark, off = int(offs[name].argmax()), float(offs[name].max())
     severity = ERROR if off > VALENCE_ERROR else WARNING if off > VALENCE_WARNING else NOTE
     shown = [1, 0, *(index for index in (2, 3, 4) if abs(total[index]) > 5e-3)]
-    numbers = ", ".join(
-        f"{name_of(index + 1)} {valence.stored[index]:.3f} {valence.tail[index]:+.3f}" for index in shown
-    )
+    numbers = ", ".join(f"{name_of(index + 1)} {valence[index]:.3f}" for index in shown)
     expected = " and ".join(f"{candidates[name][index]:.3g} {name_of(index + 1)}" for index in shown)
     message = (
         f"The valence numbers at Q = {q:.5g} GeV, over the stored range and estimated below it, are {numbers}; "

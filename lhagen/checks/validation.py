@@ -28,7 +28,7 @@ GROUPS = {
     "format": ("format", "members"),
     "metadata": (
         *("metadata", "ranges", "flavours", "zero-columns", "error-type", "replica-mean"),
-        *("subgrid-edges", "heavy-quark-onset"),
+        *("subgrid-edges", "heavy-quark-onset", "threshold-jump"),
     ),
     "coupling": ("coupling-table", "coupling-coverage", "coupling-q-squared", "coupling-mz", "coupling-running"),
     "sum rules": ("momentum", "valence"),

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import partial
+from math import ceil
 
 import numpy as np
 
@@ -17,6 +18,7 @@ from lhagen.qcd.flavours import PIDS
 from lhagen.qcd.scheme import Scale, Scheme, same_scale
 
 FORMULA_X_MIN = 1e-9
+GRADING = 1.15  # splines of degree 7 are stable while each cell is at most 1.22 times the one before
 
 
 @dataclass(frozen=True)
@@ -39,7 +41,7 @@ class Slice:
         return SplineSpace(self.v, self.degree)
 
     def with_higher_degree(self) -> "Slice":
-        """The same values under another spline. The difference that this makes shows how well the knots resolve them."""
+        """The same values under another spline. The difference shows how well the knots resolve them."""
         return replace(self, degree=self.degree + 2 if len(self.v) > self.degree + 3 else max(self.space.degree - 2, 1))
 
     def covers(self, x: float) -> bool:
@@ -64,11 +66,44 @@ class Slice:
 
 
 def from_values(scale: Scale, x: RealArray, xf: RealArray) -> Slice:
-    """A slice through a table's values on ascending x. Degree 5 suits published tables: more would ring on their noise."""
+    """A slice through a table's values on ascending x.
+
+    Degree 5 suits published tables: a higher one would ring on their rounding noise.
+    """
     inside = x < 1 - 1e-9
     digits = printed_digits(xf[inside])
-    v, values = np.append(0, -np.log(x[inside][::-1])), np.concatenate([np.zeros((1, xf.shape[1])), xf[inside][::-1]])
-    return Slice(scale, v, values, 7 if digits > 11 and len(v) > 100 else 5, digits)
+    v, values = -np.log(x[inside][::-1]), xf[inside][::-1]
+    if np.abs(xf[~inside]).max(initial=0) > _negligible(xf):
+        warn("The starting slice does not vanish at x = 1. That one value is taken as zero.")
+    if v[0] > 0.06:
+        warn(f"The source's last x knot below 1 is {np.exp(-v[0]):g}. Beyond it, it is continued as a power of 1 - x.")
+    if np.abs(values[0]).max() > _negligible(xf):
+        v, values = _graded_toward_one(v, values)
+    degree = 7 if digits > 11 and len(v) > 100 else 5
+    return Slice(scale, np.append(0, v), np.concatenate([0 * values[:1], values]), degree, digits)
+
+
+def _negligible(xf: RealArray) -> float:
+    return 2e-4 * min(1, np.abs(xf).max())
+
+
+def _graded_toward_one(v: RealArray, values: RealArray) -> tuple[RealArray, RealArray]:
+    """New knots near v = 0 for a table that is still far from zero at its last one.
+
+    A spline rings on such a step, and where each interval is much wider than the one before, the ringing grows and
+    reaches moderate x. So there the table is interpolated in ln v, and continued as a power, on gently growing cells.
+    """
+    from scipy.interpolate import make_interp_spline
+
+    gentle = np.flatnonzero(v[1:] < GRADING * v[:-1])
+    first = gentle[0] if len(gentle) else len(v) - 1
+    new = v[first] / GRADING ** np.arange(ceil(np.log(300 * v[first] / v[0]) / np.log(GRADING)), 0, -1)
+    spline = make_interp_spline(np.log(v), values, k=min(3, len(v) - 1))
+    with np.errstate(all="ignore"):
+        power = np.log(values[1] / values[0]) / np.log(v[1] / v[0])
+    power = np.clip(np.nan_to_num(power, nan=1.0), -0.5, 20)
+    filled = spline(np.log(np.maximum(new, v[0]))) * np.minimum(new / v[0], 1)[:, None] ** power
+    return np.append(new, v[first:]), np.concatenate([filled, values[first:]])
 
 
 def from_grid(grid: Grid, scheme: Scheme, q0: float | None, side: str | None) -> Slice:
@@ -95,7 +130,6 @@ def from_grid(grid: Grid, scheme: Scheme, q0: float | None, side: str | None) ->
     xf = subgrid.select(values, PIDS)
     if len(subgrid.x) < knots.FEWEST:
         raise LhagenError(f"{grid.label} has only {len(subgrid.x)} x knots, too few to evolve.")
-    _tell_about_large_x(subgrid.x[-1], xf)
     return from_values(upper if side == "upper" else lower, subgrid.x, xf)
 
 
@@ -122,14 +156,6 @@ def _between_knots(subgrid: Subgrid, q: float, scheme: Scheme) -> RealArray:
     return weights[0] @ subgrid.at_knots(indices[0].tolist())
 
 
-def _tell_about_large_x(x: float, xf: RealArray) -> None:
-    """Warns if a slice has not died away at its last point, since it is taken as zero at x = 1."""
-    if x < 0.95:
-        warn(f"The source ends at x = {x:g}. It is continued smoothly to zero at x = 1, which affects every x.")
-    elif np.abs(xf[-1]).max() > 1e-4 * min(1, np.abs(xf).max()):
-        warn(f"The starting slice does not vanish toward x = 1 (its last knot is {x:.6g}). It is taken as zero at 1.")
-
-
 def from_function(sample: Sampler, scale: Scale, x_min: float, bounded: bool = False) -> Slice:
     """A slice of a function, on knots crowded toward x = 1 and doubled until they resolve it.
 
@@ -150,6 +176,6 @@ def from_function(sample: Sampler, scale: Scale, x_min: float, bounded: bool = F
         if error < 1e-9 or error > previous / 20:  # resolved, or not smooth enough for more knots to pay
             break
         previous = error
-    if not bounded and np.abs(xf[0]).max() > 1e-2 * min(1, np.abs(xf).max()):
-        _tell_about_large_x(x[0], xf[::-1])
+    if np.abs(xf[0]).max() > 100 * _negligible(xf):
+        warn("The starting slice does not vanish toward x = 1, as a parton density should. It is evolved as it is.")
     return Slice(scale, v, values, 7, resample=None if bounded else partial(from_function, sample, scale))

@@ -7,6 +7,8 @@ import numpy as np
 from lhagen.arrays import RealArray
 from lhagen.laplace.splines import SplineSpace
 
+SLOWEST = 0.03  # a tail that falls more slowly than this power of x is not estimated, and counts as doubt
+
 
 @dataclass(frozen=True)
 class Integral:
@@ -15,6 +17,16 @@ class Integral:
     stored: RealArray
     tail: RealArray
     doubt: RealArray  # how far the tail's estimate may be off
+
+    def __getitem__(self, index: int | tuple[int, ...]) -> "Integral":
+        return Integral(self.stored[index], self.tail[index], self.doubt[index])
+
+    def __format__(self, style: str) -> str:
+        """One integral as its stored part and its tail, which is '?' if it cannot be estimated and may matter."""
+        unknown = self.tail == 0 and float(format(self.doubt, style)) > 0
+        return (
+            f"{self.stored:{style}} {'-' if self.tail < 0 else '+'} {'?' if unknown else format(abs(self.tail), style)}"
+        )
 
     @property
     def total(self) -> RealArray:
@@ -45,6 +57,6 @@ def _integral(x: RealArray, values: RealArray) -> Integral:
         knot = min(int(np.searchsorted(v, v[-1] - min(reach, v[-1] * reach / 12))), len(v) - 2)
         with np.errstate(all="ignore"):
             power = np.log(values[knot] / last) / (v[-1] - v[knot])
-            tails.append(np.where(power > 0.03, last / power, np.nan))
+            tails.append(np.where(power > SLOWEST, last / power, np.nan))
     doubt = np.nan_to_num(0.3 * np.abs(tails[0]) + np.abs(tails[0] - tails[1]), nan=-1)
-    return Integral(stored, np.nan_to_num(tails[0]), np.where(doubt < 0, 10 * np.abs(last), doubt))
+    return Integral(stored, np.nan_to_num(tails[0]), np.where(doubt < 0, np.abs(last) / SLOWEST, doubt))

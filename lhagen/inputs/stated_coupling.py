@@ -60,7 +60,13 @@ def coupling(metadata: Metadata, scheme: Scheme, order: int) -> Coupling | None:
         warn(f"AlphaS_Type is {stated or 'missing'}, but the keys present define an '{used}' coupling, which is used.")
     scheme = _own_scheme(metadata, scheme)
     if used == "ipol":
-        return TableCoupling.fitted(*table(metadata), stated_loops(metadata, order), scheme)
+        tabulated = TableCoupling.fitted(*table(metadata), stated_loops(metadata, order), scheme)
+        for q in tabulated.lost_jumps():
+            warn(
+                f"The coupling's table has the same value on both sides of the threshold at {q:g} GeV, but the knots "
+                "beside it show the three-loop jump. lhagen restores the jump."
+            )
+        return tabulated
     loops = _formula_loops(metadata, order) if used == stated else stated_loops(metadata, order)
     if used == "analytic":
         return _from_lambdas(metadata, scheme, loops)

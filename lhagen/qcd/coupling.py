@@ -62,21 +62,28 @@ class RunningCoupling(Coupling):
     reference: Scale
     loops: int
     scheme: Scheme
+    _run = staticmethod(running.run)
 
     def _branch(self, t: RealArray, nf: int) -> RealArray:
         a, t0, here = self.value / (4 * pi), 2 * log(self.reference.q), self.reference.nf
         while here != nf:
             upward = nf > here
             edge = 2 * log(self.scheme.threshold(here + upward))
-            a = float(running.run(a, np.array(edge - t0), here, self.loops))
+            a = float(self._run(a, np.array(edge - t0), here, self.loops))
             if np.isnan(a):
                 return np.full(t.shape, np.nan)
             a = running.step_up(a, here, self.loops) if upward else running.step_down(a, here - 1, self.loops)
             t0, here = edge, here + (1 if upward else -1)
-        return running.run(a, t - t0, nf, self.loops)
+        return self._run(a, t - t0, nf, self.loops)
 
     def __str__(self) -> str:
         return f"{LOOP_NAMES[self.loops]} running from alpha_s({self.reference.q:.7g} GeV) = {self.value:.7g}"
+
+
+class SeriesCoupling(RunningCoupling):
+    """The same, by the series in the coupling at the start of each flavour range."""
+
+    _run = staticmethod(running.series)
 
 
 @dataclass(frozen=True)

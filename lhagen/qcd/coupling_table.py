@@ -35,6 +35,16 @@ class TableCoupling(Coupling):
     def breaks(self) -> tuple[float, ...]:
         return tuple(sorted({*self.scheme.thresholds, *map(self.scheme.snap, self.qs)}))
 
+    def lost_jumps(self) -> list[float]:
+        """The thresholds that the table gives twice with one value, although its running jumps there."""
+        lost = []
+        for nf, q in enumerate(self.scheme.thresholds, self.scheme.lightest):
+            given = [value for knot, value in zip(self.qs, self.values, strict=True) if same_scale(knot, q)]
+            used = [self.knots[nf][1][-1], self.knots[nf + 1][1][0]] if len(given) == 2 else []
+            if used and not np.allclose(4 * pi * np.array(used), given, rtol=2e-5, atol=0):
+                lost.append(q)
+        return lost
+
     @cached_property
     def knots(self) -> Knots:
         """The table cut into flavour ranges, each threshold in it ending one range and beginning the next."""

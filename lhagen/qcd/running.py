@@ -61,6 +61,17 @@ def expanded(log: RealArray, nf: int, loops: int) -> RealArray:
     return np.sum(terms[:loops], axis=0)
 
 
+def series(a0: float, dt: RealArray, nf: int, loops: int) -> RealArray:
+    """The solution expanded around the one-loop one from a0, as NNPDF uses it, up to three loops (hep-ph/0408244)."""
+    b0, b1, b2 = beta(nf, 3)
+    c1, c2 = b1 / b0, b2 / b0
+    with np.errstate(all="ignore"):
+        one = a0 / (1 + b0 * a0 * dt)
+        two = one * (1 + c1 * one * np.log(one / a0))
+        three = one * (1 + one * (one - a0) * (c2 - c1**2) + two * c1 * np.log(two / a0))
+    return (one, two, three)[min(loops, 3) - 1]
+
+
 def step_up(a: float, nf: int, loops: int) -> float:
     """a with nf + 1 flavours from a with nf, at the pole mass (Chetyrkin, Kniehl, Steinhauser, hep-ph/9706430)."""
     two, three = 14 / 3, 340.729 - 16.7981 * nf

@@ -48,14 +48,13 @@ def show_written(written: Written) -> None:
     if own := [place for place, start in enumerate(job.starts) if start.theory != job.starts[0].theory]:
         rows.append(("", f"members {ranges(own)} keep their own coupling or masses"))
     for end, scale in enumerate((scales[0], scales[-1])):
-        momentum, valence = quality.momentum, quality.valence
-        parts = [f"momentum {momentum.stored[end]:.5f} {momentum.tail[end]:+.5f}"]
-        parts += [f"{name_of(i + 1)} valence {valence.stored[end, i]:.4f} {valence.tail[end, i]:+.4f}" for i in (1, 0)]
+        parts = [f"momentum {quality.momentum[end]:.5f}"]
+        parts += [f"{name_of(quark)} valence {quality.valence[end, quark - 1]:.4f}" for quark in (2, 1)]
         rows.append(("Sum rules" * (end == 0), f"Q = {scale.q:.7g}: {', '.join(parts)}"))
     gridding = quality.gridding
     first = " (first member)" * (count > 1)
     rows += [
-        ("", f"each is the stored range, then the estimated tail below it{first}"),
+        ("", f"each is the stored range + the estimated tail below it{first}"),
         (
             "Source error",
             f"about {quality.source_error:.0e} from the source's resolution and digits, for x <= {JUDGED_X}; worst at "
