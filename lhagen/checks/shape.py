@@ -17,8 +17,6 @@ NEGATIVE = 1e-2
 
 
 def check(grid: Grid, thresholds: tuple[float, ...], tolerance: float) -> Iterator[Finding]:
-    from scipy.ndimage import maximum_filter
-
     patches, spikes, kinks, negatives = [], [], [], []
     for one in grid.subgrids:
         inside = one.x <= max(0.9, one.x[0])
@@ -33,7 +31,7 @@ def check(grid: Grid, thresholds: tuple[float, ...], tolerance: float) -> Iterat
             along_q[:, part] = rough.swapaxes(0, 1)
         spikes.append(_isolated(along_x, along_q) / scale)
         # Against the largest value nearby, or a flavour that changes sign would look rough.
-        nearby = maximum_filter(scale, size=(5, 5, 1), mode="nearest")
+        nearby = _largest_nearby(_largest_nearby(scale).swapaxes(0, 1)).swapaxes(0, 1)
         in_x, in_q = along_x / nearby * even_x[:, None, None], along_q / nearby * even_q[:, None]
         kinks.append(np.maximum(_outstanding(in_x), _outstanding(in_q.swapaxes(0, 1)).swapaxes(0, 1)))
         negatives.append(-xf / scale)
@@ -74,6 +72,12 @@ def _roughness(u: RealArray, values: RealArray) -> tuple[RealArray, RealArray]:
     weights = 1 / gaps.prod(axis=2)  # those of the fourth divided difference
     weights /= weights[window == own[:, None]][:, None]
     return np.einsum("ij,ij...->i...", weights, values[window]), np.abs(weights).sum(axis=1) < 4
+
+
+def _largest_nearby(values: RealArray) -> RealArray:
+    """The largest of each value and two more to either side, along the first axis."""
+    own = np.arange(len(values))
+    return np.max([values[np.clip(own + shift, 0, len(values) - 1)] for shift in range(-2, 3)], axis=0)
 
 
 def _isolated(along_x: RealArray, along_q: RealArray) -> RealArray:

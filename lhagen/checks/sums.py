@@ -86,9 +86,11 @@ def _others(total: RealArray, is_proton: bool) -> dict[str, RealArray]:
 def curves(x: RealArray, q: RealArray, xf: RealArray, pids: tuple[int, ...], label: str) -> dict[str, list[Curve]]:
     """The sum rules against Q, of xf[x, q, pid]."""
     momentum, valence = sumrules.momentum(x, xf), sumrules.valence(x, xf, pids)
-    parts = {"momentum": (momentum.stored, momentum.total)}
-    parts |= {f"{name_of(i + 1)} valence": (valence.stored[:, i], valence.total[:, i]) for i in (1, 0)}
+    rules = {"momentum": momentum} | {f"{name_of(quark)} valence": valence[:, quark - 1] for quark in (2, 1)}
     return {
-        rule: [Curve(f"{label}, with the tail", q, total), Curve(f"{label}, stored range", q, stored)]
-        for rule, (stored, total) in parts.items()
+        name: [
+            Curve(f"{label}, with the tail", q, np.where((rule.tail == 0) & (rule.doubt > 1e-3), np.nan, rule.total)),
+            Curve(f"{label}, stored range", q, rule.stored),
+        ]
+        for name, rule in rules.items()
     }

@@ -20,7 +20,8 @@ _ROWS = 32
 
 @dataclass(frozen=True)
 class GriddingError:
-    """The worst deviation and its place; and the worst in each cell, along x at Q knots and along Q at x knots."""
+    """The worst deviation and its place; and for each cell of x and of Q, the worst on the other's knots and the worst
+    anywhere, with axes [2, cell]."""
 
     worst: float
     x: float
@@ -55,7 +56,7 @@ class Gauge:
         layout, fine = self._layout, self._fine
         x = fine.x[fine.x <= LARGEST_X]
         x_knots, across_x = np.searchsorted(fine.x, layout.x), interpolation.matrix(layout.x, x)
-        worst, along_x, along_q = (0.0, float(x[0]), fine.scales[0].q), np.zeros(len(x)), {}
+        worst, along_x, along_q = (0.0, float(x[0]), fine.scales[0].q), np.zeros((2, len(x))), {}
         for (nf, block), subgrid in zip(layout.q.items(), fine.subgrids(truth, ()), strict=True):
             q_knots, across_q = np.searchsorted(subgrid.q, block), interpolation.matrix(block**2, subgrid.q**2)
             table = _printed(subgrid.xf[x_knots[:, None], q_knots], self._digits)
@@ -67,8 +68,9 @@ class Gauge:
                 errors[rows] = np.maximum(errors[rows], found)
             ix, iq = np.unravel_index(errors.argmax(), errors.shape)
             worst = max(worst, (float(errors[ix, iq]), float(x[ix]), float(subgrid.q[iq])))
-            along_x = np.maximum(along_x, errors[:, q_knots].max(axis=1))
-            along_q[nf] = _by_cell(errors[x_knots[x_knots < len(x)]].max(axis=0), subgrid.q, block)
+            along_x = np.maximum(along_x, [errors[:, q_knots].max(axis=1), errors.max(axis=1)])
+            by_q = np.array([errors[x_knots[x_knots < len(x)]].max(axis=0), errors.max(axis=0)])
+            along_q[nf] = _by_cell(by_q, subgrid.q, block)
         return GriddingError(MARGIN * worst[0], *worst[1:], _by_cell(along_x, x, layout.x), along_q)
 
 
@@ -100,6 +102,6 @@ def _deviations(values: RealArray, truth: RealArray) -> RealArray:
 
 
 def _by_cell(errors: RealArray, points: RealArray, edges: RealArray) -> RealArray:
-    result = np.zeros(len(edges) - 1)
-    np.maximum.at(result, np.clip(np.searchsorted(edges, points, side="right") - 1, 0, len(result) - 1), errors)
-    return result
+    result = np.zeros((len(edges) - 1, len(errors)))
+    np.maximum.at(result, np.clip(np.searchsorted(edges, points, side="right") - 1, 0, len(result) - 1), errors.T)
+    return result.T

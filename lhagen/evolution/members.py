@@ -19,7 +19,7 @@ from lhagen.grids.metadata import Metadata
 from lhagen.grids.subgrid import Grid
 from lhagen.inputs import stated_coupling
 from lhagen.inputs.options import Options
-from lhagen.inputs.source import Source
+from lhagen.inputs.source import Sampler, Source
 from lhagen.inputs.stated_theory import Statement
 from lhagen.qcd import flavours
 from lhagen.qcd.flavours import GLUON, PIDS
@@ -179,7 +179,7 @@ class EvolvedMember(Member):
         result: dict[str, dict[str, Values]] = {"singlet": {}, "gluon": {}}
         is_gluon = np.arange(len(PIDS)) == GLUON
         for origin, kept in (("quarks", ~is_gluon), ("gluon", is_gluon)):
-            part = replace(self._start, slice=replace(whole, xf=whole.xf * kept, resample=None))
+            part = replace(self._start, slice=replace(whole, xf=whole.xf * kept, resample=None, function=None))
             member = EvolvedMember(part, self._options, self._range)
             result["singlet"][origin], result["gluon"][origin] = member.singlet(x, q), member.xfxQ(21, x, q)
         return result
@@ -210,11 +210,11 @@ class EvolvedMember(Member):
         credit = {key: start.statement.metadata.text(key) for key in ("Authors", "Reference", "Particle")}
         stated = Metadata.of(known | credit, start.statement.name)
 
-        def sample(x: RealArray, scale: Scale) -> RealArray:
-            own = Scale(scale.q, self._scheme.nearest_nf(scale))
-            return self._on_mesh(x, [own])[:, 0]
+        def sampler(member: Member) -> Sampler:
+            return lambda x, scale: member._on_mesh(x, [Scale(scale.q, self._scheme.nearest_nf(scale))])[:, 0]
 
-        return Source(start.statement.name, {}, sample=sample, stated=stated, theory=start.theory)
+        fast = EvolvedMember(start, replace(self._options, method=None), self._range)
+        return Source(start.statement.name, {}, None, sampler(fast), sampler(self), stated=stated, theory=start.theory)
 
 
 def checked_x(x: Any) -> RealArray:

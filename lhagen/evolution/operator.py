@@ -9,11 +9,11 @@ from lhagen.errors import LhagenError
 from lhagen.evolution.slices import Slice
 from lhagen.laplace.compression import compress
 from lhagen.laplace.inversion import Inversion, Matrices
-from lhagen.laplace.splines import SplineSpace
 from lhagen.qcd import flavours
 from lhagen.qcd.kernel import Kernel, kernel
 from lhagen.qcd.scheme import Scale
 from lhagen.qcd.theory import Theory
+from lhagen.splines import SplineSpace
 
 BATCH = 4  # members in one matrix product; fixed, so that the digits do not depend on the number of workers
 MATRIX_BYTES = 2**30

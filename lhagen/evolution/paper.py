@@ -30,7 +30,7 @@ class PaperOperator:
         self, theory: Theory, x: RealArray, targets: Sequence[Scale], options: Options, progress: Progress
     ) -> None:
         self._theory, self._x, self._targets, self._progress = theory, x, targets, progress
-        self._v_max = max(V_MAX, -np.log(x[0]) + 0.15)
+        self._v_max = V_MAX if -np.log(x[0]) <= V_MAX else -np.log(x[0]) + 0.15
         self._points = options.paper_points or ceil(POINTS * self._v_max / V_MAX)
         nodes = options.paper_nodes or max(NODES, 2 * ceil(self._points / 4))
         if nodes % 2:
@@ -51,10 +51,9 @@ class PaperOperator:
 
     def _transforms(self, start: Slice) -> list[list[Any]]:
         """For each combination, the coefficients of its transform in 1/s; none if it is zero."""
-        if start.resample:
-            start = start.resample(min(float(np.exp(-self._v_max)), start.x_min))
-        v = chebyshev.points(min(self._v_max, start.v[-1]), self._points)
-        values = start.space.spline(start.space.fit(start.xf))(v) @ flavours.TO_COMBINATIONS.T
+        v = chebyshev.points(self._v_max if start.resample else min(self._v_max, start.v[-1]), self._points)
+        xf = start.function(np.exp(-v[::-1]))[::-1] if start.function else start.space.interpolate(start.xf, v)
+        values = xf @ flavours.TO_COMBINATIONS.T
         return [chebyshev.transform(v, column, self._mp) if column.any() else [] for column in values.T]
 
     def _inverted(self, start: Scale, transforms: list[list[Any]], v: Any) -> RealArray:
@@ -87,7 +86,7 @@ class PaperOperator:
         if (over := differences > 1e-5).any():
             worst = int(np.argmax(differences * (self._x <= 0.5)) if over[self._x <= 0.5].any() else over.argmax())
             warn(
-                f"--method paper differs from the fast inversion by {differences[worst]:.1e} at x = {self._x[worst]:.3g}"
-                f": one polynomial through {self._points} points does not follow this input there, or the nodes or "
-                "digits are too few. See --paper-points, --paper-nodes and --paper-digits."
+                f"--method paper differs from the fast inversion by {differences[worst]:.1e} at "
+                f"x = {self._x[worst]:.3g}: one polynomial through {self._points} points does not follow this input "
+                "there, or the nodes or digits are too few. See --paper-points, --paper-nodes and --paper-digits."
             )

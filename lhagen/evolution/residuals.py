@@ -16,6 +16,7 @@ from lhagen.qcd.scheme import Scale
 from lhagen.qcd.theory import SOLUTIONS
 
 JUDGED_X = 0.5
+FOLLOWS = 3e-2  # a table that is further than this from a solution does not follow it
 
 
 def knot_scales(grid: Grid, start: Start) -> list[Scale]:
@@ -60,15 +61,16 @@ def fits(grid: Grid, start: Start, solutions: Sequence[str]) -> list[Fit]:
 def tell_if_source_differs(grid: Grid, start: Start) -> None:
     """Warns if the table follows the other solution, or neither."""
     theory = start.theory
-    results = fits(grid, start, SOLUTIONS if theory.order else SOLUTIONS[:1])
-    best, ours = results[0], next(fit for fit in results if fit.solution == theory.solution)
-    if ours.deviation > max(2 * best.deviation, 1e-5):
+    ours = best = fits(grid, start, [theory.solution])[0]
+    if theory.order and ours.deviation > 1e-5:
+        best = fits(grid, start, [other for other in SOLUTIONS if other != theory.solution])[0]
+    if ours.deviation > 2 * best.deviation and best.deviation < FOLLOWS:
         warn(
             f"{start.statement.name} follows the {best.solution} solution (to {best.deviation:.1e}), but is evolved "
             f"here with the {ours.solution} one, which differs from it by {ours.deviation:.1e}. "
             f"Pass --solution {best.solution} to reproduce it."
         )
-    elif ours.deviation > 3e-2:
+    elif ours.deviation > FOLLOWS:
         warn(
             f"{start.statement.name} differs from the evolution of its own starting slice by {ours.deviation:.1e}, so "
             "the result will differ from it. 'lhagen validate' shows where."

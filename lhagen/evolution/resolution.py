@@ -23,16 +23,21 @@ class SourceError:
 
 
 def source_error(start: Start, x: RealArray, targets: list[Scale]) -> SourceError:
-    """Evolves the slice again under a spline of higher degree, and with its last digit rounded at random."""
+    """Evolves the slice again under other splines, and with its last digit rounded at random.
+
+    A spline of higher degree is the better judge, unless it rings; then one of lower degree is nearer.
+    """
     one = start.slice
     operator = Operator(start.theory, [one], x, targets, digits=10)
-    values, other = next(operator.apply([one])), next(operator.apply([one.with_higher_degree()]))
+    values, degree = next(operator.apply([one])), one.space.degree
+    degrees = [other for other in (degree - 2, degree + 2) if 0 < other < len(one.v)]
+    changes = [np.abs(next(operator.apply([replace(one, degree=other)])) - values) for other in degrees]
     scale, noise = deviation.scale(values), np.zeros_like(values)
     if one.digits < 17:
         signs = np.random.default_rng(0).choice([-0.5, 0.5], (TRIALS, *one.xf.shape))
         for shift in operator.apply([replace(one, xf=sign * last_digit(one.xf, one.digits)) for sign in signs]):
             np.maximum(noise, np.abs(shift), out=noise)
-    return SourceError(np.abs(other - values) / scale, noise / scale)
+    return SourceError(np.min(changes, axis=0) / scale, noise / scale)
 
 
 def worst_source_error(start: Start, x: RealArray, targets: list[Scale], x_max: float) -> tuple[float, float]:

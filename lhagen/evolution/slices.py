@@ -12,10 +12,10 @@ from lhagen.arrays import RealArray
 from lhagen.errors import LhagenError, warn
 from lhagen.grids import deviation, interpolation, knots
 from lhagen.grids.subgrid import Grid, Subgrid, printed_digits
-from lhagen.inputs.source import Sampler
-from lhagen.laplace.splines import SplineSpace
+from lhagen.inputs.source import Source
 from lhagen.qcd.flavours import PIDS
 from lhagen.qcd.scheme import Scale, Scheme, same_scale
+from lhagen.splines import SplineSpace
 
 FORMULA_X_MIN = 1e-9
 GRADING = 1.15  # splines of degree 7 are stable while each cell is at most 1.22 times the one before
@@ -23,7 +23,10 @@ GRADING = 1.15  # splines of degree 7 are stable while each cell is at most 1.22
 
 @dataclass(frozen=True)
 class Slice:
-    """xf[knot, flavour], zero at v[0] = 0. `resample` gives the slice down to a smaller x, where that is known."""
+    """xf[knot, flavour], zero at v[0] = 0.
+
+    A slice of a function keeps that `function` of x, and can `resample` it down to any x at which it is known.
+    """
 
     scale: Scale
     v: RealArray
@@ -31,6 +34,7 @@ class Slice:
     degree: int  # of the spline through the values
     digits: int = 17
     resample: Callable[[float], "Slice"] | None = field(default=None, repr=False)
+    function: Callable[[RealArray], RealArray] | None = field(default=None, repr=False)
 
     @property
     def x_min(self) -> float:
@@ -39,10 +43,6 @@ class Slice:
     @property
     def space(self) -> SplineSpace:
         return SplineSpace(self.v, self.degree)
-
-    def with_higher_degree(self) -> "Slice":
-        """The same values under another spline. The difference shows how well the knots resolve them."""
-        return replace(self, degree=self.degree + 2 if len(self.v) > self.degree + 3 else max(self.space.degree - 2, 1))
 
     def covers(self, x: float) -> bool:
         return bool(-np.log(x) <= self.v[-1] + 1e-6)
@@ -62,7 +62,7 @@ class Slice:
         step = float(np.clip(self.v[-1] - self.v[-2], 0.1, 0.4))
         v = self.v[-1] + step * np.arange(1, (-np.log(x) - self.v[-1]) / step + 4)
         beyond = interpolation.continued(v, self.v[-1], self.v[-2], self.xf[-1], self.xf[-2])
-        return replace(self, v=np.append(self.v, v), xf=np.concatenate([self.xf, beyond]))
+        return replace(self, v=np.append(self.v, v), xf=np.concatenate([self.xf, beyond]), function=None)
 
 
 def from_values(scale: Scale, x: RealArray, xf: RealArray) -> Slice:
@@ -93,16 +93,14 @@ def _graded_toward_one(v: RealArray, values: RealArray) -> tuple[RealArray, Real
     A spline rings on such a step, and where each interval is much wider than the one before, the ringing grows and
     reaches moderate x. So there the table is interpolated in ln v, and continued as a power, on gently growing cells.
     """
-    from scipy.interpolate import make_interp_spline
-
     gentle = np.flatnonzero(v[1:] < GRADING * v[:-1])
     first = gentle[0] if len(gentle) else len(v) - 1
     new = v[first] / GRADING ** np.arange(ceil(np.log(300 * v[first] / v[0]) / np.log(GRADING)), 0, -1)
-    spline = make_interp_spline(np.log(v), values, k=min(3, len(v) - 1))
+    inside = SplineSpace(np.log(v), 3).interpolate(values, np.log(np.maximum(new, v[0])))
     with np.errstate(all="ignore"):
         power = np.log(values[1] / values[0]) / np.log(v[1] / v[0])
     power = np.clip(np.nan_to_num(power, nan=1.0), -0.5, 20)
-    filled = spline(np.log(np.maximum(new, v[0]))) * np.minimum(new / v[0], 1)[:, None] ** power
+    filled = inside * np.minimum(new / v[0], 1)[:, None] ** power
     return np.append(new, v[first:]), np.concatenate([filled, values[first:]])
 
 
@@ -156,11 +154,13 @@ def _between_knots(subgrid: Subgrid, q: float, scheme: Scheme) -> RealArray:
     return weights[0] @ subgrid.at_knots(indices[0].tolist())
 
 
-def from_function(sample: Sampler, scale: Scale, x_min: float, bounded: bool = False) -> Slice:
+def from_function(source: Source, scale: Scale, x_min: float, bounded: bool = False) -> Slice:
     """A slice of a function, on knots crowded toward x = 1 and doubled until they resolve it.
 
     A `bounded` function is not asked below x_min; another is sampled a little beyond, where the spline is least sure.
     """
+    sample, exactly = source.sample, source.sample_exactly or source.sample
+    assert sample and exactly
     v_max = -np.log(x_min) + (0 if bounded else 0.5)
     fine = np.geomspace(2e-6, v_max, 4000)
     density = knots.Density.of(fine, 9 + 26 / (fine + 0.003) + 4 / fine)
@@ -170,12 +170,12 @@ def from_function(sample: Sampler, scale: Scale, x_min: float, bounded: bool = F
         x[-1] = max(x[-1], x_min) if bounded else x[-1]
         xf = sample(x[::-1], scale)[::-1]
         v, values = np.append(0, -np.log(x[::2])), np.concatenate([np.zeros((1, len(PIDS))), xf[::2]])
-        space = SplineSpace(v, 7)
-        between = space.spline(space.fit(values))(-np.log(x[1::2]))
+        between = SplineSpace(v, 7).interpolate(values, -np.log(x[1::2]))
         error = np.abs(deviation.deviation(between, xf[1::2]))[x[1::2] < 0.8].max(initial=0)
         if error < 1e-9 or error > previous / 20:  # resolved, or not smooth enough for more knots to pay
             break
         previous = error
     if np.abs(xf[0]).max() > 100 * _negligible(xf):
         warn("The starting slice does not vanish toward x = 1, as a parton density should. It is evolved as it is.")
-    return Slice(scale, v, values, 7, resample=None if bounded else partial(from_function, sample, scale))
+    resample = None if bounded else partial(from_function, source, scale)
+    return Slice(scale, v, values, 7, resample=resample, function=lambda x: exactly(x, scale))

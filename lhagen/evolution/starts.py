@@ -95,7 +95,6 @@ class Preparation:
 
     def _from_function(self) -> Start:
         source, options, stated = self.source, self.options, self.source.stated
-        assert source.sample is not None
         statement = Statement(source.name, stated, theory=source.theory)
         low, high, x_min = stated.number("QMin"), stated.number("QMax"), stated.number("XMin")
         q0 = options.q0 or low
@@ -106,7 +105,7 @@ class Preparation:
         # Another program's object gives the upper side of a threshold, as LHAPDF does; formulas are the lower side.
         side = options.q0_side or ("upper" if source.depends_on_q and not source.theory else "lower")
         scale = (theory.scheme.above if side == "upper" else theory.scheme.below)(theory.scheme.snap(q0))
-        first = slices.from_function(source.sample, scale, x_min or slices.FORMULA_X_MIN, bounded=bool(x_min))
+        first = slices.from_function(source, scale, x_min or slices.FORMULA_X_MIN, bounded=bool(x_min))
         extent = Extent(x_min or slices.FORMULA_X_MIN, min(low or np.inf, scale.q), high or FORMULA_Q_MAX)
         return Start(0, statement, theory, first, extent)
 

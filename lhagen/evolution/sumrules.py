@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from lhagen.arrays import RealArray
-from lhagen.laplace.splines import SplineSpace
+from lhagen.splines import SplineSpace
 
 SLOWEST = 0.03  # a tail that falls more slowly than this power of x is not estimated, and counts as doubt
 
@@ -18,7 +18,7 @@ class Integral:
     tail: RealArray
     doubt: RealArray  # how far the tail's estimate may be off
 
-    def __getitem__(self, index: int | tuple[int, ...]) -> "Integral":
+    def __getitem__(self, index: int | tuple[int | slice, ...]) -> "Integral":
         return Integral(self.stored[index], self.tail[index], self.doubt[index])
 
     def __format__(self, style: str) -> str:
@@ -49,8 +49,7 @@ def _integral(x: RealArray, values: RealArray) -> Integral:
     inside = x < 1 - 1e-9
     v = np.append(0, -np.log(x[inside][::-1]))
     values = np.concatenate([np.zeros((1, *values.shape[1:])), values[inside][::-1]])
-    space = SplineSpace(v, 5)
-    stored = space.spline(space.fit(values)).integrate(0, v[-1])
+    stored = SplineSpace(v, 5).integral(values)
 
     last, tails = values[-1], []
     for reach in (2.3, 4.6):

@@ -38,14 +38,17 @@ def format_table(values: RealArray, digits: int) -> bytes | memoryview:
 
 def _fill(cells: IntArray, values: RealArray, digits: int) -> IntArray:
     """Writes each value into its cell; returns the places of those whose cell may be wrong."""
-    powers, _, quads, leads, exponents = _tables()
+    powers, _, quads, exponents = _tables()
+    decades, next_decades = _decades()
     size = np.abs(values)
     zero = size == 0
     hard = ~((size >= 1e-99) & (size < 9e99))
     size[hard] = 1.0
-    exponent = np.floor(np.log10(size)).astype(np.intp)
+    binary = size.view(np.int64) >> 52
+    exponent = decades.take(binary, mode="clip")
+    exponent += size >= next_decades.take(binary, mode="clip")
     shift = _REACH + digits - 1 - exponent
-    scaled = size * powers.take(shift)
+    scaled = size * powers.take(shift, mode="clip")
     rounded = np.rint(scaled)
     mantissa = rounded.astype(np.int64)
     remainder = scaled - rounded
@@ -68,12 +71,12 @@ def _fill(cells: IntArray, values: RealArray, digits: int) -> IntArray:
     for offset in range(end - 4, -1, -4):
         count = min(4, offset + 1)
         rest = mantissa // 10**count
-        column(offset, "<u4")[:] = quads.take(mantissa - rest * 10**count)
+        column(offset, "<u4")[:] = quads.take(mantissa - rest * 10**count, mode="clip")
         mantissa = rest
-    column(0, "<u2")[:] = leads.take(np.minimum(mantissa, 9) + 10 * np.signbit(values))
-    if digits > 1:
-        cells[:, 2] = ord(".")
-    column(end, "<u4")[:] = exponents.take(exponent + 100)
+    first = mantissa.astype(np.uint16) * np.uint16(256) + np.signbit(values) * np.uint16(ord("-") - ord(" "))
+    column(0, "<u2")[:] = first + np.uint16(256 * ord("0") + ord(" "))
+    cells[:, 2] = ord(".")
+    column(end, "<u4")[:] = exponents.take(exponent + 100, mode="clip")
     cells[:, -1] = ord(" ")
     return np.flatnonzero(hard)
 
@@ -92,13 +95,19 @@ def _rounding_error(size: RealArray, shift: IntArray, product: RealArray) -> Rea
 
 
 @cache
-def _tables() -> tuple[RealArray, RealArray, IntArray, IntArray, IntArray]:
-    """Powers of ten and what rounding took from them; the text of four digits, of a sign and digit, of an exponent."""
+def _decades() -> tuple[IntArray, RealArray]:
+    """For each biased binary exponent: the decimal exponent where its octave begins, and the next power of ten."""
+    exponents = np.clip(np.floor((np.arange(2048) - 1023) * np.log10(2)), -_REACH, _REACH - 1).astype(np.intp)
+    return exponents, _tables()[0][_REACH + exponents + 1]
+
+
+@cache
+def _tables() -> tuple[RealArray, RealArray, IntArray, IntArray]:
+    """Powers of ten and what rounding took from them; the text of four digits, and of an exponent."""
     exact = [Fraction(10) ** power for power in range(-_REACH, _REACH + 1)]
     return (
         np.array([float(power) for power in exact]),
         np.array([float(power - Fraction(float(power))) for power in exact]),
         np.frombuffer(b"".join(b"%04d" % group for group in range(10**4)), "<u4"),
-        np.frombuffer(b"".join(b"%c%d" % (sign, digit) for sign in b" -" for digit in range(10)), "<u2"),
         np.frombuffer(b"".join((b"e%+03d" % power)[:4] for power in range(-100, 100)), "<u4"),
     )

@@ -61,8 +61,8 @@ def q_density(span: Span, lowest: float) -> Density:
     log = crowded(*np.log(span))
     distance = log - np.log(min(0.3, lowest / 2))
     u = np.log(distance)
-    steepness = 0.85 + 0.8 / distance
-    return Density.of(log, (steepness + 0.08 / (u - u[0] + 0.012) + 0.06 / (u[-1] - u + 0.012)) / distance)
+    edges = 0.12 / np.sqrt(distance) / (u - u[0] + 0.012) + 0.05 / (u[-1] - u + 0.012)
+    return Density.of(log, (0.6 + 2.5 / distance**2 + edges) / distance)
 
 
 def rounded(logs: RealArray, span: Span, exact: float | None = None) -> RealArray:

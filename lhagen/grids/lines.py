@@ -1,12 +1,13 @@
 """Checks every line of a table without converting its numbers.
 
-Evolution needs one row in fifty, but a garbled row anywhere must be noticed. With every digit turned into 0 and every
-sign into +, the lines of a table have only a few distinct shapes, and each shape is examined once.
+Evolution needs one row in fifty, but a garbled row anywhere must be noticed. Rows of fixed width are checked column by
+column. Otherwise every digit is turned into 0 and every sign into +, which leaves a table's lines with only a few
+distinct shapes, and each shape is examined once.
 """
 
 import itertools
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
@@ -19,6 +20,7 @@ from lhagen.grids.text import Quirk
 BLANK, COMMENT, SEPARATOR, UNTIDY = -1, -2, -3, -4
 _TIDY_WORD = re.compile(rb"\+?(?:0+(?:\.0*)?|\.0+)(?:[eE]\+?0{1,3})?")
 _CHUNK = 2**18
+_ALIGNED_ROWS = 2**13
 
 
 class Lines:
@@ -31,24 +33,10 @@ class Lines:
         self._data, self._first, self._label = data, first, label
         self._repaired: dict[int, bytes] = {}
         self.quirks: list[Quirk] = []
-        known: dict[bytes, int] = {}
-        kinds, lengths, counts = [], [], []
-        total, position = 0, start
-        while position < len(data):
-            end = data.find(b"\n", position + _CHUNK) + 1 or len(data)
-            shapes = _shape(data, position, end).split(b"\n")
-            total += len(shapes)
-            if total > limits.DATA_FILE_LINES:
-                raise LhagenError(f"{label} has more lines than lhagen's limit of {limits.DATA_FILE_LINES:,}.")
-            for shape, run in itertools.groupby(shapes if shapes[-1] else shapes[:-1]):
-                if shape not in known:
-                    known[shape] = _kind(shape)
-                kinds.append(known[shape])
-                lengths.append(len(shape) + 1)
-                counts.append(len(list(run)))
-            position = end
-        self.widths: IntArray = np.repeat(np.array(kinds, int), counts)
-        self._offsets = start + np.concatenate([[0], np.cumsum(np.repeat(np.array(lengths, int), counts))])
+        runs = list(_runs(data, start, label))
+        kinds, lengths, counts = np.array(runs, int).reshape(-1, 3).T
+        self.widths: IntArray = np.repeat(kinds, counts)
+        self._offsets = start + np.concatenate([[0], np.cumsum(np.repeat(lengths, counts))])
         for index in np.flatnonzero(self.widths == SEPARATOR):
             if self.raw(index).split(b"#")[0].strip() != b"---":
                 self.widths[index] = UNTIDY
@@ -100,11 +88,53 @@ class Lines:
             self._repaired.get(index) or self._data[start:end]
             for index, start, end in zip(indices.tolist(), starts, ends, strict=True)
         ]
-        values = np.fromstring(b" ".join(rows), sep=" ").reshape(len(indices), -1)
+        values = np.loadtxt(rows, ndmin=2, comments=None)
         if not np.abs(values).max() < 1e150:
             row = int(np.abs(values).max(axis=1).argmax())
             raise self.error(indices[row], "a number is too large to be meant. Restore the file, or mend the line.")
         return values
+
+
+def _runs(data: bytes, position: int, label: str) -> Iterator[tuple[int, int, int]]:
+    """(width or kind, bytes in each, count) for each run of like lines."""
+    known: dict[bytes, int] = {}
+    total, reach = 0, 0
+    while position < len(data):
+        if run := _aligned_rows(data, position):
+            runs, reach = [run], 32 * run[1] * (run[2] < _ALIGNED_ROWS)
+        else:  # line by line, and ever further while the rows stay ragged
+            end = data.find(b"\n", position + reach) + 1 or len(data)
+            shapes = _shape(data, position, end).split(b"\n")
+            runs, reach = [], min(4 * reach + 8, _CHUNK)
+            for shape, same in itertools.groupby(shapes if shapes[-1] else shapes[:-1]):
+                if shape not in known:
+                    known[shape] = _kind(shape)
+                runs.append((known[shape], len(shape) + 1, len(list(same))))
+        position += sum(length * count for _, length, count in runs)
+        total += sum(count for _, _, count in runs)
+        if total > limits.DATA_FILE_LINES:
+            raise LhagenError(f"{label} has more lines than lhagen's limit of {limits.DATA_FILE_LINES:,}.")
+        yield from runs
+
+
+def _aligned_rows(data: bytes, start: int) -> tuple[int, int, int] | None:
+    """The run of lines from `start` that have the same length, if it is long and they differ only in digits and signs."""
+    length = data.find(b"\n", start) + 1 - start
+    if length < 2 or data[start + length - 1 : start + 32 * length : length] != b"\n" * 32:
+        return None
+    ends = data[start + length - 1 : start + _ALIGNED_ROWS * length : length]
+    count = (len(ends) - len(ends.lstrip(b"\n"))) // 32 * 32
+    rows = np.frombuffer(data, np.uint8, count * length, start).reshape(count, length)
+    wide = rows.reshape(-1, 32 * length)  # long rows suit the processor's vector instructions
+    low, high = wide.min(axis=0).reshape(32, -1).min(axis=0), wide.max(axis=0).reshape(32, -1).max(axis=0)
+    template = bytearray(low)
+    for column in np.flatnonzero((low != high) & ((low < ord("0")) | (high > ord("9")))).tolist():
+        before = template[column - 1] if column else ord(" ")
+        if rows[:, column].tobytes().strip(b"+-" if before in b"eE" else b" +-") or before not in b"eE ":
+            return None
+        template[column] = ord("+")
+    kind = _kind(_shape(bytes(template), 0, length))
+    return (kind, length, count) if kind > 0 else None
 
 
 def _shape(data: bytes, start: int, end: int) -> bytes:

@@ -11,6 +11,8 @@ import yaml
 from lhagen.grids.digits import format_table
 from lhagen.grids.subgrid import Subgrid
 
+_WORDS = ("lhagrid1", "central", "replica", "error", "variable", "fixed", "ipol", "exact", "truncated")  # unquoted
+
 
 def metadata_text(values: Mapping[str, object]) -> str:
     """One ASCII line for each key, with lists in brackets: LHAPDF misreads block lists."""
@@ -22,9 +24,9 @@ def _spelled(value: object) -> str:
         return "[" + ", ".join(map(_spelled, value)) + "]"
     if isinstance(value, float):
         # PyYAML takes 1e-09 for a string, and 1.0e-09 for a number.
-        return re.sub(r"^(-?\d+)e", r"\1.0e", repr(float(value)))
+        return spelled if "." in (spelled := repr(float(value))) else spelled.replace("e", ".0e")
     if isinstance(value, str):
-        if re.fullmatch(r"[a-z][a-z0-9_+]*", value) and yaml.safe_load(value) == value:
+        if value in _WORDS or re.fullmatch(r"(replicas|hessian|symmhessian)(\+[a-z]+)*", value):
             return value
         # LHAPDF's parser misreads the escapes of U+0085 and U+00A0, and nothing reads a lone surrogate.
         clean = re.sub("[\0\x85\xa0]", " ", value.encode(errors="replace").decode())

@@ -30,6 +30,7 @@ class Source:
     recipe: dict[str, Any]
     files: SetFiles | None = None
     sample: Sampler | None = None
+    sample_exactly: Sampler | None = None  # too slow for many points, where `sample` stands in for it
     depends_on_q: bool = True
     stated: Metadata = field(default_factory=Metadata)
     theory: Theory | None = None  # of a member that lhagen evolved in memory

@@ -10,7 +10,8 @@ import numpy as np
 
 from lhagen.arrays import ComplexArray, RealArray
 from lhagen.laplace.contour import band_contour, band_of, hyperbola
-from lhagen.laplace.splines import SplineSpace, piece_transforms
+from lhagen.laplace.pieces import piece_transforms
+from lhagen.splines import SplineSpace
 
 ROWS = 32  # targets in one block of the result
 
@@ -68,7 +69,7 @@ class Inversion:
         self, kernels: ComplexArray, space: SplineSpace, coefficients: RealArray
     ) -> list[tuple[slice, RealArray]]:
         """Blocks [target, column, kernel] of the result, each without the columns that are still zero there."""
-        taylor = space.taylor(coefficients)
+        taylor = space.derivatives(coefficients, self.v[: self._inside[-1] + 1], space.degree + 1)
         nonzero = taylor.any(axis=1)
         firsts = nonzero.argmax(axis=1)
         widths = np.maximum.accumulate(np.where(nonzero, np.arange(1, nonzero.shape[1] + 1), 1).max(axis=1))

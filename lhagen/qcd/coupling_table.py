@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 from math import log, pi
 
 import numpy as np
@@ -11,6 +11,7 @@ from lhagen.arrays import RealArray
 from lhagen.qcd import running
 from lhagen.qcd.coupling import LOOP_NAMES, Coupling, RunningCoupling
 from lhagen.qcd.scheme import Scale, Scheme, same_scale
+from lhagen.splines import SplineSpace
 
 Knots = dict[int, tuple[RealArray, RealArray]]  # t = ln Q² and a = α_s/4π, by flavour number
 
@@ -102,10 +103,8 @@ class TableCoupling(Coupling):
 
 def _interpolation(t: RealArray, a: RealArray, nf: int, loops: int) -> Callable[[RealArray], RealArray]:
     """1/a is the running from the first knot plus a spline through the small remainder."""
-    from scipy.interpolate import make_interp_spline
-
     remainder = 1 / a - 1 / running.run(a[0], t - t[0], nf, loops)
-    spline = make_interp_spline(t, remainder, k=min(3, len(t) - 1)) if len(t) > 1 else np.zeros_like
+    spline = partial(SplineSpace(t, 3).interpolate, remainder) if len(t) > 1 else np.zeros_like
 
     def branch(at: RealArray) -> RealArray:
         result = 1 / (1 / running.run(a[0], at - t[0], nf, loops) + spline(np.clip(at, t[0], t[-1])))

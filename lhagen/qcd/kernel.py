@@ -1,7 +1,7 @@
 """The evolution kernel k(s): a path of stretches and threshold crossings, taken in Laplace space."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from math import log, pi
 
 import numpy as np

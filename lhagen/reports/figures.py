@@ -65,7 +65,7 @@ def fractional_accuracy(views: Views) -> Figure:
         both = np.array([patch.values[rows, iq, :13], patch.reference[rows, iq, :13]])
         for axis, (ours, theirs) in zip(axes, (both[..., flavours.GLUON], flavours.singlet(both, 6)), strict=True):
             ratio = np.divide(ours, theirs, out=np.full(len(ours), np.nan), where=theirs != 0)
-            axis.plot(patch.x[rows], 1 - ratio, label=f"$Q^2$ = {qs[at] ** 2:.4g} GeV$^2$", **line(index))
+            axis.plot(patch.x[rows], 1 - ratio, label=f"$Q^2$ = {qs[at] ** 2:.5g} GeV$^2$", **line(index))
     label = f"1 $-$ {literal(views.names[0])} / {literal(views.names[1])}"
     for axis, title in zip(axes, ("$G = xg$", "$F_s$"), strict=True):
         axis.axhline(0, color="0.7", linewidth=0.6, zorder=0)

@@ -66,6 +66,8 @@ def show_written(written: Written) -> None:
             f"x = {gridding.x:.3g}, Q = {gridding.q:.4g}{' (all members)' * (count > 1) if job.options.accuracy else first}",
         ),
     ]
+    if gridding.worst > 5e-3 and not job.options.accuracy:
+        rows.append(("", "--accuracy places knots for a smaller one"))
     parent = folder.parent.absolute()
     if not job.options.install:
         rows.append(("Load it", f"export LHAPDF_DATA_PATH={shlex.quote(str(parent))}:$LHAPDF_DATA_PATH"))
