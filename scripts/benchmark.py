@@ -112,9 +112,8 @@ def against_hoppet(folder: Path) -> None:
         ]
         print(f"  {order.upper():4}  HOPPET {hoppet:.1f} s{errors[0]}")
         for cores in (2, 1):
-            print(
-                f"        lhagen {times[cores]:.1f} s on {cores} core(s){errors[1]}: {hoppet / times[cores]:.1f} times faster"
-            )
+            ratio = hoppet / times[cores]
+            print(f"        lhagen {times[cores]:.1f} s on {cores} core(s){errors[1]}: {ratio:.1f} times faster")
         shutil.rmtree(theirs)
 
 
@@ -124,16 +123,15 @@ def scaling(folder: Path) -> None:
     for label, members, x_knots in (("1001 members", 1001, X_KNOTS), ("4 times the x knots", MEMBERS, 4 * X_KNOTS)):
         path = source(folder, "lo", members, x_knots)
         seconds, megabytes = evolve(path, x_knots, 2)
-        print(
-            f"  {label}: {seconds:.1f} s ({seconds / base[0]:.1f} times), {megabytes:.0f} MB ({megabytes / base[1]:.2f} times)"
-        )
+        longer, larger = seconds / base[0], megabytes / base[1]
+        print(f"  {label}: {seconds:.1f} s ({longer:.1f} times), {megabytes:.0f} MB ({larger:.2f} times)")
         shutil.rmtree(path)
 
 
 def latency(folder: Path, validate: str | None) -> None:
     card = paths.bundled("templates") / "les-houches.yaml"
     one = [*LHAGEN, "evolve", card, "-o", folder / "One", "--force"]
-    commands = {
+    commands: dict[str, Sequence[object]] = {
         "lhagen --help": [*LHAGEN, "--help"],
         "one member at LO on the default grid": one,
         "one member at NNLO on the default grid": [*one, "--order", "nnlo"],
@@ -174,9 +172,8 @@ def stages(folder: Path) -> None:
                     file.writelines(blocks)
                 lap("writing the bytes")
     spent["measuring the errors, and the rest"] = whole - sum(spent.values())
-    print(
-        f"The LO job on one core, {whole:.1f} s, is {whole / spent['writing the bytes']:.1f} times just writing its bytes"
-    )
+    ratio = whole / spent["writing the bytes"]
+    print(f"The LO job on one core, {whole:.1f} s, is {ratio:.1f} times just writing its bytes")
     for stage, seconds in spent.items():
         print(f"  {stage}: {seconds:.2f} s, {seconds / whole:.0%}")
 

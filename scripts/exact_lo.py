@@ -26,18 +26,24 @@ def _stretches(q: float) -> list[tuple[int, Any]]:
     return result
 
 
+def splitting(s: Any, nf: int) -> Any:
+    """The one-loop singlet matrix, in units of α_s/4π."""
+    h = mp.harmonic(s)
+    qq = 4 - 8 * (1 / (s + 1) + 1 / (s + 2) + 2 * h) / 3
+    qg = 2 * nf * (1 / (s + 1) - 2 / (s + 2) + 2 / (s + 3))
+    gq = 8 * (2 / s - 2 / (s + 1) + 1 / (s + 2)) / 3
+    gg = mp.mpf(33 - 2 * nf) / 3 + 12 * (1 / s - 2 / (s + 1) + 1 / (s + 2) - 1 / (s + 3) - h)
+    return mp.matrix([[qq, qg], [gq, gg]])
+
+
 def _evolved(s: Any, q: float) -> tuple[Any, Any]:
     """The transforms of x g and x u_v at q."""
     up = _transform(s, "5.1072", "0.8", 3)
     sea = mp.mpf("2.4") * (_transform(s, "0.1939875", "-0.1", 6) + _transform(s, "0.1939875", "-0.1", 7))
     pair = mp.matrix([up + _transform(s, "3.06432", "0.8", 4) + sea, _transform(s, "1.7", "-0.1", 5)])
-    h = mp.harmonic(s)
-    qq = 4 - 8 * (1 / (s + 1) + 1 / (s + 2) + 2 * h) / 3
-    gq = 8 * (2 / s - 2 / (s + 1) + 1 / (s + 2)) / 3
     for nf, tau in _stretches(q):
-        qg = 2 * nf * (1 / (s + 1) - 2 / (s + 2) + 2 / (s + 3))
-        gg = mp.mpf(33 - 2 * nf) / 3 + 12 * (1 / s - 2 / (s + 1) + 1 / (s + 2) - 1 / (s + 3) - h)
-        pair, up = mp.expm(tau * mp.matrix([[qq, qg], [gq, gg]])) * pair, mp.exp(tau * qq) * up
+        rates = splitting(s, nf)
+        pair, up = mp.expm(tau * rates) * pair, mp.exp(tau * rates[0, 0]) * up
     return pair[1], up
 
 

@@ -11,7 +11,7 @@ import lhagen
 ROOT = Path(__file__).resolve().parent.parent
 
 # Few knots and digits keep each set under 600 kB.
-SETS = {
+SETS: dict[str, tuple[str, dict[str, float]]] = {
     "lhagen_toy_lo": ("les-houches.yaml", {"x_min": 1e-7, "q_max": 1e4, "x_knots": 100, "q_knots": 30, "digits": 8}),
     "lhagen_mstw08_lo": ("mstw2008lo.yaml", {"x_knots": 104, "q_knots": 34, "digits": 8}),
 }

@@ -24,7 +24,7 @@ from lhagen.reports import style
 
 MZ2 = 91.1876**2
 MSTW_Q2, CTEQ_Q2 = (5, 20, 100, MZ2), (10, 22, 90, 1200, MZ2)
-QUANTITIES: dict[str, Callable[[Any, Any, float], Any]] = {
+QUANTITIES: dict[str, Callable[[Any, Any, Any], Any]] = {
     "$G = xg$": lambda member, x, q: member.xfxQ(21, x, q),
     "$F_s$": lambda member, x, q: member.singlet(x, q),
 }

@@ -151,7 +151,7 @@ class _Pair:
             message = f"Only one of the sets has {', '.join(map(name_of, sorted(apart)))}, which is not compared."
             yield Finding("flavours", WARNING, message)
         ends = [(one.x_min, one.q_min, one.q_max) for one in (self.a._extent, self.b._extent)]
-        if not np.allclose(*ends, rtol=1e-4, atol=0):
+        if not np.allclose(ends[0], ends[1], rtol=1e-4, atol=0):
             message = (
                 f"The ranges differ. Compared: x from {self.x_min:g}, Q from {self.q_min:g} to {self.q_max:g} GeV."
             )

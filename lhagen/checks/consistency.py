@@ -80,7 +80,7 @@ def _flavours(grid: Grid, scheme: Scheme | None) -> Iterator[Finding]:
             "LHAPDF will refuse the set, or give 0 for some of them."
         )
         yield Finding("flavours", ERROR, message)
-    filled = {pid for one in grid.subgrids for pid, any_ in zip(one.pids, one.xf.any(axis=(0, 1)), strict=True) if any_}
+    filled = grid.filled_pids()
     nf = scheme.below(float(grid.q[-1])).nf if scheme else 3
     empty = [pid for pid in dict.fromkeys(grid.pids + PIDS) if pid not in filled]
     active = [pid for pid in empty if pid == 21 or abs(pid) <= nf]

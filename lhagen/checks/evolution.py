@@ -59,9 +59,8 @@ class Audit:
                 f"The largest deviation from the evolution of the set's own starting slice ({self.theory.evolution}), "
                 f"for x <= {JUDGED_X}, is {found.value:.2e}: {found.place}."
             )
-            over = np.unique(
-                np.concatenate([p.x[s.max(axis=(1, 2)) > tolerance] for p, s in zip(patches, sizes, strict=True)])
-            )
+            by_x = profile(patches)
+            over = np.array(by_x["x"])[np.array(by_x["deviation"]) > tolerance]
             if len(over := over[over <= JUDGED_X]) > 1:
                 message += f" It is over {tolerance:g} at {len(over)} x knots, from {over[0]:.3g} to {over[-1]:.3g}."
             yield Finding("evolution", severity, message, **found.as_fields())

@@ -5,8 +5,6 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-import numpy as np
-
 from lhagen.checks import consistency, coupling, readers, shape, sums
 from lhagen.checks.evolution import recorded_solution
 from lhagen.checks.findings import ERROR, Finding
@@ -102,8 +100,6 @@ class Inspection:
 
 def beyond_qcd(grid: Grid) -> str | None:
     """Why the set's evolution is not pure QCD, if it has other partons."""
-    filled = {
-        pid for one in grid.subgrids for at, pid in enumerate(one.pids) if pid not in PIDS and np.any(one.xf[..., at])
-    }
+    filled = grid.filled_pids() - set(PIDS)
     names = ", ".join(map(name_of, sorted(filled)))
     return f"the set holds other partons ({names}), so it was evolved with QED, which lhagen lacks" if filled else None

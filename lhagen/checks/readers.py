@@ -17,27 +17,34 @@ from lhagen.grids.text import Quirk
 L, N, P, Y = "LHAPDF", "NeoPDF", "parton", "Pythia"
 
 _IN_DATA = {
-    "crlf": ("has CRLF or CR line ends", (L,)),
+    "crlf": ("has CRLF line ends", (L,)),
+    "cr": ("has CR line ends", (L, N, P, Y)),
     "utf-16": ("is in UTF-16", (L, N, P, Y)),
     "latin-1": ("is not in UTF-8", (N, P)),
-    "leading-separator": ("begins with a line '---'", (L, N, P, Y)),
-    "untidy-first-separator": ("has blanks or a comment around the '---' that ends its header", (L,)),
+    "leading-separator": ("begins with a line '---'", (L, N, Y)),
+    "untidy-first-separator": ("indents the '---' that ends its header", (L,)),
+    "comment-on-separator": ("has a comment on a line '---'", (L, N, P)),
     "separator-in-header": ("has '---' inside its header", (N, Y)),
     "blank-after-separator": ("has a blank line after '---'", (L, Y)),
     "blank-in-rows": ("has a blank line among its rows", (L, Y)),
     "blank-at-end": ("has a blank line after the last '---'", (L, Y)),
     "comment-after-separator": ("has a comment after '---'", (N, P, Y)),
     "comment-in-rows": ("has a comment among its rows", (N, Y)),
-    "comment-at-end": ("has a comment after the last '---'", (P, Y)),
+    "comment-at-end": ("has a comment after the last '---'", (L, N, P, Y)),
     "no-last-separator": ("lacks the last '---'", (L,)),
     "fortran-d": ("has a Fortran exponent like 1.0D+02", (L, N, P, Y)),
     "fortran-bare-exponent": ("has a Fortran exponent like 1.0-100", (L, N, P, Y)),
     "run-together": ("has numbers that run together", (N, P)),
     "gluon-zero": ("labels the gluon 0 instead of 21", (L, P)),
     "repeated-q": ("repeats a Q knot inside a subgrid", (N, P, Y)),
-    "repeated-x": ("repeats an x knot", (L, P)),
+    "repeated-x": ("repeats an x knot", (L, N, P, Y)),
 }
-_IN_INFO = {"utf-16": ("is in UTF-16", (L, N, P)), "latin-1": ("is not in UTF-8", (N, P))}
+_IN_INFO = {
+    "cr": ("has CR line ends", (L,)),
+    "utf-16": ("is in UTF-16", (N, P)),
+    "latin-1": ("is not in UTF-8", (N, P)),
+    "byte-order-mark": ("begins with a byte-order mark", (N,)),
+}
 _NEEDED = {"Flavors": (L, N), "NumMembers": (L, N)} | dict.fromkeys(
     ("Format", "SetDesc", "SetIndex", "XMin", "XMax", "QMin", "QMax"), (N,)
 )
@@ -75,6 +82,8 @@ def check_info(files: SetFiles) -> Iterator[Finding]:
     for key, least in (("SetIndex", 0), ("Particle", -np.inf), ("OrderQCD", 0)):
         if (value := info.text(key)) and not (re.fullmatch(r"[+-]?\d+", value) and int(value) >= least):
             yield fault(name, f"has {key} {value[:20]}, not a whole number{' from 0' * (least == 0)}", (N,))
+    if (listed := info.entry("Flavors")) and isinstance(listed.value, list) and "0" in listed.value:
+        yield fault(name, "lists the gluon as 0 in Flavors", (L,))
     if info.text("SetType") == "pdf":
         yield fault(name, "has 'SetType: pdf'", (N,))
     if not (text.number(info.text("DataVersion") or "") or 0) >= 1:
@@ -85,7 +94,7 @@ def check_member(grid: Grid, name: str, has_info: bool) -> Iterator[Finding]:
     header, subgrids = grid.metadata, grid.subgrids
     yield from _quirks(name, grid.quirks, _IN_DATA)
     yield from _check_keys(name, header, in_info=False)
-    yield from _check_yaml(name, grid.header, (L,))
+    yield from _check_yaml(name, grid.header, (L, P))
     if not any(entry.key.lower() == "format" for entry in header.entries):
         yield fault(name, "has no 'Format: lhagrid1' in its header", (L,))
     first = subgrids[0]

@@ -85,8 +85,8 @@ def _deviations(values: RealArray, truth: RealArray) -> RealArray:
     error, size, floor = np.abs(values - truth), np.abs(truth), deviation.floor(truth)
     ratios = error / (size + floor)
     result = ratios[..., 0].copy()
-    for flavour in range(1, ratios.shape[-1]):  # several times faster than a maximum over the short last axis
-        np.maximum(result, ratios[..., flavour], out=result)
+    for column in range(1, ratios.shape[-1]):  # several times faster than a maximum over the short last axis
+        np.maximum(result, ratios[..., column], out=result)
     if truth.min() < 0:
         for axis, step in enumerate(((1, 0), (0, 1))):
             lower, upper = np.delete(truth, -1, axis), np.delete(truth, 0, axis)

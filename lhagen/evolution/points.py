@@ -56,7 +56,7 @@ def evaluate(
     else:
         members, job = sets.evolved(source, options, progress)
         job.tell_if_flavours_end(max(q))
-    results = []
+    results: list[Points] = []
     for number, member in zip(members._numbers, members, strict=True):
         progress("Evolving", len(results) / len(members))
         results.append(_points(number, member, list(x), list(q)))

@@ -1,4 +1,4 @@
-"""Runs tasks on worker threads. numpy and file access release the interpreter's lock, and threads share the operator."""
+"""Runs tasks on worker threads. They share the operator, and numpy and file access release Python's lock."""
 
 import os
 from collections.abc import Callable, Iterator, Sequence

@@ -75,8 +75,9 @@ def _header_end(data: bytes, label: str, quirks: list[Quirk]) -> re.Match[bytes]
         cause = "has no line '---' to end its header" if data.strip() else "is empty"
         raise LhagenError(f"{label} {cause}, so it is not an LHAPDF member in the format lhagrid1.")
     header = data[: end.start()]
-    if end[0] != b"---":
-        quirks.append(Quirk("untidy-first-separator", header.count(b"\n") + 1))
+    if end[0].rstrip() != b"---":
+        kind = "comment-on-separator" if b"#" in end[0] else "untidy-first-separator"
+        quirks.append(Quirk(kind, header.count(b"\n") + 1))
     if inner := re.search(rb"\S.*---", header):
         quirks.append(Quirk("separator-in-header", header.count(b"\n", 0, inner.start()) + 1))
     return end

@@ -37,9 +37,12 @@ class Lines:
         kinds, lengths, counts = np.array(runs, int).reshape(-1, 3).T
         self.widths: IntArray = np.repeat(kinds, counts)
         self._offsets = start + np.concatenate([[0], np.cumsum(np.repeat(lengths, counts))])
-        for index in np.flatnonzero(self.widths == SEPARATOR):
-            if self.raw(index).split(b"#")[0].strip() != b"---":
+        for index in np.flatnonzero(self.widths == SEPARATOR).tolist():
+            content, comment, _ = self.raw(index).partition(b"#")
+            if content.strip() != b"---":
                 self.widths[index] = UNTIDY
+            elif comment:
+                self.note("comment-on-separator", index)
 
     def number(self, index: int) -> int:
         return self._first + int(index)
@@ -118,7 +121,7 @@ def _runs(data: bytes, position: int, label: str) -> Iterator[tuple[int, int, in
 
 
 def _aligned_rows(data: bytes, start: int) -> tuple[int, int, int] | None:
-    """The run of lines from `start` that have the same length, if it is long and they differ only in digits and signs."""
+    """The run of equally long lines from `start`, if there are many and they differ only in digits and signs."""
     length = data.find(b"\n", start) + 1 - start
     if length < 2 or data[start + length - 1 : start + 32 * length : length] != b"\n" * 32:
         return None

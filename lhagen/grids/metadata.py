@@ -1,25 +1,27 @@
 """A set's metadata: a member's header over the .info, with keys in any letter case."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
 from lhagen import limits
 from lhagen.errors import quoted
 from lhagen.grids import keyfile, text
-from lhagen.grids.keyfile import Entry
+from lhagen.grids.keyfile import Entry, Value
 
 QUARKS = ("Down", "Up", "Strange", "Charm", "Bottom", "Top")
+# fmt: off
 KEYS = {
     key.lower(): key
     for key in (
-        *"SetDesc SetIndex SetType Authors Reference Note Format DataVersion NumMembers Particle Flavors".split(),  # noqa: SIM905
-        *"PdfType OrderQCD FlavorScheme NumFlavors ErrorType ErrorConfLevel ForcePositive".split(),  # noqa: SIM905
-        *"XMin XMax QMin QMax MZ Interpolator Extrapolator".split(),  # noqa: SIM905
+        "SetDesc", "SetIndex", "SetType", "Authors", "Reference", "Note", "Format", "DataVersion", "NumMembers",
+        "Particle", "Flavors", "PdfType", "OrderQCD", "FlavorScheme", "NumFlavors", "ErrorType", "ErrorConfLevel",
+        "ForcePositive", "XMin", "XMax", "QMin", "QMax", "MZ", "Interpolator", "Extrapolator",
         *(prefix + quark for prefix in ("M", "Threshold") for quark in QUARKS),
         *(f"AlphaS_{key}" for key in ("MZ", "OrderQCD", "Type", "Qs", "Vals", "FlavorScheme", "NumFlavors")),
         *(f"AlphaS_{key}" for key in ("Reference", "MassReference", "Lambda3", "Lambda4", "Lambda5")),
     )
 }
+# fmt: on
 
 
 class Metadata:
@@ -44,11 +46,13 @@ class Metadata:
     @classmethod
     def of(cls, values: Mapping[str, object], origin: str, parent: "Metadata | None" = None) -> "Metadata":
         """Metadata that no file holds."""
-        entries = [
-            Entry(key, [str(item) for item in value] if isinstance(value, list) else str(value), origin, 0)
-            for key, value in values.items()
-            if value is not None
-        ]
+        entries = []
+        for key, value in values.items():
+            spelled: Value = str(value)
+            if isinstance(value, list):
+                items: list[Value] = [str(item) for item in value]
+                spelled = items
+            entries += [Entry(key, spelled, origin, 0)] if value is not None else []
         return cls(entries, parent)
 
     def entry(self, key: str) -> Entry | None:
@@ -99,7 +103,7 @@ class Metadata:
         if self.parent and entry is self.parent.entry(key):
             return self.parent.numbers(key)
         if key not in self._lists:
-            items = entry.value
+            items: Sequence[object] = entry.value
             if isinstance(items, str):
                 items = list(items.removeprefix("[").removesuffix("]").replace(",", " ").split())
             self._lists[key] = tuple(self._item(entry, item) for item in items)

@@ -48,6 +48,10 @@ class Grid:
     def pids(self) -> tuple[int, ...]:
         return tuple(dict.fromkeys(pid for subgrid in self.subgrids for pid in subgrid.pids))
 
+    def filled_pids(self) -> set[int]:
+        """The ids whose columns are not all zero."""
+        return {pid for one in self.subgrids for at, pid in enumerate(one.pids) if one.xf[..., at].any()}
+
     @property
     def q(self) -> RealArray:
         """Every Q knot; a border stands twice."""

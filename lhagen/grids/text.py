@@ -50,8 +50,8 @@ def read_tidy(path: Path, limit: int, label: str) -> tuple[bytes, list[Quirk]]:
         data = text.translate(_LOOKALIKES).encode()
         quirks += [Quirk(kind)] if kind else []
     if b"\r" in data:
+        quirks.append(Quirk("crlf" if b"\n" in data else "cr"))
         data = re.sub(rb"\r+\n|\r", b"\n", data)
-        quirks.append(Quirk("crlf"))
     return data.removesuffix(b"\x1a"), quirks
 
 

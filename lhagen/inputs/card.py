@@ -100,7 +100,7 @@ def read_card(path: Path) -> Card:
     values = {key: _value(key, entry) for key, entry in entries.items()}
     options = Options.of(values, lambda key: f"{entries[key].place}: {key}")
     if source is None:
-        return Card(options, None, formulas and Input(formulas))
+        return Card(options, None, Input(formulas) if formulas else None)
     name = str(_value("source", source))
     is_beside = os.path.exists(path.parent / re.sub(r"/\d+$", "", name))
     return Card(options, str(path.parent / name) if is_beside else name, None)

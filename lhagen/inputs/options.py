@@ -101,7 +101,7 @@ class Options:
     q0_side: str | None = _option(THEORY, choice("lower", "upper"), "lower|upper", "which side, if Q0 is a threshold")
     members: tuple[int, ...] | str | None = _option(THEORY, member_list, "0,3,5-9", "which members (default: all)")
     order: str | None = _option(THEORY, ORDER, "lo|nlo|nnlo", "order of the evolution")
-    solution: str | None = _option(THEORY, choice("exact", "truncated"), "exact|truncated", "beyond LO (default: exact)")
+    solution: str | None = _option(THEORY, choice("exact", "truncated"), "exact|truncated", "beyond LO; default: exact")
     alphas: float | None = _option(THEORY, real(1e-3, 5), "A", "run the coupling from this value")
     alphas_q: float | None = _option(THEORY, SCALE, "Q", "... at this scale (default: M_Z)")
     alphas_order: str | None = _option(THEORY, ORDER, "lo|nlo|nnlo", "... at this order (default: the evolution's)")

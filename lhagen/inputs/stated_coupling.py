@@ -61,10 +61,10 @@ def coupling(metadata: Metadata, scheme: Scheme, order: int) -> Coupling | None:
     scheme = _own_scheme(metadata, scheme)
     if used == "ipol":
         tabulated = TableCoupling.fitted(*table(metadata), stated_loops(metadata, order), scheme)
-        for q in tabulated.lost_jumps():
+        for mass in tabulated.lost_jumps():
             warn(
-                f"The coupling's table has the same value on both sides of the threshold at {q:g} GeV, but the knots "
-                "beside it show the three-loop jump. lhagen restores the jump."
+                f"The coupling's table has the same value on both sides of the threshold at {mass:g} GeV, but the "
+                "knots beside it show the three-loop jump. lhagen restores the jump."
             )
         return tabulated
     loops = _formula_loops(metadata, order) if used == stated else stated_loops(metadata, order)
@@ -73,7 +73,7 @@ def coupling(metadata: Metadata, scheme: Scheme, order: int) -> Coupling | None:
     value, q = metadata.positive("AlphaS_Reference"), metadata.positive("AlphaS_MassReference")
     if not (value and q):
         value, q = metadata.positive("AlphaS_MZ"), z_mass(metadata)
-    if not value:
+    if not (value and q):
         raise metadata.required("AlphaS_Reference").error("needs AlphaS_MassReference beside it.")
     return RunningCoupling(value, scheme.below(q), loops, scheme)
 

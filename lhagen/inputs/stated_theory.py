@@ -152,9 +152,9 @@ def _tell_assumptions(statement: Statement, options: Options, theory: Theory) ->
         theirs = ORDERS[statement.order].upper() if statement.order in (0, 1, 2) else f"N{statement.order}LO"
         ours = ORDERS[theory.order].upper()
         warn(
-            f"{statement.name} is an {theirs} set, evolved here at {ours}. That changes only the evolution: the starting "
-            f"slice is still the {theirs} fit, so the result is not an {ours} fit and will not reproduce the source. "
-            f"The coupling is {theory.coupling}."
+            f"{statement.name} is an {theirs} set, evolved here at {ours}. That changes only the evolution: the "
+            f"starting slice is still the {theirs} fit, so the result is not an {ours} fit and will not reproduce the "
+            f"source. The coupling is {theory.coupling}."
         )
     if metadata.entry("OrderQCD") and statement.flavours is None and not (options.nf_max or options.ffns):
         warn(f"{statement.name} states no NumFlavors. Assuming {scheme.heaviest}; --nf-max changes that.")

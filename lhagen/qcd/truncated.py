@@ -42,12 +42,12 @@ def _nonsinglet(r: list[ComplexArray], a0: float, a: RealArray) -> ComplexArray:
 def _singlet(r: list[ComplexArray], a0: float, a: RealArray) -> ComplexArray:
     orders, nodes = len(r), r[0].shape[-1]
     powers = np.arange(orders - 1, -1, -1)  # Y_n = a^power E_n
-    generator = np.zeros((nodes, orders, 2, orders, 2), complex)
+    blocks = np.zeros((nodes, orders, 2, orders, 2), complex)
     for n in range(orders):
-        generator[:, n, :, n] = powers[n] * np.eye(2)
+        blocks[:, n, :, n] = powers[n] * np.eye(2)
         for m in range(n + 1):
-            generator[:, n, :, m] += r[n - m].transpose(2, 0, 1)
-    generator = generator.reshape(nodes, 2 * orders, 2 * orders)
+            blocks[:, n, :, m] += r[n - m].transpose(2, 0, 1)
+    generator = blocks.reshape(nodes, 2 * orders, 2 * orders)
     longest = 1.5 / (np.abs(r[0]).sum(axis=1).max() + orders)
 
     u = np.log(a / a0)

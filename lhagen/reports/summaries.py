@@ -40,8 +40,8 @@ def show_written(written: Written) -> None:
     rows = [
         (
             "Grid",
-            f"{len(layout.x)} x {layout.q_count} knots in {counted(len(layout.q), 'subgrid')}, x from {layout.x[0]:.4g}, "
-            f"Q from {scales[0].q:.7g} to {scales[-1].q:.7g} GeV, {written.digits} digits",
+            f"{len(layout.x)} x {layout.q_count} knots in {counted(len(layout.q), 'subgrid')}, "
+            f"x from {layout.x[0]:.4g}, Q from {scales[0].q:.7g} to {scales[-1].q:.7g} GeV, {written.digits} digits",
         ),
         *theory_rows(job.starts[0]),
     ]
@@ -53,6 +53,7 @@ def show_written(written: Written) -> None:
         rows.append(("Sum rules" * (end == 0), f"Q = {scale.q:.7g}: {', '.join(parts)}"))
     gridding = quality.gridding
     first = " (first member)" * (count > 1)
+    measured_on = " (all members)" * (count > 1) if job.options.accuracy else first
     rows += [
         ("", f"each is the stored range + the estimated tail below it{first}"),
         (
@@ -63,7 +64,7 @@ def show_written(written: Written) -> None:
         (
             "Interpolation error",
             f"{gridding.worst:.1e} between knots as LHAPDF reads them, for x <= {LARGEST_X}; worst at "
-            f"x = {gridding.x:.3g}, Q = {gridding.q:.4g}{' (all members)' * (count > 1) if job.options.accuracy else first}",
+            f"x = {gridding.x:.3g}, Q = {gridding.q:.4g}{measured_on}",
         ),
     ]
     if gridding.worst > 5e-3 and not job.options.accuracy:

@@ -1,0 +1,24 @@
+description: The Les Houches benchmark input, a toy and not a fit.
+reference: hep-ph/0204316
+q0: 1.4142135623730951
+order: nlo
+alphas: 0.35
+alphas_q: 1.4142135623730951
+mc: 1.4142135623730951
+mb: 4.5
+mt: 175
+input:
+  uv: 5.1072 * x**0.8 * (1-x)**3
+  dv: 3.06432 * x**0.8 * (1-x)**4
+  dbar: 0.1939875 * x**-0.1 * (1-x)**6
+  ubar: (1-x) * dbar
+  u: uv + ubar
+  d: dv + dbar
+  s: 0.2 * (ubar + dbar)
+  sbar: s
+  g: 1.7 * x**-0.1 * (1-x)**5
+solution: truncated
+x_min: 1e-3
+q_max: 4
+x_knots: 30
+q_knots: 5

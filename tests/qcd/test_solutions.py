@@ -1,0 +1,51 @@
+"""The two solutions of a stretch, against a general-purpose integrator."""
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+from scipy.integrate import solve_ivp
+
+from lhagen.qcd import exact, running, truncated
+from lhagen.qcd.coupling import RunningCoupling
+from lhagen.qcd.kernel import SPLITTING
+from lhagen.qcd.scheme import Scale, Scheme
+
+S = np.array([0.3, 0.8, 2 + 1j, -4 + 6j, -7e4 + 8e4j])
+COUPLING = RunningCoupling(0.35, Scale(2.0, 4), 3, Scheme((), 4))
+SINGLET, NONSINGLET = (np.array([getattr(o, part)(S, 4) for o in SPLITTING]) for part in ("singlet", "nonsinglet"))
+T0 = 2 * np.log(2.0)
+
+
+def integrated(t, node, epsilon=1.0):
+    """The kernel when each further order of P and β carries a factor epsilon."""
+    beta = np.array(running.beta(4, 3))
+
+    def slope(u, kernel):
+        powers = (epsilon * np.exp(u)) ** np.arange(3)
+        return (-np.tensordot(powers, SINGLET[..., node], 1) / (powers @ beta) @ kernel.reshape(2, 2)).ravel()
+
+    ends = np.log(COUPLING.a(np.array([T0, t]), 4))
+    return solve_ivp(slope, ends, np.eye(2, dtype=complex).ravel(), "DOP853", rtol=1e-12, atol=1e-20).y[:, -1]
+
+
+@pytest.mark.parametrize("t", [0.6, 12.0])
+def test_the_exact_solution_is_path_ordered(t):
+    kernel, _ = exact.solve(SINGLET, NONSINGLET, COUPLING, 4, T0, np.array([t]))
+    for node in range(len(S)):
+        theirs = integrated(t, node)
+        assert_allclose(kernel[:, :, 0, node].ravel(), theirs, atol=2e-8 * np.abs(theirs).max())
+
+
+@pytest.mark.parametrize("t", [0.6, 12.0])
+def test_the_truncated_solution_is_the_first_three_terms_of_the_exact_one(t):
+    kernel, _ = truncated.solve(SINGLET, NONSINGLET, COUPLING, 4, T0, np.array([t]))
+    circle = 0.3 * np.exp(2j * np.pi * np.arange(14) / 14)
+    for node in range(len(S)):
+        theirs = np.mean([integrated(t, node, e) * (1 + 1 / e + 1 / e**2) for e in circle], axis=0)
+        assert_allclose(kernel[:, :, 0, node].ravel(), theirs, atol=1e-8 * np.abs(theirs).max())
+
+
+def test_a_truncated_nonsinglet_evolves_like_a_singlet_that_does_not_mix():
+    diagonal = np.eye(2)[:, :, None] * NONSINGLET[:, None, None, 0]
+    singlet, nonsinglet = truncated.solve(diagonal, NONSINGLET, COUPLING, 4, T0, np.array([3.0, 9.0]))
+    assert_allclose(singlet[0, 0], nonsinglet[0], rtol=1e-11)
