@@ -85,8 +85,8 @@ class Audit:
         if self.fits:
             best, other = self.fits
             message = (
-                f"The set is judged by the {best.solution} solution, which fits a sample of it to {best.deviation:.1e}; "
-                f"the {other.solution} one fits to {other.deviation:.1e}."
+                f"The set is judged by the {best.solution} solution, which fits a sample of it to "
+                f"{best.deviation:.1e}; the {other.solution} one fits to {other.deviation:.1e}."
             )
             yield Finding("solution", NOTE, message, _fault=best.solution)
 

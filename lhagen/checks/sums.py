@@ -10,11 +10,11 @@ from lhagen.checks.findings import ERROR, NOTE, WARNING, Finding
 from lhagen.checks.views import Curve
 from lhagen.evolution import sumrules
 from lhagen.evolution.sumrules import Integral
-from lhagen.grids.subgrid import Grid
+from lhagen.grids.subgrid import Grid, Subgrid
 from lhagen.qcd.flavours import name_of
 
 MOMENTUM_WARNING, MOMENTUM_ERROR = 0.01, 0.05
-VALENCE_WARNING, VALENCE_ERROR = 0.02, 0.07
+VALENCE_CENTRAL, VALENCE_VARIED = 0.025, 0.07  # errors, per valence quark; replicas scatter more than their mean
 PROTON = np.array([1.0, 2.0, 0, 0, 0])
 _OTHER_HADRON = re.compile(
     r"nucle(us|i|ar)|fullnuc|neutron|deuter|isoscalar|\blead\b|anti-?proton|pion|kaon|meson|baryon|hyperon|pomeron"
@@ -30,7 +30,11 @@ def check(grid: Grid, name: str, is_described: bool, other_kind: str | None) -> 
         words = " ".join([name, *(grid.metadata.text(key) or "" for key in ("SetDesc", "Lhagen_SourceDesc"))]).lower()
         is_proton = is_described and grid.metadata.text("Particle") in (None, "2212")
         valence = sumrules.valence(first.x, first.xf[:, 0], first.pids)
-        yield _valence(valence, float(first.q[0]), is_proton and not _OTHER_HADRON.search(words))
+        is_proton = is_proton and not _OTHER_HADRON.search(words)
+        allowed = VALENCE_VARIED if grid.metadata.word("PdfType") in ("replica", "error") else VALENCE_CENTRAL
+        yield _valence(valence, float(first.q[0]), is_proton, allowed)
+        if is_proton:
+            yield from _flavour_order(grid.subgrids[-1])
 
 
 def _momentum(grid: Grid, other_kind: str | None) -> Finding:
@@ -52,15 +56,18 @@ def _momentum(grid: Grid, other_kind: str | None) -> Finding:
     return Finding("momentum", severity, message, q=q, value=total, _size=float(off[at]))
 
 
-def _valence(valence: Integral, q: float, is_proton: bool) -> Finding:
+def _valence(valence: Integral, q: float, is_proton: bool, allowed: float) -> Finding:
     total = valence.total
     candidates = {"a proton": PROTON} | _others(total, is_proton)
-    offs = {name: np.abs(total - numbers) - valence.doubt for name, numbers in candidates.items()}
-    name = "a proton" if offs["a proton"].max() <= VALENCE_ERROR else min(offs, key=lambda one: offs[one].max())
-    if offs[name].max() > VALENCE_ERROR and is_proton:
+    offs = {
+        name: (np.abs(total - numbers) - valence.doubt) / np.maximum(np.abs(numbers), 1)
+        for name, numbers in candidates.items()
+    }
+    name = "a proton" if offs["a proton"].max() <= allowed else min(offs, key=lambda one: offs[one].max())
+    if offs[name].max() > allowed and is_proton:
         name = "a proton"
     quark, off = int(offs[name].argmax()), float(offs[name].max())
-    severity = ERROR if off > VALENCE_ERROR else WARNING if off > VALENCE_WARNING else NOTE
+    severity = ERROR if off > allowed else WARNING if off > allowed / 2 else NOTE
     shown = [1, 0, *(index for index in (2, 3, 4) if abs(total[index]) > 5e-3)]
     numbers = ", ".join(f"{name_of(index + 1)} {valence[index]:.3f}" for index in shown)
     expected = " and ".join(f"{candidates[name][index]:.3g} {name_of(index + 1)}" for index in shown)
@@ -71,6 +78,21 @@ def _valence(valence: Integral, q: float, is_proton: bool) -> Finding:
     if is_proton and name != "a proton":
         severity, message = WARNING, f"{message} Nothing in the metadata says that this is not a proton."
     return Finding("valence", severity, message, flavour=quark + 1, q=q, value=float(total[quark]), _size=off)
+
+
+def _flavour_order(part: Subgrid) -> Iterator[Finding]:
+    """Sea quarks with swapped columns still solve the evolution equations, but no proton favours the heavier one."""
+    quarks = [3, 4, 5, 6]
+    xf = part.select(part.xf[:, -1], quarks) + part.select(part.xf[:, -1], [-quark for quark in quarks])
+    carried = sumrules.momentum(part.x, xf[..., None]).stored
+    for quark, lighter, heavier in zip(quarks[1:], carried, carried[1:], strict=False):
+        if heavier > 1.25 * lighter and heavier > 1e-3:
+            q, names = float(part.q[-1]), (name_of(quark), name_of(quark - 1))
+            message = (
+                f"At Q = {q:.5g} GeV, {names[0]} and its antiquark carry {heavier:.2%} of the momentum, but "
+                f"{names[1]} and its antiquark only {lighter:.2%}. Their columns look swapped."
+            )
+            yield Finding("flavour-order", ERROR, message, flavour=quark, q=q, value=float(heavier), _fault=names[0])
 
 
 def _others(total: RealArray, is_proton: bool) -> dict[str, RealArray]:

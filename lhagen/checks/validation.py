@@ -31,7 +31,7 @@ GROUPS = {
         *("subgrid-edges", "heavy-quark-onset", "threshold-jump"),
     ),
     "coupling": ("coupling-table", "coupling-coverage", "coupling-q-squared", "coupling-mz", "coupling-running"),
-    "sum rules": ("momentum", "valence"),
+    "sum rules": ("momentum", "valence", "flavour-order"),
     "evolution": ("evolution", "evolution-large-x", "solution"),
     "shape": ("spikes", "kinks", "negative"),
 }
