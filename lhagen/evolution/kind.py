@@ -20,7 +20,8 @@ def other_kind(grid: Grid, name: str) -> str | None:
     """What a member looks like and why, if it is not an unpolarised parton density.
 
     Wrong sum rules alone prove little: a density may be misnormalised, or a pomeron's. But DGLAP evolution keeps
-    whatever momentum it has, and its quarks carry no negative momentum.
+    whatever momentum it has, and its quarks carry no negative momentum. Whole valence numbers also mark a density:
+    tables of quarkonia may store the valence quark alone, and then their momentum does drift.
     """
     first, last = grid.subgrids[0], grid.subgrids[-1]
     xf = first.select(first.at_knots([0])[:, 0], PIDS)
@@ -44,7 +45,8 @@ def other_kind(grid: Grid, name: str) -> str | None:
         return None
     if negative:
         return f"a polarised set: a light quark carries negative momentum, {facts}"
-    if drifts:
+    whole = np.rint(valence.total)
+    if drifts and not (whole.any() and np.abs(valence.total - whole).max() < 0.02):
         kind = "a polarised set" if start < 0.5 and quarks > 0.1 else "a fragmentation function"
         return f"{kind}: {facts}, and by Q = {last.q[-1]:.4g} GeV the momentum has become {float(end.total):.3g}"
     return None
