@@ -136,11 +136,12 @@ def round_trips() -> tuple[list[Figure], list[Row]]:
     figure, axes = panels("round-trip error of {}")
     rows = []
     for index, method in enumerate(("paper", "fast")):
+        options: dict[str, Any] = {"method": method} | ({"paper_nodes": 38} if method == "paper" else {})
         began = time.perf_counter()
-        down = lhagen.evolve(card, q0=1.3, method=method)[0]
+        down = lhagen.evolve(card, q0=1.3, **options)[0]
         down.xfxQ(21, x, 1.0)
         seconds = time.perf_counter() - began
-        back = lhagen.evolve(down, q0=1.0, method=method)[0]
+        back = lhagen.evolve(down, q0=1.0, **options)[0]
         errors = [np.abs(quantity(back, x, 1.3) / quantity(start, x, 1.3) - 1) for _, quantity in axes]
         for (axis, _), error in zip(axes, errors, strict=True):
             axis.plot(x, np.maximum(error, 1e-16), marker=".", label=f"--method {method}", **style.line(index))

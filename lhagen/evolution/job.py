@@ -37,7 +37,7 @@ def evolver(
     if options.method == "paper":
         from lhagen.evolution.paper import PaperOperator
 
-        return PaperOperator(starts[0].theory, x, targets, options, progress)
+        return PaperOperator(starts[0].theory, starts[0].slice.scale.q, x, targets, options, progress)
     return Operator(starts[0].theory, [start.slice for start in starts], x, targets, digits)
 
 

@@ -21,18 +21,20 @@ from lhagen.qcd.scheme import Scale
 from lhagen.qcd.theory import Theory
 
 NODES, POINTS, DIGITS, V_MAX = 38, 50, 80, 14.0
+NODES_DOWNWARD = 64  # the kernels are then more singular at v = 0, and 38 nodes leave 1e-7
 
 
 class PaperOperator:
     """Has the `apply` of `Operator`."""
 
     def __init__(
-        self, theory: Theory, x: RealArray, targets: Sequence[Scale], options: Options, progress: Progress
+        self, theory: Theory, q0: float, x: RealArray, targets: Sequence[Scale], options: Options, progress: Progress
     ) -> None:
         self._theory, self._x, self._targets, self._progress = theory, x, targets, progress
         self._v_max = V_MAX if -np.log(x[0]) <= V_MAX else -np.log(x[0]) + 0.15
         self._points = options.paper_points or ceil(POINTS * self._v_max / V_MAX)
-        nodes = options.paper_nodes or max(NODES, 2 * ceil(self._points / 4))
+        fewest = NODES_DOWNWARD if any(target.q < q0 for target in targets) else NODES
+        nodes = options.paper_nodes or max(fewest, 2 * ceil(self._points / 4))
         if nodes % 2:
             raise LhagenError(f"--paper-nodes must be even, since the nodes come in conjugate pairs; {nodes} is not.")
         digits = options.paper_digits or max(DIGITS, nodes + self._points - 8)

@@ -111,7 +111,7 @@ class Options:
     nf_max: int | None = _option(THEORY, whole(3, 6), "N", "the most active flavours")
     ffns: int | None = _option(THEORY, whole(3, 6), "N", "a fixed number of flavours")
     method: str | None = _option(THEORY, choice("fast", "paper"), "fast|paper", "the inversion (paper: LO, and slow)")
-    paper_nodes: int | None = _option(THEORY, whole(4, 200), "2N", "nodes of the paper's rule (default: 38)")
+    paper_nodes: int | None = _option(THEORY, whole(4, 200), "2N", "the paper's nodes (default: 38; downward 64)")
     paper_points: int | None = _option(THEORY, whole(4, 400), "N", "its Chebyshev points (default: 50 for v up to 14)")
     paper_digits: int | None = _option(THEORY, whole(15, 1000), "N", "its working digits (default: 80)")
     assume_pdf: bool | None = _option(THEORY, switch, None, "accept a set that looks polarised or like fragmentation")
