@@ -117,6 +117,7 @@ class _Values:
 
     def parse(self, written: str, line: int) -> Value:
         self._line = line
+        self._limit_depth(len(re.findall(r"[\[{]", re.split(r"[^\s\[{]", written, maxsplit=1)[0])))
         try:
             events = yaml.parse(f"key: {written}" if written[:1] != "{" else written, _LOADER)
             next(events), next(events)
@@ -130,18 +131,21 @@ class _Values:
             return whole[0].value
         return _plain(written)
 
-    def _node(self, event: yaml.Event, events: Iterator[yaml.Event], depth: int) -> Value:
-        place = f"{self._file}, line {self._line}"
+    def _limit_depth(self, depth: int) -> None:
         if depth > limits.YAML_DEPTH:
+            place = f"{self._file}, line {self._line}"
             raise LhagenError(f"{place}: nested deeper than lhagen's limit of {limits.YAML_DEPTH} levels.")
+
+    def _node(self, event: yaml.Event, events: Iterator[yaml.Event], depth: int) -> Value:
+        self._limit_depth(depth)
         value: Value
         if isinstance(event, yaml.AliasEvent):
             self._aliases += 1
             value = self._anchors[str(event.anchor)]
             if self._aliases > limits.YAML_ALIASES or not all(isinstance(item, str) for item in value):
                 raise LhagenError(
-                    f"{place}: lhagen's limit is {limits.YAML_ALIASES} YAML aliases, each of a single value or a flat "
-                    "list. Write the values out."
+                    f"{self._file}, line {self._line}: lhagen's limit is {limits.YAML_ALIASES} YAML aliases, each of a "
+                    "single value or a flat list. Write the values out."
                 )
             return value
         if isinstance(event, yaml.ScalarEvent):

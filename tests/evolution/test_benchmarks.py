@@ -89,7 +89,7 @@ import hoppet
 loops, xs, qs = given
 hoppet.SetPoleMassVFN(1.5, 4.9, 172.0)
 hoppet.StartExtended(17.0, 0.05, 1.2, 2e3, 0.05 / 4, loops, -6, hoppet.factscheme_MSbar)
-hoppet.Evolve(0.118, 91.1876, loops, 1.0, lambda x, q: other_input(x), 1.2)
+hoppet.Evolve(0.4, 1.2, loops, 1.0, lambda x, q: other_input(x), 1.2)
 result = [[list(hoppet.Eval(x, q)) for q in qs] for x in xs]
 """
 
@@ -102,7 +102,8 @@ def test_hoppet_agrees_through_all_three_thresholds(order, loops, bar):
     def source(pid, x):
         return names["other_input"](x)[PIDS.tolist().index(pid)]
 
-    member = lhagen.evolve(source, q0=1.2, order=order, alphas=0.118, mc=1.5, mb=4.9, mt=172)[0]
+    # The coupling starts at Q0, since HOPPET inverts its NNLO jump as a series and lhagen exactly.
+    member = lhagen.evolve(source, q0=1.2, order=order, alphas=0.4, alphas_q=1.2, mc=1.5, mb=4.9, mt=172)[0]
     found = deviation(table(member, x, q), np.array(elsewhere(OTHER_INPUT + HOPPET, [loops, x, q])))
     print(f"{order} against HOPPET: {found:.1e}")
     assert found < bar

@@ -36,7 +36,7 @@ def scaled(factor):
 def test_other_readers_give_our_values(reader, cteq, tmp_path):
     new = lhagen.evolve(cteq, output=tmp_path / "New")
     part, pids = subgrids(new.path)[1], [21, 1, 2, -2, 3, 5]
-    x, q = part.x[5:160:14], part.q[3:27:2]
+    x, q = part.x[part.x < 0.5][5::10][:12], np.resize(part.q[1:-1], 12)
     assert_allclose(read_with(reader, new.path, x, q, pids), new[0].xfxQ(pids, x[:, None], q[:, None]), rtol=1e-7)
     between = read_with(reader, new.path, 1.03 * x, 1.05 * q, pids)
     exact = lhagen.evolve(cteq)[0].xfxQ(pids, 1.03 * x[:, None], 1.05 * q[:, None])
@@ -209,7 +209,8 @@ def test_the_bundled_sets_are_current_small_and_sound(tmp_path):
             assert deviation(ours.xf[ours.x < 0.9], theirs.xf[ours.x < 0.9]) < 2e-7
         info, again = (lhagen.load(path).info for path in (bundled, fresh))
         assert info.keys() == again.keys()
-        assert all(info[key] == pytest.approx(again[key], rel=1e-9, abs=1e-11) for key in info)
+        for key, value in info.items():
+            assert again[key] == (value if isinstance(value, str) else pytest.approx(value, rel=1e-9, abs=1e-11)), key
         assert set(lhagen.validate(name).checks.values()) == {"passed"}
 
 
