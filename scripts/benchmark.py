@@ -37,17 +37,24 @@ from lhagen.qcd.flavours import PIDS
 X_KNOTS, Q_KNOTS, MEMBERS = 314, 77, 101  # the grid that HOPPET writes for this range at dy = 0.1
 LHAGEN = [sys.executable, "-m", "lhagen"]
 REPEATS = 3
+# A process inherits its parent's peak memory as its own, so a small one starts and measures the command.
+LAUNCHER = """
+import os, subprocess, sys, time
+began = time.perf_counter()
+process = subprocess.Popen(sys.argv[1:], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+_, status, usage = os.wait4(process.pid, 0)
+print(os.waitstatus_to_exitcode(status), time.perf_counter() - began, usage.ru_maxrss * 1024 / 1e6)
+"""
 
 
 def measured(command: Sequence[object], cores: int | None = None) -> tuple[float, float]:
     """Seconds and peak megabytes of a whole process."""
     pin = ["taskset", "-c", ",".join(map(str, sorted(os.sched_getaffinity(0))[:cores]))] if cores else []
-    began = time.perf_counter()
-    process = subprocess.Popen([*pin, *map(str, command)], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
-    _, status, usage = os.wait4(process.pid, 0)
-    if status not in (0, 1 << 8):
-        raise SystemExit(f"This failed: {' '.join(map(str, command))}")
-    return time.perf_counter() - began, usage.ru_maxrss / 1e3
+    words = [*pin, *map(str, command)]
+    status, seconds, megabytes = map(float, subprocess.check_output([sys.executable, "-c", LAUNCHER, *words]).split())
+    if status:
+        raise SystemExit(f"This failed: {' '.join(words)}")
+    return seconds, megabytes
 
 
 def median(run: Callable[[], tuple[float, float]], repeats: int = REPEATS) -> tuple[float, float]:
@@ -182,7 +189,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("parts", nargs="*", metavar="PART")
     parser.add_argument("--folder", help="where to put the temporary sets")
-    parser.add_argument("--validate", metavar="SET", help="a set whose validation `latency` times too")
+    parser.add_argument("--validate", metavar="SET", help="a sound set whose validation `latency` times too")
     arguments = parser.parse_args()
     parts: dict[str, Callable[[Path], None]] = {
         "hoppet": against_hoppet,
