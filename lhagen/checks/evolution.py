@@ -63,10 +63,21 @@ class Audit:
             over = np.array(by_x["x"])[np.array(by_x["deviation"]) > tolerance]
             if len(over := over[over <= JUDGED_X]) > 1:
                 message += f" It is over {tolerance:g} at {len(over)} x knots, from {over[0]:.3g} to {over[-1]:.3g}."
+            if severity == ERROR:
+                message += self._away_from_thresholds(patches, sizes, found.value)
             yield Finding("evolution", severity, message, **found.as_fields())
         if (found := worst(patches, sizes, JUDGED_X, LARGE_X)) and found.value > tolerance:
             message = f"For {JUDGED_X} < x <= {LARGE_X} the deviation reaches {found.value:.2e}: {found.place}."
             yield Finding("evolution-large-x", WARNING, message, **found.as_fields())
+
+    def _away_from_thresholds(self, patches: list[Patch], sizes: list[RealArray], largest: float) -> str:
+        """One wrong knot at a threshold should not hide how good the rest of the table is."""
+        scheme = self.theory.scheme
+        away = [np.array([scheme.snap(q) not in scheme.thresholds for q in patch.q.tolist()]) for patch in patches]
+        rest = worst(patches, [size * mask[:, None] for size, mask in zip(sizes, away, strict=True)], 0, JUDGED_X)
+        if rest is None or rest.value > largest / 2:
+            return ""
+        return f" Apart from the knots on thresholds, it is at most {rest.value:.2e}: {rest.place}."
 
     def explanation(self, finding: Finding, start: Start, patches: list[Patch]) -> tuple[str, float, float]:
         """How much of a deviation the input's resolution and the printed digits could explain."""
@@ -78,7 +89,7 @@ class Audit:
         stored = patch.reference[patch.x == finding.x][0, patch.q == finding.q][0]
         printing = (last_digit(stored, start.slice.digits) / 2 / deviation.scale(stored))[column]
         knots, digits = float(error.knots[..., column].max()), float(error.digits[..., column].max() + printing)
-        text = f" There the input's resolution could explain about {knots:.0e}, and its printed digits {digits:.0e}."
+        text = f" At the worst point the input's resolution could explain {knots:.0e}, and its digits {digits:.0e}."
         return text, knots, digits
 
     def solution_finding(self) -> Iterator[Finding]:

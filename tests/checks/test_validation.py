@@ -48,6 +48,12 @@ def test_one_wrong_knot_is_found(near, checks, toy):
     assert {(one.flavour, one.x, one.q) for one in found.values()} == {(2, x, q)}
 
 
+def test_a_wrong_knot_on_a_threshold_does_not_hide_the_rest(toy):
+    rewrite(toy, times(1.2, 21, q=(4.5, 4.5)))
+    rest = re.search("Apart from the knots on thresholds, it is at most (.*?):", errors(toy)["evolution"].message)
+    assert float(rest[1]) < 1e-4
+
+
 @pytest.mark.parametrize(
     ("change", "check"),
     [
