@@ -33,7 +33,7 @@ def object_sampler(pdf: Any) -> Callable[[RealArray, Scale], RealArray]:
 
 def lhapdf_file(pdf: Any) -> str | None:
     """The .dat file behind a real lhapdf.PDF. Its own knots are a better input than samples of their interpolation."""
-    if type(pdf).__module__.split(".")[0] != "lhapdf":
+    if "lhapdf" not in type(pdf).__module__.split("."):
         return None
     name = pdf.set().name
     files = (folder / name / f"{name}_{pdf.memberID:04d}.dat" for folder in paths.search_path())
