@@ -34,14 +34,18 @@ def knot_scales(grid: Grid, start: Start) -> list[Scale]:
 
 @dataclass(frozen=True)
 class Fit:
+    """`deviation` is at 2 and 20 times Q₀, where the solutions differ most; `overall` takes in the highest Q too."""
+
     solution: str
     deviation: float
+    overall: float
 
 
 def fits(grid: Grid, start: Start, solutions: Sequence[str]) -> list[Fit]:
     """How well each solution reproduces a few Q knots of the table, for 1e-5 ≤ x ≤ 0.5; the best first."""
     scales, q = knot_scales(grid, start), grid.q
-    wanted = sorted({int(np.abs(np.log(q / (factor * start.slice.scale.q))).argmin()) for factor in (2, 20)})
+    near = {int(np.abs(np.log(q / (factor * start.slice.scale.q))).argmin()) for factor in (2, 20)}
+    wanted = sorted({*near, len(q) - 1})
     knots = [(subgrid, iq) for subgrid in grid.subgrids for iq in range(len(subgrid.q))]
     x = knots[wanted[0]][0].x
     rows = np.flatnonzero((x >= max(1e-5, start.slice.x_min)) & (x <= JUDGED_X))
@@ -54,7 +58,8 @@ def fits(grid: Grid, start: Start, solutions: Sequence[str]) -> list[Fit]:
     for solution in solutions:
         theory = replace(start.theory, solution=solution)
         evolved = next(Operator(theory, [start.slice], x[rows], [scales[knot] for knot in wanted]).apply([start.slice]))
-        results.append(Fit(solution, float(np.abs(deviation.deviation(evolved, stored)).max(initial=0))))
+        by_knot = np.abs(deviation.deviation(evolved, stored)).max(axis=(0, 2), initial=0)
+        results.append(Fit(solution, float(by_knot[np.isin(wanted, list(near))].max()), float(by_knot.max())))
     return sorted(results, key=lambda fit: fit.deviation)
 
 
@@ -70,8 +75,8 @@ def tell_if_source_differs(grid: Grid, start: Start) -> None:
             f"here with the {ours.solution} one, which differs from it by {ours.deviation:.1e}. "
             f"Pass --solution {best.solution} to reproduce it."
         )
-    elif ours.deviation > FOLLOWS:
+    elif ours.overall > FOLLOWS:
         warn(
-            f"{start.statement.name} differs from the evolution of its own starting slice by {ours.deviation:.1e}, so "
+            f"{start.statement.name} differs from the evolution of its own starting slice by {ours.overall:.1e}, so "
             "the result will differ from it. 'lhagen validate' shows where."
         )

@@ -91,6 +91,25 @@ def test_a_table_that_stops_short_of_one_or_is_not_zero_there_gives_the_same(toy
         assert differs(exact, toy) < 1e-5
 
 
+def test_subgrids_may_differ_in_their_knots_and_columns(toy):
+    def change(part):
+        if part.q[0] < 2:
+            pids = [pid for pid in part.pids[::-1] if abs(pid) not in (5, 6)]
+            part._xf, part.pids = part.select(part.xf, pids), tuple(pids)
+        else:
+            part._xf, part.x = part.xf[::-2][::-1], part.x[::-2][::-1]
+
+    rewrite(toy, change)
+    assert differs(lhagen.evolve(toy)[0], "lhagen_toy_lo") < 1e-14
+    assert differs(lhagen.evolve(toy, q0=4.5, q0_side="upper")[0], TOY) < 1e-3
+
+
+def test_a_source_that_leaves_its_stated_evolution_at_high_q_is_warned_of(toy):
+    rewrite(toy, lambda part: part.xf.__imul__(1 + 0.05 * (part.q > 1e3)[:, None]))
+    with pytest.warns(LhagenWarning, match="differs from the evolution of its own starting slice by 4.\\de-02"):
+        lhagen.evolve(toy)
+
+
 def test_an_object_with_xfxq_is_a_source(toy):
     stored = lhagen.load(toy)[0]
 
