@@ -15,7 +15,7 @@ import tempfile
 import time
 import warnings
 from collections.abc import Callable, Sequence
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 
 import benchmark_job as job
@@ -113,7 +113,7 @@ def against_hoppet(folder: Path) -> None:
         printed = subprocess.run(command, capture_output=True, text=True, check=True).stdout
         hoppet = float(printed.split("seconds ")[1].split()[0])
         path = source(folder, order, MEMBERS, X_KNOTS)
-        times = {cores: median(lambda: evolve(path, X_KNOTS, cores))[0] for cores in (1, 2)}  # noqa: B023
+        times = {cores: median(partial(evolve, path, X_KNOTS, cores))[0] for cores in (1, 2)}
         errors = [
             f", error {error_against_exact(one):.1e}" if order == "lo" else "" for one in (theirs, folder / "Ours")
         ]
@@ -147,7 +147,7 @@ def latency(folder: Path, validate: str | None) -> None:
     if validate:
         commands[f"validate {Path(validate).name}"] = [*LHAGEN, "validate", validate]
     for label, command in commands.items():
-        print(f"{label}: {median(lambda: measured(command, 2))[0]:.2f} s")  # noqa: B023
+        print(f"{label}: {median(partial(measured, command, 2))[0]:.2f} s")
 
 
 def stages(folder: Path) -> None:

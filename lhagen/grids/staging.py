@@ -118,9 +118,9 @@ def _remove_abandoned(parent: Path) -> None:
     """Removes what a killed run on this machine left: a staging folder with files in it that nobody has locked."""
     for folder in parent.glob(f"{_PREFIX}*"):
         with ExitStack() as locks, suppress(OSError):
-            if re.fullmatch(re.escape(_PREFIX) + "[0-9a-f]{12}", folder.name) and any(folder.iterdir()):  # noqa: SIM102
-                if _lock(folder, locks):
-                    shutil.rmtree(folder)
+            is_ours = re.fullmatch(re.escape(_PREFIX) + "[0-9a-f]{12}", folder.name)
+            if is_ours and any(folder.iterdir()) and _lock(folder, locks):
+                shutil.rmtree(folder)
 
 
 def _exchange(first: Path, second: Path) -> bool:

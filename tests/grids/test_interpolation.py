@@ -16,6 +16,7 @@ def test_values_are_those_that_lhapdf_returned(name):
     (pid, x, q, xf), (scales, alphas) = np.array(theirs["xf"]).T, np.array(theirs["alphas"]).T
     assert_allclose(member.xfxQ(pid, x, q), xf, rtol=1e-12, atol=1e-20)
     assert_allclose(member.alphasQ(scales), alphas, rtol=1e-12)
+    assert member.alphasQ2(100) == member.alphasQ(10)
 
 
 @pytest.mark.parametrize(("reader", "beyond"), [("neopdf", 1), ("lhapdf", 10)])
