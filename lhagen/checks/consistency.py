@@ -108,7 +108,7 @@ class ReplicaMean:
     def add(self, member: int, grid: Grid) -> None:
         if not self._possible or self._count < 2 or member > self._count:
             return
-        self._knots.add(tuple(knots.tobytes() for one in grid.subgrids for knots in (one.x, one.q)))
+        self._knots.add(grid.knots_key)
         if member == 0:
             self._central = grid
         elif len(self._knots) == 1:

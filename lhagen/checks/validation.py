@@ -144,8 +144,7 @@ class _Validation:
         start = self._inspection.start(member, grid)
         if isinstance(start, str):
             return _Entry(member, start)
-        knots = tuple(axis.tobytes() for one in grid.subgrids for axis in (one.x, one.q))
-        return _Entry(member, start, (start.key, knots))
+        return _Entry(member, start, (start.key, grid.knots_key))
 
     def _audit(self, group: list[_Entry]) -> tuple[list[_Entry], Audit | None]:
         starts = [entry.start for entry in group if isinstance(entry.start, Start)]

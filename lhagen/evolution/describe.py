@@ -141,8 +141,7 @@ def _particle(job: Job) -> int | None:
     stated = job.source.info.text("Particle") or ""
     if stated.lstrip("-").isdecimal() and len(stated) < 12:
         return int(stated)
-    one = job.starts[0].slice
-    valence = sumrules.valence(np.exp(-one.v[::-1]), one.xf[::-1], PIDS)
+    valence = sumrules.valence(*job.starts[0].slice.table, PIDS)
     return 2212 if np.all(np.abs(valence.total - [1, 2, 0, 0, 0]) < 0.1 + valence.doubt) else None
 
 

@@ -41,6 +41,11 @@ class Slice:
         return float(np.exp(-self.v[-1]))
 
     @property
+    def table(self) -> tuple[RealArray, RealArray]:
+        """Ascending x, and xf[x, flavour] on it."""
+        return np.exp(-self.v[::-1]), self.xf[::-1]
+
+    @property
     def space(self) -> SplineSpace:
         return SplineSpace(self.v, self.degree)
 

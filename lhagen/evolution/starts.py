@@ -124,10 +124,10 @@ def tell_about(starts: list[Start]) -> None:
     for quark in sorted({quark for start in starts for quark in start.carried()}):
         warn(f"The starting slice holds {HEAVY[quark]} below its threshold. It is carried unchanged while inactive.")
     first = starts[0].slice
-    momentum = sumrules.momentum(np.exp(-first.v[::-1]), first.xf[::-1])
+    momentum = sumrules.momentum(*first.table)
     if abs(momentum.total - 1) > 0.02 + momentum.doubt:
         warn(f"The momentum sum rule of the starting slice gives {float(momentum.total):.4g}. It is evolved as it is.")
-    valence = sumrules.valence(np.exp(-first.v[::-1]), first.xf[::-1], PIDS)
+    valence = sumrules.valence(*first.table, PIDS)
     baryons = valence.total.sum()
     if min(abs(baryons - whole) for whole in (-3, 0, 3)) > 0.15 + valence.doubt.sum():
         warn(f"The valence sum rules of the starting slice give {baryons:.3g} quarks. It is evolved as it is.")

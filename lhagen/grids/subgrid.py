@@ -58,6 +58,11 @@ class Grid:
         return np.concatenate([subgrid.q for subgrid in self.subgrids])
 
     @property
+    def knots_key(self) -> tuple[bytes, ...]:
+        """Equal for members that have the same knots in every subgrid."""
+        return tuple(knots.tobytes() for one in self.subgrids for knots in (one.x, one.q))
+
+    @property
     def x_min(self) -> float:
         return max(float(subgrid.x[0]) for subgrid in self.subgrids)
 
