@@ -4,15 +4,15 @@ import os
 from pathlib import Path
 from typing import Any
 
-from lhagen.checks import comparison, validation
-from lhagen.checks.report import Report
+from lhagen.audit import comparison, validation
+from lhagen.audit.report import Report
 from lhagen.errors import LhagenError
-from lhagen.evolution import sets
-from lhagen.evolution.generate import generate
-from lhagen.evolution.sets import PDFSet
 from lhagen.evolution.vspace import kernels
+from lhagen.generation.generate import generate
 from lhagen.inputs.options import CHECK, OUTPUT, RUN, THEORY, Options
 from lhagen.inputs.source import open_source
+from lhagen.pdfs import sets
+from lhagen.pdfs.public import PDFSet
 
 __all__ = ["compare", "evolve", "kernels", "load", "validate"]
 
@@ -21,7 +21,7 @@ PathLike = str | os.PathLike[str]
 
 def load(source: Any) -> PDFSet:
     """A set as it is stored, interpolated as LHAPDF does. A run card gives the set that it describes, in memory."""
-    return sets.opened(open_source(source))
+    return PDFSet(sets.opened(open_source(source)))
 
 
 def evolve(source: Any, **options: Any) -> PDFSet:
@@ -36,7 +36,7 @@ def evolve(source: Any, **options: Any) -> PDFSet:
         return load(generate(opened, chosen).folder.absolute())
     if unused := [key for key in ("x_knots", "q_knots", "accuracy", "digits") if options.get(key) is not None]:
         raise LhagenError(f"{unused[0]} shapes a written set, so it needs output='DIR/NAME'.")
-    return sets.evolved(opened, chosen)[0]
+    return PDFSet(sets.evolved(opened, chosen)[0])
 
 
 def validate(source: Any, *, report: PathLike | None = None, **options: Any) -> Report:

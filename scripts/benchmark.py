@@ -23,16 +23,16 @@ import exact_lo
 import numpy as np
 
 import lhagen
-from lhagen.evolution.job import Job
-from lhagen.evolution.layout import chosen_layout, output_extent
 from lhagen.evolution.operator import BATCH, Operator
-from lhagen.evolution.workers import workers
+from lhagen.generation.layout import chosen_layout, output_extent
 from lhagen.grids import knots, paths, setfiles, writing
 from lhagen.grids.digits import format_table
 from lhagen.grids.subgrid import Subgrid
 from lhagen.inputs.options import Options
 from lhagen.inputs.source import open_source
 from lhagen.qcd.flavours import PIDS
+from lhagen.runs.run import Run
+from lhagen.workers import workers
 
 X_KNOTS, Q_KNOTS, MEMBERS = 314, 77, 101  # the grid that HOPPET writes for this range at dy = 0.1
 LHAGEN = [sys.executable, "-m", "lhagen"]
@@ -154,7 +154,7 @@ def stages(folder: Path) -> None:
     """Each stage of the LO job alone, on one core."""
     path, spent = source(folder, "lo", MEMBERS, X_KNOTS), {}
     whole = median(lambda: evolve(path, X_KNOTS, 1))[0]
-    imports = "import lhagen.evolution.generate"
+    imports = "import lhagen.generation.generate"
     spent["start-up"] = median(lambda: measured([sys.executable, "-c", imports], 1))[0]
     began = time.perf_counter()
 
@@ -165,7 +165,7 @@ def stages(folder: Path) -> None:
 
     options = Options.of(grid_options(X_KNOTS) | {"q0": job.Q0})
     with workers(1) as pool:
-        starts = Job.prepare(open_source(path), options, pool).starts
+        starts = Run.prepare(open_source(path), options, pool).starts
         lap("reading and checking")
         layout, slices = chosen_layout(starts[0], output_extent(starts, options), options), [s.slice for s in starts]
         operator = Operator(starts[0].theory, slices, layout.x, layout.scales, 8)

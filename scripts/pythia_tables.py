@@ -8,7 +8,7 @@ import numpy as np
 from lhagen.arrays import RealArray
 from lhagen.grids import writing
 from lhagen.grids.subgrid import Subgrid
-from lhagen.qcd.coupling import Coupling, LambdaCoupling, RunningCoupling
+from lhagen.qcd.coupling.forms import Coupling, LambdaCoupling, RunningCoupling
 from lhagen.qcd.scheme import Scale, Scheme
 
 PIDS = (-5, -4, -3, -2, -1, 1, 2, 3, 4, 5, 21)

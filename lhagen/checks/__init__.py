@@ -1,1 +1,1 @@
-"""Validation and comparison. They return findings, and print nothing."""
+"""Findings about a source, for `evolve` and `validate` alike. They print nothing."""

@@ -8,13 +8,13 @@ from lhagen.arrays import RealArray
 from lhagen.checks.findings import ERROR, NOTE, WARNING, Finding
 from lhagen.checks.views import Patch, worst
 from lhagen.errors import quoted, ranges
-from lhagen.evolution.contradictions import contradictions
 from lhagen.evolution.residuals import JUDGED_X
 from lhagen.grids.errortype import ErrorType
 from lhagen.grids.setfiles import SetFiles
 from lhagen.grids.subgrid import Grid
 from lhagen.qcd.flavours import PIDS, name_of
 from lhagen.qcd.scheme import Scheme
+from lhagen.starts.contradictions import contradictions
 
 
 def check_members(files: SetFiles, asked: list[int]) -> Iterator[Finding]:

@@ -12,11 +12,11 @@ from lhagen.checks.views import Curve
 from lhagen.errors import LhagenError
 from lhagen.grids import interpolation
 from lhagen.grids.metadata import Metadata
-from lhagen.inputs import stated_coupling
-from lhagen.qcd import running
-from lhagen.qcd.coupling import LOOP_NAMES, Coupling, LambdaCoupling, RunningCoupling, SeriesCoupling
-from lhagen.qcd.coupling_table import TableCoupling
+from lhagen.qcd.coupling import running
+from lhagen.qcd.coupling.forms import LOOP_NAMES, Coupling, LambdaCoupling, RunningCoupling, SeriesCoupling
+from lhagen.qcd.coupling.table import TableCoupling
 from lhagen.qcd.scheme import Scale, Scheme
+from lhagen.starts import stated_coupling
 
 MZ_WARNING, MZ_ERROR = 5e-4, 3e-3
 RUNNING_WARNING, RUNNING_ERROR = 5e-3, 2e-2

@@ -6,20 +6,20 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from lhagen.checks import consistency, coupling, readers, shape, sums
-from lhagen.checks.evolution import recorded_solution
 from lhagen.checks.findings import ERROR, Finding
 from lhagen.errors import LhagenError
-from lhagen.evolution import kind
-from lhagen.evolution.contradictions import heaviest_stored
-from lhagen.evolution.starts import Preparation, Start
+from lhagen.evolution.residuals import recorded_solution
 from lhagen.grids.knots import FEWEST
 from lhagen.grids.subgrid import Grid
-from lhagen.inputs import stated_coupling
+from lhagen.inference import kind
 from lhagen.inputs.options import Options
 from lhagen.inputs.source import Source
-from lhagen.inputs.stated_theory import Statement, UnknownTheory
 from lhagen.qcd.flavours import PIDS, name_of
 from lhagen.qcd.scheme import Scheme
+from lhagen.starts import stated_coupling
+from lhagen.starts.contradictions import heaviest_stored
+from lhagen.starts.initial import InitialCondition, StartMaker
+from lhagen.starts.stated_theory import StatedTheory, UnknownTheory
 
 
 @dataclass(frozen=True)
@@ -30,10 +30,10 @@ class Stated:
     order: int | None
 
 
-class Inspection:
+class MemberChecks:
     def __init__(self, source: Source, options: Options, tolerance: float) -> None:
         self._source, self._options, self._tolerance = source, options, tolerance
-        self._preparations: dict[float | None, Preparation] = {}
+        self._preparations: dict[float | None, StartMaker] = {}
         self._couplings: dict[object, list[Finding]] = {}
         self._lock = threading.Lock()
         self.other_kind: str | None = None
@@ -44,11 +44,11 @@ class Inspection:
             self.other_kind = kind.other_kind(grid, self._source.name)
 
     def stated(self, grid: Grid) -> Stated:
-        statement = Statement(self._source.name, grid.metadata, heaviest_stored(grid), self._source.theory)
+        statement = StatedTheory(self._source.name, grid.metadata, heaviest_stored(grid), self._source.theory)
         scheme, missing = statement.scheme(self._options)
         return Stated(None if missing else scheme, statement.order)
 
-    def start(self, member: int, grid: Grid) -> Start | str:
+    def start(self, member: int, grid: Grid) -> InitialCondition | str:
         """The member's start, or why its evolution cannot be checked. Options that make no sense are raised."""
         if self._source.files is None and (self._source.theory or not self._source.depends_on_q):
             return "the source stores no evolved values, and lhagen's own would prove nothing"
@@ -62,9 +62,7 @@ class Inspection:
             if q0 is None and recorded_solution(grid) == "truncated" and grid.metadata.number("Lhagen_Q0") in grid.q:
                 q0 = grid.metadata.number("Lhagen_Q0")
             with self._lock:
-                preparation = self._preparations.setdefault(
-                    q0, Preparation(self._source, replace(self._options, q0=q0))
-                )
+                preparation = self._preparations.setdefault(q0, StartMaker(self._source, replace(self._options, q0=q0)))
             preparation.theory(grid)
         except LhagenError as error:
             if self._options.method == "paper" and not isinstance(error, UnknownTheory):

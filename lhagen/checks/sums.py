@@ -8,10 +8,10 @@ import numpy as np
 from lhagen.arrays import RealArray
 from lhagen.checks.findings import ERROR, NOTE, WARNING, Finding
 from lhagen.checks.views import Curve
-from lhagen.evolution import sumrules
-from lhagen.evolution.sumrules import Integral
 from lhagen.grids.subgrid import Grid, Subgrid
 from lhagen.qcd.flavours import name_of
+from lhagen.starts import sumrules
+from lhagen.starts.sumrules import Integral
 
 MOMENTUM_WARNING, MOMENTUM_ERROR = 0.01, 0.05
 VALENCE_CENTRAL, VALENCE_VARIED = 0.025, 0.07  # errors, per valence quark; replicas scatter more than their mean

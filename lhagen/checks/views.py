@@ -62,7 +62,7 @@ class Curve:
 
 
 @dataclass
-class Views:
+class FigureData:
     """For one member. `names` are those of the values and of their reference in `patches`."""
 
     member: int

@@ -16,7 +16,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(parsed: argparse.Namespace) -> int:
     options = shared.options_of(parsed)
-    from lhagen.checks.comparison import compare
+    from lhagen.audit.comparison import compare
     from lhagen.inputs.source import open_source
 
     a, b = open_source(parsed.a), open_source(parsed.b)

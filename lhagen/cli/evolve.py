@@ -14,7 +14,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(parsed: argparse.Namespace) -> int:
     flags = shared.options_of(parsed)
-    from lhagen.evolution.generate import generate
+    from lhagen.generation.generate import generate
     from lhagen.inputs.source import open_source
     from lhagen.reports import summaries
 

@@ -30,10 +30,10 @@ def run(parsed: argparse.Namespace) -> int:
     kind = Path(parsed.file).suffix.lower().lstrip(".")
     if kind not in FORMATS:
         raise LhagenError(f"-o {parsed.file} must end in .png, .pdf or .svg.")
-    from lhagen.evolution import bands
     from lhagen.grids import staging
     from lhagen.grids.errortype import ONE_SIGMA
     from lhagen.inputs.source import open_source
+    from lhagen.pdfs import bands
     from lhagen.reports import curves, style
 
     pids, against_x = _pids(parsed.flavours), parsed.x is None
@@ -47,7 +47,7 @@ def run(parsed: argparse.Namespace) -> int:
 
     opened = [bands.open_for_bands(open_source(source), not parsed.no_bands) for source in parsed.sources]
     centrals = [members[0] for members, _ in opened]
-    fixed = [min(100.0, *(member._extent.q_max for member in centrals))]
+    fixed = [min(100.0, *(member.extent.q_max for member in centrals))]
     if parsed.q or parsed.x:
         fixed = shared.numbers(parsed.q, "--q") if against_x else shared.numbers(parsed.x, "--x")
     points = bands.points_along(centrals, against_x, fixed, (ends[0], ends[1]) if ends else None)

@@ -11,7 +11,7 @@ from lhagen.grids.text import number
 from lhagen.inputs.options import DEFINITIONS, THEORY, Options, flag
 
 if TYPE_CHECKING:
-    from lhagen.checks.report import Report
+    from lhagen.audit.report import Report
     from lhagen.inputs.source import Source
 
 _TITLES = {THEORY: "theory (each defaults to what the source says)"}

@@ -15,7 +15,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(parsed: argparse.Namespace) -> int:
     flags = shared.options_of(parsed)
-    from lhagen.checks.validation import validate
+    from lhagen.audit.validation import validate
     from lhagen.inputs.source import open_source
 
     source = open_source(parsed.source)

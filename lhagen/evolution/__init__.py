@@ -1,1 +1,1 @@
-"""Joins physics, numerics and grids: a starting slice and a theory give an operator, and that a new set."""
+"""From an initial condition and targets to values."""

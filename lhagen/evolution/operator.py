@@ -6,7 +6,6 @@ import numpy as np
 
 from lhagen.arrays import RealArray
 from lhagen.errors import LhagenError
-from lhagen.evolution.slices import Slice
 from lhagen.laplace.compression import compress
 from lhagen.laplace.inversion import Inversion, Matrices
 from lhagen.qcd import flavours
@@ -14,6 +13,7 @@ from lhagen.qcd.kernel import Kernel, kernel
 from lhagen.qcd.scheme import Scale
 from lhagen.qcd.theory import Theory
 from lhagen.splines import SplineSpace
+from lhagen.starts.slices import Slice
 
 BATCH = 4  # members in one matrix product; fixed, so that the digits do not depend on the number of workers
 MATRIX_BYTES = 2**30

@@ -10,15 +10,16 @@ import numpy as np
 from lhagen.arrays import ComplexArray, RealArray
 from lhagen.errors import LhagenError, warn
 from lhagen.evolution.operator import Operator
-from lhagen.evolution.slices import Slice
-from lhagen.evolution.workers import Progress
 from lhagen.grids.deviation import deviation
 from lhagen.inputs.options import Options
 from lhagen.laplace import chebyshev, pade
-from lhagen.qcd import exact, flavours, paper_kernel
+from lhagen.qcd import flavours, paper_kernel
 from lhagen.qcd.kernel import Partons, transport
 from lhagen.qcd.scheme import Scale
+from lhagen.qcd.solutions import exact
 from lhagen.qcd.theory import Theory
+from lhagen.starts.slices import Slice
+from lhagen.workers import Progress
 
 NODES, POINTS, DIGITS, V_MAX = 38, 50, 80, 14.0
 NODES_DOWNWARD = 64  # the kernels are then more singular at v = 0, and 38 nodes leave 1e-7

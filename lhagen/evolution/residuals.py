@@ -8,18 +8,18 @@ import numpy as np
 from lhagen.arrays import RealArray
 from lhagen.errors import warn
 from lhagen.evolution.operator import Operator
-from lhagen.evolution.starts import Start
 from lhagen.grids import deviation
 from lhagen.grids.subgrid import Grid
 from lhagen.qcd.flavours import PIDS
 from lhagen.qcd.scheme import Scale
 from lhagen.qcd.theory import SOLUTIONS
+from lhagen.starts.initial import InitialCondition
 
 JUDGED_X = 0.5
 FOLLOWS = 3e-2  # a table that is further than this from a solution does not follow it
 
 
-def knot_scales(grid: Grid, start: Start) -> list[Scale]:
+def knot_scales(grid: Grid, start: InitialCondition) -> list[Scale]:
     """The scale of each of `grid.q`. A threshold is the upper side where a later subgrid begins, else the lower."""
     scheme, scales = start.theory.scheme, []
     for index, subgrid in enumerate(grid.subgrids):
@@ -41,7 +41,7 @@ class Fit:
     overall: float
 
 
-def fits(grid: Grid, start: Start, solutions: Sequence[str]) -> list[Fit]:
+def fits(grid: Grid, start: InitialCondition, solutions: Sequence[str]) -> list[Fit]:
     """How well each solution reproduces a few Q knots of the table, for 1e-5 ≤ x ≤ 0.5; the best first."""
     scales, q = knot_scales(grid, start), grid.q
     near = {int(np.abs(np.log(q / (factor * start.slice.scale.q))).argmin()) for factor in (2, 20)}
@@ -63,7 +63,7 @@ def fits(grid: Grid, start: Start, solutions: Sequence[str]) -> list[Fit]:
     return sorted(results, key=lambda fit: fit.deviation)
 
 
-def tell_if_source_differs(grid: Grid, start: Start) -> None:
+def tell_if_source_differs(grid: Grid, start: InitialCondition) -> None:
     """Warns if the table follows the other solution, or neither."""
     theory = start.theory
     ours = best = fits(grid, start, [theory.solution])[0]
@@ -80,3 +80,8 @@ def tell_if_source_differs(grid: Grid, start: Start) -> None:
             f"{start.statement.name} differs from the evolution of its own starting slice by {ours.overall:.1e}, so "
             "the result will differ from it. 'lhagen validate' shows where."
         )
+
+
+def recorded_solution(grid: Grid) -> str | None:
+    word = grid.metadata.word("Lhagen_Solution")
+    return word if word in SOLUTIONS else None

@@ -6,10 +6,10 @@ import numpy as np
 
 from lhagen.arrays import RealArray
 from lhagen.evolution.operator import Operator
-from lhagen.evolution.starts import Start
 from lhagen.grids import deviation
 from lhagen.grids.subgrid import last_digit
 from lhagen.qcd.scheme import Scale
+from lhagen.starts.initial import InitialCondition
 
 TRIALS = 4
 
@@ -22,7 +22,7 @@ class SourceError:
     digits: RealArray
 
 
-def source_error(start: Start, x: RealArray, targets: list[Scale]) -> SourceError:
+def source_error(start: InitialCondition, x: RealArray, targets: list[Scale]) -> SourceError:
     """Evolves the slice again under other splines, and with its last digit rounded at random.
 
     A spline of higher degree is the better judge, unless it rings; then one of lower degree is nearer.
@@ -40,7 +40,9 @@ def source_error(start: Start, x: RealArray, targets: list[Scale]) -> SourceErro
     return SourceError(np.min(changes, axis=0) / scale, noise / scale)
 
 
-def worst_source_error(start: Start, x: RealArray, targets: list[Scale], x_max: float) -> tuple[float, float]:
+def worst_source_error(
+    start: InitialCondition, x: RealArray, targets: list[Scale], x_max: float
+) -> tuple[float, float]:
     """The largest error for x ≤ x_max, and its x. It is smooth in Q, so a few of the targets are enough."""
     x = x[x <= max(x_max, x[0])]
     ordered = sorted(targets)

@@ -7,8 +7,8 @@ import numpy as np
 from lhagen.arrays import RealArray
 from lhagen.errors import LhagenError
 from lhagen.laplace.contour import band_contour, band_of
-from lhagen.qcd import matrices
-from lhagen.qcd.splitting import lo
+from lhagen.qcd.solutions import matrices
+from lhagen.qcd.splitting.unpolarised import lo
 
 NAMES = ("FF", "FG", "GF", "GG", "ns")
 

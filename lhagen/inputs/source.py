@@ -80,8 +80,8 @@ def open_source(source: Any) -> Source:
         return source
     if isinstance(source, str | os.PathLike):
         return _from_card(Path(source).expanduser()) if _is_card(source) else _from_files(os.fspath(source))
-    if hasattr(source, "_as_source"):
-        return source._as_source()  # one of our own sets or members
+    if hasattr(source, "__lhagen_source__"):
+        return source.__lhagen_source__()  # one of our own sets or members
     if hasattr(source, "xfxQ"):
         if place := objects.lhapdf_file(source):
             return _from_files(place)

@@ -7,9 +7,11 @@ from math import log, pi
 import numpy as np
 
 from lhagen.arrays import ComplexArray, RealArray
-from lhagen.qcd import exact, flavours, matching, truncated
+from lhagen.qcd import flavours
+from lhagen.qcd.matching import unpolarised as matching
 from lhagen.qcd.scheme import Scale
-from lhagen.qcd.splitting import lo, nlo, nnlo
+from lhagen.qcd.solutions import exact, truncated
+from lhagen.qcd.splitting.unpolarised import lo, nlo, nnlo
 from lhagen.qcd.theory import Theory
 
 SPLITTING = (lo, nlo, nnlo)

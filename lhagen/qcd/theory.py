@@ -2,7 +2,8 @@
 
 from dataclasses import dataclass
 
-from lhagen.qcd.coupling import Coupling
+from lhagen.qcd.coupling.forms import Coupling
+from lhagen.qcd.flavours import PIDS
 from lhagen.qcd.scheme import Scheme
 
 ORDERS = ("lo", "nlo", "nnlo")
@@ -15,6 +16,11 @@ class Theory:
     solution: str
     scheme: Scheme
     coupling: Coupling
+
+    @property
+    def pids(self) -> tuple[int, ...]:
+        """The partons, in the order of every flavour axis. The thirteen of QCD come first."""
+        return PIDS
 
     @property
     def evolution(self) -> str:

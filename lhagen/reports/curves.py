@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from lhagen.arrays import RealArray
-from lhagen.evolution.bands import Band, Sweep
+from lhagen.pdfs.bands import Band, Sweep
 from lhagen.reports.style import COLOURS, DASHES, literal, symbol
 
 _PER_ROW = 3

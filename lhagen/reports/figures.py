@@ -7,7 +7,7 @@ from matplotlib.colors import SymLogNorm
 from matplotlib.figure import Figure
 
 from lhagen.arrays import RealArray
-from lhagen.checks.views import Views
+from lhagen.checks.views import FigureData
 from lhagen.evolution.residuals import JUDGED_X
 from lhagen.qcd import flavours
 from lhagen.reports.style import COLOURS, line, literal, symbol
@@ -15,7 +15,7 @@ from lhagen.reports.style import COLOURS, line, literal, symbol
 PAPER_Q2 = (5.0, 20.0, 100.0, 91.1876**2)
 
 
-def heat_maps(views: Views, tolerance: float) -> Figure:
+def heat_maps(views: FigureData, tolerance: float) -> Figure:
     pids = views.patches[0].pids
     deviations = [patch.deviation for patch in views.patches]
     present = [
@@ -53,7 +53,7 @@ def _edges(knots: RealArray) -> RealArray:
     return np.concatenate([knots[:1], np.sqrt(knots[1:] * knots[:-1]), knots[-1:]])
 
 
-def fractional_accuracy(views: Views) -> Figure:
+def fractional_accuracy(views: FigureData) -> Figure:
     """The paper's 1 − f/f_reference for G and F_s, at the Q knots nearest to its four scales."""
     figure = Figure((10, 3.4))
     axes = figure.subplots(1, 2)
@@ -75,7 +75,7 @@ def fractional_accuracy(views: Views) -> Figure:
     return figure
 
 
-def sum_rules(views: Views) -> Figure:
+def sum_rules(views: FigureData) -> Figure:
     figure = Figure((10, 3.3))
     axes = figure.subplots(1, len(views.sum_rules))
     for axis, (rule, curves) in zip(axes, views.sum_rules.items(), strict=True):
@@ -87,7 +87,7 @@ def sum_rules(views: Views) -> Figure:
     return figure
 
 
-def coupling(views: Views) -> Figure:
+def coupling(views: FigureData) -> Figure:
     figure = Figure((10, 3.2))
     values, ratios = figure.subplots(1, 2)
     first = views.couplings[0]

@@ -3,17 +3,17 @@
 from dataclasses import replace
 
 from lhagen.errors import ranges
-from lhagen.evolution.job import Job
-from lhagen.evolution.workers import workers
 from lhagen.grids.errortype import ErrorType
 from lhagen.grids.setfiles import SetFiles
 from lhagen.inputs.options import Options
 from lhagen.inputs.source import Source
-from lhagen.inputs.stated_coupling import z_mass
-from lhagen.inputs.stated_theory import UnknownTheory
 from lhagen.qcd.flavours import name_of
 from lhagen.reports.summaries import Rows, counted, theory_rows
 from lhagen.reports.terminal import show
+from lhagen.runs.run import Run
+from lhagen.starts.stated_coupling import z_mass
+from lhagen.starts.stated_theory import UnknownTheory
+from lhagen.workers import workers
 
 
 def show_source(source: Source, options: Options) -> None:
@@ -30,7 +30,7 @@ def show_source(source: Source, options: Options) -> None:
         ]
     try:
         with workers(1) as pool:
-            start = Job.prepare(source, replace(options, members=(member,)), pool).starts[0]
+            start = Run.prepare(source, replace(options, members=(member,)), pool).starts[0]
         mz, coupling = z_mass(source.info), start.theory.coupling
         rows += [*theory_rows(start), ("", f"alpha_s({mz:g} GeV) = {coupling.alphas(coupling.scheme.below(mz)):.6f}")]
     except UnknownTheory as reason:

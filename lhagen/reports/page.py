@@ -5,7 +5,7 @@ from pathlib import Path
 
 import jinja2
 
-from lhagen.checks.report import Report
+from lhagen.audit.report import Report
 from lhagen.grids import paths, staging
 from lhagen.reports import figures, style
 from lhagen.reports.terminal import printable

@@ -3,16 +3,16 @@
 import shlex
 from collections import Counter
 
+from lhagen.audit.report import NOT_CHECKED, Report
 from lhagen.checks.findings import NOTE
-from lhagen.checks.report import NOT_CHECKED, Report
 from lhagen.errors import ranges
-from lhagen.evolution.generate import Written
-from lhagen.evolution.gridding_error import LARGEST_X
-from lhagen.evolution.points import Points
 from lhagen.evolution.residuals import JUDGED_X
-from lhagen.evolution.starts import Start
+from lhagen.generation.generate import Written
+from lhagen.generation.gridding_error import LARGEST_X
+from lhagen.pdfs.points import Points
 from lhagen.qcd.flavours import name_of
 from lhagen.reports.terminal import show, show_columns
+from lhagen.starts.initial import InitialCondition
 
 Rows = list[tuple[str, str]]
 _ALWAYS_SHOWN = ("evolution", "solution", "values")
@@ -22,7 +22,7 @@ def counted(number: int, thing: str) -> str:
     return f"{number} {thing}{'s' * (number != 1)}"
 
 
-def theory_rows(start: Start) -> Rows:
+def theory_rows(start: InitialCondition) -> Rows:
     theory, scale = start.theory, start.slice.scale
     side = ""
     if scale.q in theory.scheme.thresholds:
@@ -35,17 +35,17 @@ def theory_rows(start: Start) -> Rows:
 
 
 def show_written(written: Written) -> None:
-    job, layout, quality, folder = written.job, written.layout, written.quality, written.folder
-    scales, count = layout.scales, len(job.starts)
+    run, layout, quality, folder = written.run, written.layout, written.quality, written.folder
+    scales, count = layout.scales, len(run.starts)
     rows = [
         (
             "Grid",
             f"{len(layout.x)} x {layout.q_count} knots in {counted(len(layout.q), 'subgrid')}, "
             f"x from {layout.x[0]:.4g}, Q from {scales[0].q:.7g} to {scales[-1].q:.7g} GeV, {written.digits} digits",
         ),
-        *theory_rows(job.starts[0]),
+        *theory_rows(run.starts[0]),
     ]
-    if own := [place for place, start in enumerate(job.starts) if start.theory != job.starts[0].theory]:
+    if own := [place for place, start in enumerate(run.starts) if start.theory != run.starts[0].theory]:
         rows.append(("", f"members {ranges(own)} keep their own coupling or masses"))
     for end, scale in enumerate((scales[0], scales[-1])):
         parts = [f"momentum {quality.momentum[end]:.5f}"]
@@ -53,7 +53,7 @@ def show_written(written: Written) -> None:
         rows.append(("Sum rules" * (end == 0), f"Q = {scale.q:.7g}: {', '.join(parts)}"))
     gridding = quality.gridding
     first = " (first member)" * (count > 1)
-    measured_on = " (all members)" * (count > 1) if job.options.accuracy else first
+    measured_on = " (all members)" * (count > 1) if run.options.accuracy else first
     rows += [
         ("", f"each is the stored range + the estimated tail below it{first}"),
         (
@@ -67,13 +67,13 @@ def show_written(written: Written) -> None:
             f"x = {gridding.x:.3g}, Q = {gridding.q:.4g}{measured_on}",
         ),
     ]
-    if gridding.worst > 5e-3 and not job.options.accuracy:
+    if gridding.worst > 5e-3 and not run.options.accuracy:
         rows.append(("", "--accuracy places knots for a smaller one"))
     parent = folder.parent.absolute()
-    if not job.options.install:
+    if not run.options.install:
         rows.append(("Load it", f"export LHAPDF_DATA_PATH={shlex.quote(str(parent))}:$LHAPDF_DATA_PATH"))
     rows += [
-        ("Load it" * bool(job.options.install), f'LHAPDF: lhapdf.mkPDF("{folder.name}", 0)'),
+        ("Load it" * bool(run.options.install), f'LHAPDF: lhapdf.mkPDF("{folder.name}", 0)'),
         ("", f"Pythia: PDF:pSet = LHAGrid1:{parent / folder.name / folder.name}_0000.dat"),
     ]
     show(f"Wrote {folder}: {counted(count, 'member')}, {written.size / 1e6:.1f} MB", rows)

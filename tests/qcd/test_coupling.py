@@ -4,9 +4,9 @@ from numpy.testing import assert_allclose
 from scipy.integrate import solve_ivp
 
 from lhagen import LhagenError
-from lhagen.qcd import running
-from lhagen.qcd.coupling import RunningCoupling
-from lhagen.qcd.coupling_table import TableCoupling
+from lhagen.qcd.coupling import running
+from lhagen.qcd.coupling.forms import RunningCoupling
+from lhagen.qcd.coupling.table import TableCoupling
 from lhagen.qcd.scheme import Scale, Scheme
 
 VARIABLE, FIXED = Scheme((2**0.5, 4.5, 175.0)), Scheme((), 4)

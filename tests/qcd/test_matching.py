@@ -9,7 +9,7 @@ from numpy.testing import assert_allclose
 
 from lhagen.qcd.constants import CA, CF, TR
 from lhagen.qcd.harmonics import harmonic_sum
-from lhagen.qcd.matching import two_loop
+from lhagen.qcd.matching.unpolarised import two_loop
 
 ARM = np.exp(1j * np.radians(133))
 
@@ -79,5 +79,5 @@ def test_distributions_jump_at_a_threshold_as_in_hoppet(tmp_path):
     t = 0.04 * (np.arange(125) + 0.5)
     s, step = 0.6 + 2j * np.sinh(t) - 2 * (np.cosh(t) - 1), 0.04 * (2j * np.cosh(t) - 2 * np.sinh(t))
     f = factorial(5) / np.prod([s + 0.5 + j for j in range(6)], axis=0)
-    ours = ((np.array(two_loop(s)) * f * step) @ POINTS ** -s[:, None]).imag / pi
+    ours = ((np.array(two_loop(s)[:5]) * f * step) @ POINTS ** -s[:, None]).imag / pi
     assert_allclose(ours, theirs, rtol=2e-6)

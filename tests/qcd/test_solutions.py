@@ -5,10 +5,11 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy.integrate import solve_ivp
 
-from lhagen.qcd import exact, running, truncated
-from lhagen.qcd.coupling import RunningCoupling
+from lhagen.qcd.coupling import running
+from lhagen.qcd.coupling.forms import RunningCoupling
 from lhagen.qcd.kernel import SPLITTING
 from lhagen.qcd.scheme import Scale, Scheme
+from lhagen.qcd.solutions import exact, truncated
 
 S = np.array([0.3, 0.8, 2 + 1j, -4 + 6j, -7e4 + 8e4j])
 COUPLING = RunningCoupling(0.35, Scale(2.0, 4), 3, Scheme((), 4))

@@ -12,7 +12,7 @@ from scipy.special import spence
 
 from lhagen.qcd.constants import CA, CF, TR, ZETA2, ZETA3
 from lhagen.qcd.mellin import D0, DELTA, L0, L1, LI2, S12, X, transforms
-from lhagen.qcd.splitting import lo, nlo, nnlo
+from lhagen.qcd.splitting.unpolarised import lo, nlo, nnlo
 
 ORDERS = {1: lo, 2: nlo, 3: nnlo}
 FLAVOURS = [3, 4, 5, 6]

@@ -1,0 +1,87 @@
+"""The knots and columns of the set to be written."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from lhagen import limits
+from lhagen.arrays import RealArray
+from lhagen.errors import LhagenError, warn
+from lhagen.grids import knots
+from lhagen.grids.subgrid import Subgrid
+from lhagen.inputs.options import Options
+from lhagen.qcd.scheme import Scale, Scheme
+from lhagen.starts.initial import Extent, InitialCondition
+
+
+@dataclass(frozen=True)
+class Layout:
+    """The x knots, and the Q knots of each flavour number."""
+
+    x: RealArray
+    q: dict[int, RealArray]
+
+    @property
+    def scales(self) -> list[Scale]:
+        return [Scale(q, nf) for nf, block in self.q.items() for q in block.tolist()]
+
+    @property
+    def q_count(self) -> int:
+        return sum(map(len, self.q.values()))
+
+    @property
+    def size(self) -> int:
+        return len(self.x) * self.q_count
+
+    def subgrids(self, xf: RealArray, pids: tuple[int, ...]) -> list[Subgrid]:
+        """Values [x, scale, pid] on these knots, cut at the thresholds."""
+        parts = np.split(xf, np.cumsum([len(block) for block in self.q.values()])[:-1], axis=1)
+        return [Subgrid(self.x, block, pids, part) for block, part in zip(self.q.values(), parts, strict=True)]
+
+
+def output_extent(starts: Sequence[InitialCondition], options: Options) -> Extent:
+    """The range asked for, or else the one that all members cover; with the first member's knots."""
+    extents = [start.extent for start in starts]
+    ranges = np.array([(extent.x_min, extent.q_min, extent.q_max) for extent in extents])
+    common = max(ranges[:, 0].max(), limits.SMALLEST_X), ranges[:, 1].max(), ranges[:, 2].min()
+    x_min, q_min, q_max = (
+        float(asked or shared)
+        for asked, shared in zip((options.x_min, options.q_min, options.q_max), common, strict=True)
+    )
+    if not q_max > q_min * (1 + 1e-4):
+        raise LhagenError(f"The range of Q, from {q_min:g} to {q_max:g} GeV, is empty. Check --q-min and --q-max.")
+    if not np.allclose(ranges, ranges[0], rtol=1e-5, atol=0):
+        warn(f"The members cover different ranges. All get x from {x_min:g}, and Q from {q_min:g} to {q_max:g} GeV.")
+    return Extent(x_min, q_min, q_max, extents[0].x, extents[0].q)
+
+
+def spans(scheme: Scheme, extent: Extent) -> dict[int, knots.Span]:
+    stretches = scheme.stretches(scheme.snap(extent.q_min), scheme.snap(extent.q_max))
+    return {nf: (low, high) for nf, low, high in stretches}
+
+
+def chosen_layout(start: InitialCondition, extent: Extent, options: Options) -> Layout:
+    """The knots that --x-knots and --q-knots ask for, or the default ones, among which is Q₀."""
+    if "source" in (options.x_knots, options.q_knots) and extent.x is None:
+        raise LhagenError("This source has no knots of its own. Give --x-knots and --q-knots as numbers.")
+    ranges = spans(start.theory.scheme, extent)
+    if isinstance(options.x_knots, str):
+        x = knots.within(_filled(extent.x, knots.x_knots(extent.x_min)), (extent.x_min, 1.0))
+    else:
+        x = knots.x_knots(extent.x_min, options.x_knots)
+    if isinstance(options.q_knots, str):
+        own = _filled(extent.q, np.concatenate(knots.q_knots(list(ranges.values()))))
+        q = [knots.within(own, span) for span in ranges.values()]
+    else:
+        q = knots.q_knots(list(ranges.values()), options.q_knots, start.slice.scale.q)
+    layout = Layout(x, dict(zip(ranges, q, strict=True)))
+    if layout.size > limits.GRID_KNOTS:
+        raise LhagenError(f"{len(x)} × {layout.q_count} knots are over lhagen's limit of {limits.GRID_KNOTS:,}.")
+    return layout
+
+
+def _filled(own: RealArray | None, default: RealArray) -> RealArray:
+    """A source's knots, with default ones where the range asked for goes well beyond them."""
+    assert own is not None
+    return np.concatenate([default[default < own[0] / 1.05], own, default[default > own[-1] * 1.05]])

@@ -1,0 +1,1 @@
+"""What a table's values say of the theory that made them."""

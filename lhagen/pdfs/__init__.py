@@ -1,0 +1,1 @@
+"""What Python users hold: members, sets and uncertainties."""

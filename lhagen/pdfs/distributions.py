@@ -1,0 +1,238 @@
+"""The distributions of one member: read from a table, evolved on demand, or asked of another object."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from lhagen import limits
+from lhagen.arrays import RealArray
+from lhagen.errors import LhagenError
+from lhagen.evolution.evolver import evolver
+from lhagen.grids import interpolation
+from lhagen.grids.metadata import Metadata
+from lhagen.grids.subgrid import Grid
+from lhagen.inputs.options import Options
+from lhagen.inputs.source import Sampler, Source
+from lhagen.qcd import flavours
+from lhagen.qcd.flavours import GLUON, PIDS
+from lhagen.qcd.scheme import Scale, Scheme, same_scale
+from lhagen.starts import stated_coupling
+from lhagen.starts.contradictions import heaviest_stored
+from lhagen.starts.initial import Extent, InitialCondition
+from lhagen.starts.stated_theory import StatedTheory
+
+Values = float | RealArray
+_SCALES_AT_ONCE = 64
+
+
+class Distributions(ABC):
+    """One member of a set. Values are x f and scales are in GeV; arguments broadcast, and scalars give a float."""
+
+    statement: StatedTheory
+    pids: tuple[int, ...] = PIDS
+
+    def xfxQ(self, pid: Any, x: Any, q: Any) -> Values:
+        """x f(x, Q) for a PDG id; 0 and 21 are the gluon, and an absent parton gives 0."""
+        values = self._all(x, q)
+        ids = np.asarray(pid)
+        chosen = np.where(ids == 0, 21, ids)[..., None] == np.array(self.pids)
+        return _unwrapped((values * chosen).sum(axis=-1))
+
+    def xfxQ2(self, pid: Any, x: Any, q2: Any) -> Values:
+        return self.xfxQ(pid, x, _root(q2))
+
+    def alphasQ(self, q: Any) -> Values:
+        q = checked_q(q)
+        return _unwrapped(self._alphas(q.ravel()).reshape(q.shape))
+
+    def alphasQ2(self, q2: Any) -> Values:
+        return self.alphasQ(_root(q2))
+
+    def singlet(self, x: Any, q: Any) -> Values:
+        """F_s = Σ x(q + q̄) over the active flavours."""
+        return _unwrapped(flavours.singlet(self._all(x, q)[..., : len(PIDS)], self._nf(q)))
+
+    def f2(self, x: Any, q: Any) -> Values:
+        """The LO structure function F₂^γp = Σ e_q² x(q + q̄) over the active flavours."""
+        if self.order != 0:
+            raise LhagenError("F2 is offered at LO only: beyond it, the coefficient functions are not trivial.")
+        return _unwrapped(flavours.f2(self._all(x, q)[..., : len(PIDS)], self._nf(q)))
+
+    @property
+    def order(self) -> int | None:
+        return self.statement.order
+
+    @cached_property
+    def scheme(self) -> Scheme:
+        scheme, missing = self.statement.scheme(Options())
+        return Scheme((), 6) if missing else scheme
+
+    def scale(self, q: float) -> Scale:
+        """A threshold counts as its upper side, as in LHAPDF."""
+        return self.scheme.above(q)
+
+    def _nf(self, q: Any) -> RealArray:
+        return np.vectorize(lambda one: self.scale(one).nf, otypes=[int])(q)
+
+    def _all(self, x: Any, q: Any) -> RealArray:
+        """Values [..., pid]. The last request is remembered, since callers go through the flavours one by one."""
+        x, q = np.broadcast_arrays(checked_x(x), checked_q(q))
+        key = x.shape, x.tobytes(), q.tobytes()
+        last: tuple[object, RealArray] | None = getattr(self, "_last", None)
+        if last is None or last[0] != key:
+            values = self._at_points(x.ravel(), q.ravel()) if x.size else np.zeros(0)
+            last = self._last = key, values.reshape(*x.shape, len(self.pids))
+        return last[1]
+
+    def _at_points(self, x: RealArray, q: RealArray) -> RealArray:
+        values = np.empty((len(x), len(self.pids)))
+        qs, iq = np.unique(q, return_inverse=True)
+        for first in range(0, len(qs), _SCALES_AT_ONCE):
+            mine = (iq >= first) & (iq < first + _SCALES_AT_ONCE)
+            xs, ix = np.unique(x[mine], return_inverse=True)
+            scales = [self.scale(one) for one in qs[first : first + _SCALES_AT_ONCE].tolist()]
+            values[mine] = self.on_mesh(xs, scales)[ix, iq[mine] - first]
+        return values
+
+    @abstractmethod
+    def on_mesh(self, x: RealArray, scales: Sequence[Scale]) -> RealArray:
+        """Values [x, scale, pid] for ascending x."""
+
+    def _alphas(self, q: RealArray) -> RealArray:
+        metadata = self.statement.metadata
+        if stated_coupling.kind(metadata) == "ipol":
+            qs, values = map(np.array, stated_coupling.table(metadata))
+            return interpolation.alphas(np.maximum.accumulate(qs), values, q)
+        coupling = stated_coupling.coupling(metadata, self.scheme, self.order or 0)
+        if coupling is None:
+            raise LhagenError(f"{self.statement.name} states no coupling.")
+        return coupling.at(q, self._nf(q))
+
+    @property
+    @abstractmethod
+    def extent(self) -> Extent: ...
+
+    @abstractmethod
+    def as_source(self) -> Source: ...
+
+
+class StoredDistributions(Distributions):
+    """A table, interpolated and extrapolated as LHAPDF does."""
+
+    def __init__(self, source: Source, member: int, grid: Grid) -> None:
+        self.source, self._member, self.grid = source, member, grid
+        self.statement = StatedTheory(source.name, grid.metadata, heaviest_stored(grid))
+        self.pids = tuple(dict.fromkeys(PIDS + grid.pids))
+
+    def _at_points(self, x: RealArray, q: RealArray) -> RealArray:
+        return interpolation.xf(self.grid, self.pids, x, q)
+
+    def on_mesh(self, x: RealArray, scales: Sequence[Scale]) -> RealArray:
+        points = np.broadcast_arrays(x[:, None], np.array([scale.q for scale in scales]))
+        return self._at_points(*(axis.ravel() for axis in points)).reshape(len(x), len(scales), -1)
+
+    @property
+    def extent(self) -> Extent:
+        q = self.grid.q
+        return Extent(self.grid.x_min, float(q[0]), float(q[-1]), self.grid.subgrids[0].x, q)
+
+    def as_source(self) -> Source:
+        return replace(self.source, chosen=self._member)
+
+
+class ObjectDistributions(Distributions):
+    """Another program's object with xfxQ."""
+
+    def __init__(self, source: Source) -> None:
+        self.source, self.statement = source, StatedTheory(source.name, source.stated)
+
+    def on_mesh(self, x: RealArray, scales: Sequence[Scale]) -> RealArray:
+        assert self.source.sample is not None
+        return np.stack([self.source.sample(x, scale) for scale in scales], axis=1)
+
+    @property
+    def extent(self) -> Extent:
+        stated = self.source.stated
+        return Extent(stated.number("XMin") or 1e-5, stated.number("QMin") or 2.0, stated.number("QMax") or 1e3)
+
+    def as_source(self) -> Source:
+        return self.source
+
+
+class EvolvedDistributions(Distributions):
+    """The solution itself, evolved straight to the points asked for."""
+
+    def __init__(self, start: InitialCondition, options: Options, extent: Extent) -> None:
+        self.start, self._options, self._range = start, options, extent
+        self.statement = replace(start.statement, theory=start.theory)
+
+    def contributions(self, x: Any, q: Any) -> dict[str, dict[str, Values]]:
+        """The parts of F_s and G that come from the starting quarks and from the starting gluon.
+
+        The result is {"singlet": {"quarks": …, "gluon": …}, "gluon": {"quarks": …, "gluon": …}}.
+        """
+        whole = self.start.slice.reaching(float(checked_x(x).min()))
+        result: dict[str, dict[str, Values]] = {"singlet": {}, "gluon": {}}
+        is_gluon = np.arange(len(PIDS)) == GLUON
+        for origin, kept in (("quarks", ~is_gluon), ("gluon", is_gluon)):
+            part = replace(self.start, slice=replace(whole, xf=whole.xf * kept, resample=None, function=None))
+            member = EvolvedDistributions(part, self._options, self._range)
+            result["singlet"][origin], result["gluon"][origin] = member.singlet(x, q), member.xfxQ(21, x, q)
+        return result
+
+    def scale(self, q: float) -> Scale:
+        """Q₀ is the side that the evolution starts from."""
+        start = self.start.slice.scale
+        return start._replace(q=self.scheme.snap(q)) if same_scale(q, start.q) else super().scale(self.scheme.snap(q))
+
+    def on_mesh(self, x: RealArray, scales: Sequence[Scale]) -> RealArray:
+        start = self.start.reaching(float(x[0]))
+        start.theory.coupling.alphas(min(scales))  # refuses the Landau pole by the scale asked for
+        return next(evolver([start], x, scales, self._options).apply([start.slice]))
+
+    def _alphas(self, q: RealArray) -> RealArray:
+        return self.start.theory.coupling.at(q, self._nf(q))
+
+    @property
+    def extent(self) -> Extent:
+        return self._range
+
+    def as_source(self) -> Source:
+        start = self.start
+        known = {"QMin": start.slice.scale.q, "QMax": self._range.q_max}
+        known |= {} if start.slice.resample else {"XMin": start.slice.x_min}
+        credit = {key: start.statement.metadata.text(key) for key in ("Authors", "Reference", "Particle")}
+        stated = Metadata.of(known | credit, start.statement.name)
+
+        def sampler(member: Distributions) -> Sampler:
+            return lambda x, scale: member.on_mesh(x, [Scale(scale.q, self.scheme.nearest_nf(scale))])[:, 0]
+
+        fast = EvolvedDistributions(start, replace(self._options, method=None), self._range)
+        return Source(start.statement.name, {}, None, sampler(fast), sampler(self), stated=stated, theory=start.theory)
+
+
+def checked_x(x: Any) -> RealArray:
+    return _checked(x, 1e-300, 1, "x must be above 0 and at most 1")
+
+
+def checked_q(q: Any) -> RealArray:
+    return _checked(q, 1e-3, limits.LARGEST_Q, f"Q must be from 0.001 to {limits.LARGEST_Q:g} GeV")
+
+
+def _checked(given: Any, low: float, high: float, rule: str) -> RealArray:
+    values = np.asarray(given, float)
+    if (bad := ~((values >= low) & (values <= high))).any():
+        raise LhagenError(f"{rule}, not {values[bad].flat[0]:g}.")
+    return values
+
+
+def _root(q2: Any) -> RealArray:
+    return np.sign(q2) * np.sqrt(np.abs(q2))
+
+
+def _unwrapped(values: RealArray) -> Values:
+    return float(values) if values.ndim == 0 else values

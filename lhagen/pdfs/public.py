@@ -1,0 +1,86 @@
+"""What Python users hold. These faces offer only what stays working from release to release."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from lhagen.inputs.source import Source
+from lhagen.pdfs.distributions import Distributions, EvolvedDistributions, Values
+from lhagen.pdfs.sets import Members
+
+
+class Member:
+    """One member of a set. Values are x f and scales are in GeV; arguments broadcast, and scalars give a float."""
+
+    def __init__(self, distributions: Distributions) -> None:
+        self._distributions = distributions
+
+    def xfxQ(self, pid: Any, x: Any, q: Any) -> Values:
+        """x f(x, Q) for a PDG id; 0 and 21 are the gluon, and an absent parton gives 0."""
+        return self._distributions.xfxQ(pid, x, q)
+
+    def xfxQ2(self, pid: Any, x: Any, q2: Any) -> Values:
+        return self._distributions.xfxQ2(pid, x, q2)
+
+    def alphasQ(self, q: Any) -> Values:
+        return self._distributions.alphasQ(q)
+
+    def alphasQ2(self, q2: Any) -> Values:
+        return self._distributions.alphasQ2(q2)
+
+    def singlet(self, x: Any, q: Any) -> Values:
+        """F_s = Σ x(q + q̄) over the active flavours."""
+        return self._distributions.singlet(x, q)
+
+    def f2(self, x: Any, q: Any) -> Values:
+        """The LO structure function F₂^γp = Σ e_q² x(q + q̄) over the active flavours."""
+        return self._distributions.f2(x, q)
+
+    def __lhagen_source__(self) -> Source:
+        return self._distributions.as_source()
+
+
+class EvolvedMember(Member):
+    """A member that is evolved straight to the points asked for."""
+
+    _distributions: EvolvedDistributions
+
+    def contributions(self, x: Any, q: Any) -> dict[str, dict[str, Values]]:
+        """The parts of F_s and G that come from the starting quarks and from the starting gluon.
+
+        The result is {"singlet": {"quarks": …, "gluon": …}, "gluon": {"quarks": …, "gluon": …}}.
+        """
+        return self._distributions.contributions(x, q)
+
+
+class PDFSet:
+    """The members of a set, by index. `path` is its folder or archive, if it has one."""
+
+    def __init__(self, members: Members) -> None:
+        self._members = members
+        self.name: str = members.name
+        self.path: Path | None = members.path
+
+    @property
+    def info(self) -> dict[str, object]:
+        """The set's metadata by LHAPDF's keys. A set evolved in memory has only its order and number of members."""
+        return self._members.info
+
+    def __len__(self) -> int:
+        return len(self._members)
+
+    def __getitem__(self, index: int) -> Member:
+        return _face(self._members[index])
+
+    def __iter__(self) -> Iterator[Member]:
+        return map(_face, self._members)
+
+    def __repr__(self) -> str:
+        return f"<PDFSet {self.name}, {len(self)} member{'s' * (len(self) != 1)}>"
+
+    def __lhagen_source__(self) -> Source:
+        return self._members.as_source()
+
+
+def _face(distributions: Distributions) -> Member:
+    return EvolvedMember(distributions) if isinstance(distributions, EvolvedDistributions) else Member(distributions)

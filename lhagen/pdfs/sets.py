@@ -1,0 +1,84 @@
+"""The members of a source, each read or evolved when it is first used."""
+
+import operator
+from collections.abc import Callable, Iterator
+from functools import lru_cache
+from pathlib import Path
+
+from lhagen.errors import LhagenError
+from lhagen.inputs.options import Options
+from lhagen.inputs.source import Source
+from lhagen.pdfs.distributions import Distributions, EvolvedDistributions, ObjectDistributions, StoredDistributions
+from lhagen.runs.run import Run
+from lhagen.starts.initial import Extent
+from lhagen.workers import Progress, silent, workers
+
+
+class Members:
+    """The members of a set, by index. `path` is its folder or archive, if it has one."""
+
+    def __init__(
+        self, source: Source, numbers: list[int], member: Callable[[int], Distributions], stored: bool
+    ) -> None:
+        self.source, self.numbers, self._stored = source, numbers, stored
+        self._member = lru_cache(maxsize=128)(member)
+        self.name: str = source.name
+        self.path: Path | None = source.files.home if source.files and stored else None
+
+    @property
+    def info(self) -> dict[str, object]:
+        """The set's metadata by LHAPDF's keys. A set evolved in memory has only its order and number of members."""
+        if self._stored:
+            return self.source.info.as_dict()
+        return {"NumMembers": len(self), "OrderQCD": self[0].order}
+
+    def __len__(self) -> int:
+        return len(self.numbers)
+
+    def __getitem__(self, index: int) -> Distributions:
+        return self._member(range(len(self))[operator.index(index)])
+
+    def __iter__(self) -> Iterator[Distributions]:
+        return map(self._member, range(len(self)))
+
+    def as_source(self) -> Source:
+        if self._stored:
+            return self.source
+        if len(self) > 1:
+            raise LhagenError("A set evolved in memory is a source one member at a time: index it, or write it first.")
+        return self[0].as_source()
+
+
+def stored(source: Source, options: Options) -> Members:
+    """A set as it stands. Members are read when they are first used."""
+    numbers = source.requested(options)
+    if (files := source.files) is not None:
+        return Members(
+            source, numbers, lambda at: StoredDistributions(source, numbers[at], files.read(numbers[at])), True
+        )
+    if not source.depends_on_q:
+        raise LhagenError(f"{source.name} gives a starting slice, and has no stored values.")
+    return Members(source, numbers, lambda _: ObjectDistributions(source), True)
+
+
+def evolved(source: Source, options: Options, progress: Progress = silent) -> tuple[Members, Run]:
+    """A source evolved in memory, with no grid."""
+    with workers(options.jobs, progress) as pool:
+        run = Run.prepare(source, options, pool)
+        run.tell_if_source_differs()
+
+    def member(at: int) -> Distributions:
+        start = run.starts[at]
+        own = start.extent
+        extent = Extent(options.x_min or own.x_min, options.q_min or own.q_min, options.q_max or own.q_max)
+        return EvolvedDistributions(start, options, extent)
+
+    return Members(source, [start.member for start in run.starts], member, False), run
+
+
+def opened(source: Source, members: Options | None = None) -> Members:
+    """What a source stands for: a set as it is stored, and a run card as it evolves."""
+    options = (members or Options()).over(source.card)
+    if source.card_file or not source.depends_on_q or source.theory:
+        return evolved(source, options)[0]
+    return stored(source, options)

@@ -1,0 +1,1 @@
+"""The couplings, and how they run."""

@@ -1,0 +1,1 @@
+"""How the distributions change at a threshold, a module for each kind."""

@@ -1,0 +1,1 @@
+"""Solutions of the evolution equation between two thresholds."""

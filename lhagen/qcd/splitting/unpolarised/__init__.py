@@ -1,0 +1,1 @@
+"""Space-like, unpolarised splitting functions."""
