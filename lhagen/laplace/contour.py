@@ -9,6 +9,7 @@ from lhagen.arrays import ComplexArray, RealArray
 ANGLE = 0.75  # the arms leave at 90° + this, about 133°
 DAMPING = 40  # the arms end where e^(s u) has fallen to e^−40
 BAND = 8.0  # one hyperbola serves this range of lags
+LEAST_VERTEX = 0.3  # suits a kernel whose exponent has a pole of low order at s = 0; a higher order needs more room
 
 
 @dataclass(frozen=True)
@@ -32,6 +33,6 @@ def band_of(u: RealArray) -> RealArray:
     return np.floor(np.log(u) / np.log(BAND))
 
 
-def band_contour(band: float, step: float = 0.07) -> Contour:
+def band_contour(band: float, step: float = 0.07, least_vertex: float = LEAST_VERTEX) -> Contour:
     """The hyperbola for all u whose `band_of` is `band`."""
-    return hyperbola(max(4 / BAND ** (band + 1), 0.3), BAND**band, step)
+    return hyperbola(max(4 / BAND ** (band + 1), least_vertex), BAND**band, step)

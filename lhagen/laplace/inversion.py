@@ -9,7 +9,7 @@ zero lag.
 import numpy as np
 
 from lhagen.arrays import ComplexArray, RealArray
-from lhagen.laplace.contour import band_contour, band_of, hyperbola
+from lhagen.laplace.contour import LEAST_VERTEX, band_contour, band_of, hyperbola
 from lhagen.laplace.pieces import piece_transforms
 from lhagen.splines import SplineSpace
 
@@ -20,10 +20,11 @@ class Inversion:
     """Inverts at the ascending `targets`, all in (0, v[-1]], for splines on the knots `v`, which start at 0.
 
     Kernels are given by their values on `self.s`, with axes [kernel, s]. They must be real on the real axis and
-    singular only near its negative half. `fineness` divides the step of the quadrature.
+    singular only near its negative half. `fineness` divides the step of the quadrature, and no contour crosses
+    the real axis below `least_vertex`.
     """
 
-    def __init__(self, v: RealArray, targets: RealArray, fineness: int = 1) -> None:
+    def __init__(self, v: RealArray, targets: RealArray, fineness: int = 1, least_vertex: float = LEAST_VERTEX) -> None:
         self.v, self.targets = v, targets
         h = np.diff(v)
         self._inside = inside = np.clip(np.searchsorted(v, targets) - 1, 0, len(h) - 1)
@@ -34,10 +35,10 @@ class Inversion:
         self._jumps = (self._start < inside) & (self._jump_lag > 1e-4 * h[inside])
 
         # A vertex closer to the kernel's essential singularity at s = 0 would make the sum cancel badly.
-        vertex = max(6 / targets[-1], 0.3)
+        vertex = max(6 / targets[-1], least_vertex)
         self._far = hyperbola(vertex, self._lag.min(), 0.045 / fineness)
         bands = np.unique(band_of(np.concatenate([self._lag, self._jump_lag[self._jumps]])))
-        self._near = {band: band_contour(band, 0.07 / fineness) for band in bands}
+        self._near = {band: band_contour(band, 0.07 / fineness, least_vertex) for band in bands}
         self.s = np.concatenate([self._far.s, *(contour.s for contour in self._near.values())])
 
     def invert(self, kernels: ComplexArray, space: SplineSpace, coefficients: RealArray) -> RealArray:
