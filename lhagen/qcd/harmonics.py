@@ -4,6 +4,7 @@ Each is its limit at infinity less a tail Σ_j (±1)^j f(z + j). In the right ha
 asymptotic series, and a reflection formula carries it to the left. All poles lie on the negative real axis.
 """
 
+from functools import cache
 from math import comb, factorial, pi
 
 import numpy as np
@@ -12,7 +13,7 @@ from numpy.typing import ArrayLike
 from lhagen.arrays import ComplexArray, IntArray
 from lhagen.qcd.constants import ZETA2, ZETA3, ZETA4
 
-_ZETA = {2: ZETA2, 3: ZETA3, 4: ZETA4}
+_ZETA = {1: np.euler_gamma, 2: ZETA2, 3: ZETA3, 4: ZETA4}
 _BERNOULLI = {2: 1 / 6, 4: -1 / 30, 6: 1 / 42, 8: -1 / 30, 10: 5 / 66, 12: -691 / 2730, 14: 7 / 6, 16: -3617 / 510}
 
 # Boole's summation formula: Σ_j (−1)^j f(z + j) ~ Σ_p _BOOLE[p] f⁽ᵖ⁾(z).
@@ -24,13 +25,24 @@ _SIGNS = (-1.0) ** np.arange(_SHIFT)
 
 
 def harmonic_sum(k: int, n: ArrayLike) -> ComplexArray:
-    """S_k(n) = Σ_{j=1}^n 1/j^k for k = 1 to 4. In particular S_1(n) = ψ(n + 1) + γ_E."""
+    """S_k(n) = Σ_{j=1}^n 1/j^k for k ≥ 1. In particular S_1(n) = ψ(n + 1) + γ_E."""
+    return zeta(k) - harmonic_tail(k, n)
+
+
+def harmonic_tail(k: int, n: ArrayLike) -> ComplexArray:
+    """ζ_k − S_k(n), without the loss of digits that the subtraction suffers at large n."""
     z = np.asarray(n) + 1.0
     left = z.real < 0
     tail = _tail(k, np.where(left, 1 - z, z))
     if left.any():
         tail[left] = _periodic_sum(k, z[left]) - (-1) ** k * tail[left]
-    return (np.euler_gamma if k == 1 else _ZETA[k]) - tail
+    return tail
+
+
+@cache
+def zeta(k: int) -> float:
+    """Riemann's ζ(k), and in place of ζ(1) Euler's constant, which is what S_1(n) − ln n tends to."""
+    return _ZETA[k] if k in _ZETA else float(_tail(k, np.array(1.0)))
 
 
 def alternating_sum(k: int, n: ArrayLike, parity: int | IntArray) -> ComplexArray:
@@ -76,8 +88,14 @@ def _tail(k: int, z: ComplexArray) -> ComplexArray:
     """Σ_j 1/(z + j)^k, or −ψ(z) for k = 1, at Re z ≥ 0, by the Euler-Maclaurin formula."""
     u = 1 / (z + _SHIFT)
     integral = np.log(u) if k == 1 else u ** (k - 1) / (k - 1)
-    series = {0: 1 / 2} | {p - 1: b * _rising(k, p - 1) / factorial(p) for p, b in _BERNOULLI.items()}
-    return np.asarray((_first_reciprocals(z) ** k).sum(axis=-1) + integral + u**k * _power_series(series, u))
+    series = 1 / 2 + u * _power_series(_euler_maclaurin_series(k), u * u)
+    return np.asarray((_first_reciprocals(z) ** k).sum(axis=-1) + integral + u**k * series)
+
+
+@cache
+def _euler_maclaurin_series(k: int) -> dict[int, float]:
+    """Coefficients of 1/z^2p in the Bernoulli terms of z^(k + 1) Σ_j 1/(z + j)^k."""
+    return {p // 2 - 1: b * _rising(k, p - 1) / factorial(p) for p, b in _BERNOULLI.items()}
 
 
 def _boole_series(k: int) -> dict[int, float]:
@@ -125,7 +143,16 @@ def _nested_tail(z: ComplexArray) -> ComplexArray:
 def _periodic_sum(k: int, z: ComplexArray) -> ComplexArray:
     """Σ 1/(z + j)^k over all integers j."""
     cot, csc = _cot_csc(z)
-    return (cot, csc**2, cot * csc**2, csc**2 * (csc**2 + 2 * cot**2) / 3)[k - 1]
+    return cot if k == 1 else csc**2 * _power_series(_periodic_polynomial(k), cot)
+
+
+@cache
+def _periodic_polynomial(k: int) -> dict[int, float]:
+    """The periodic sum over csc², as a polynomial in cot. Each sum is the derivative of the last, divided by 1 − k."""
+    if k == 2:
+        return {0: 1.0}
+    last = _periodic_polynomial(k - 1)  # (csc²)' = −2 cot csc², and cot' = −π² − cot²
+    return {p: ((p + 1) * (last.get(p - 1, 0) + pi**2 * last.get(p + 1, 0))) / (k - 1) for p in range(k % 2, k - 1, 2)}
 
 
 def _cot_csc(z: ComplexArray) -> tuple[ComplexArray, ComplexArray]:

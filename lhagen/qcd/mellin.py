@@ -4,6 +4,9 @@ For example:
 
     formula = 2 * D0 - (1 + X) * L0 * L1 / X + 3 * DELTA
     (values,) = transforms([formula], s)
+
+Any x^k ln^m(x) ln^n(1 − x) can be transformed, alone or times D0. So `D0 * L1` is [ln(1 − x)/(1 − x)]₊.
+The plus prescription covers only ln^n(1 − x)/(1 − x): `X * D0` is x times 1/(1 − x)₊, not [x/(1 − x)]₊.
 """
 
 from __future__ import annotations
@@ -11,14 +14,13 @@ from __future__ import annotations
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cache
-from math import comb, factorial
+from math import comb, factorial, perm
 from typing import Literal, NamedTuple
 
 import numpy as np
 
 from lhagen.arrays import ComplexArray
-from lhagen.qcd.constants import ZETA2, ZETA3, ZETA4
-from lhagen.qcd.harmonics import harmonic_sum
+from lhagen.qcd.harmonics import harmonic_tail, zeta
 
 
 class Term(NamedTuple):
@@ -86,48 +88,60 @@ def transforms(formulas: Iterable[Formula], s: ComplexArray) -> ComplexArray:
     s = np.asarray(s) + 0.0
 
     @cache
-    def harmonic(k: int, shift: int) -> ComplexArray:
-        """S_k(s + shift)."""
-        return harmonic(k, shift - 1) + (s + shift) ** -k if shift > 0 else harmonic_sum(k, s + shift)
-
-    def tail(k: int, shift: int, derivative: int) -> ComplexArray:
-        """A derivative of ζ_k − S_k(s + shift), where ζ_1 stands for zero."""
-        order = k + derivative
-        factor = (-1) ** derivative * factorial(order - 1) / factorial(k - 1)
-        return factor * ({1: 0.0, 2: ZETA2, 3: ZETA3, 4: ZETA4}[order] - harmonic(order, shift))
+    def tail(k: int, shift: int) -> ComplexArray:
+        """ζ_k − S_k(s + shift)."""
+        return tail(k, shift - 1) - pole(k, shift) if shift > 0 else harmonic_tail(k, s + shift)
 
     @cache
-    def log_power(l1: int, shift: int) -> ComplexArray:
-        """N times the transform of ln^l1(1 − x) at N = s + shift: a Bell polynomial of the harmonic sums."""
-        if l1 == 0:
-            return np.ones_like(s)
-        parts = (
-            (-1) ** k * factorial(l1 - 1) / factorial(l1 - k) * harmonic(k, shift) * log_power(l1 - k, shift)
-            for k in range(1, l1 + 1)
-        )
-        return sum(parts, np.zeros_like(s))
+    def pole(k: int, shift: int) -> ComplexArray:
+        """1/(s + shift)^k."""
+        return 1 / (s + shift) if k == 1 else pole(k - 1, shift) * pole(1, shift)
+
+    @cache
+    def harmonic(k: int, shift: int, derivative: int) -> ComplexArray:
+        """A derivative of S_k(N) at N = s + shift."""
+        if derivative == 0:
+            return zeta(k) - tail(k, shift)
+        return -((-1) ** derivative) * perm(k + derivative - 1, derivative) * tail(k + derivative, shift)
+
+    @cache
+    def bell(l1: int, shift: int, derivative: int) -> ComplexArray:
+        """A derivative of N times the transform of ln^l1(1 − x), which is a Bell polynomial of the harmonic sums."""
+        total = (-1) ** l1 * factorial(l1 - 1) * harmonic(l1, shift, derivative)
+        for k in range(1, l1):
+            for j in range(derivative + 1):
+                weight = (-1) ** k * perm(l1 - 1, k - 1) * comb(derivative, j)
+                total = total + weight * harmonic(k, shift, j) * bell(l1 - k, shift, derivative - j)
+        return total
+
+    def over_n(derivatives: list[ComplexArray], shift: int) -> ComplexArray:
+        """The m-th derivative of f(N)/N, from f and its first m derivatives."""
+        m = len(derivatives) - 1
+        return np.asarray(sum((-1) ** j * perm(m, j) * pole(j + 1, shift) * derivatives[m - j] for j in range(m + 1)))
 
     @cache
     def transform(term: Term) -> ComplexArray:
         """A power of x shifts the Mellin variable N, and each ln x is a derivative in it."""
         shift = term.power + 1
-        n = s + shift
         match term.l0, term.l1, term.special:
-            case 0, 0, "delta":
-                return np.ones_like(s)
-            case m, 0, "plus":
-                return tail(1, shift - 1, m)
+            case m, 0, "delta":
+                return np.zeros_like(s) if m else np.ones_like(s)
+            case m, l1, "plus":
+                return bell(l1 + 1, shift - 1, m) / (l1 + 1)
             case m, 0, "":
-                return (-1) ** m * factorial(m) / n ** (m + 1)
-            case 0, l1, "":
-                return log_power(l1, shift) / n
-            case (m, 1, "") | (m, 0, "li2" | "s12"):
-                k = {"": 1, "li2": 2, "s12": 3}[term.special]  # without ln x, the transform is (ζ_k − S_k)/N
-                parts = (comb(m, j) * tail(k, shift, j) * transform(Term(term.power, m - j)) for j in range(m + 1))
-                return sum(parts, np.zeros_like(s))
+                return (-1) ** m * factorial(m) * pole(m + 1, shift)
+            case m, l1, "":
+                return over_n([bell(l1, shift, j) for j in range(m + 1)], shift)
+            case m, 0, "li2" | "s12":
+                k = 2 if term.special == "li2" else 3  # without ln x, the transform is (ζ_k − S_k)/N
+                return over_n([tail(k, shift), *(-harmonic(k, shift, j) for j in range(1, m + 1))], shift)
         raise NotImplementedError(f"no transform for {term}")
 
-    return np.array([sum(c * transform(term) for term, c in f.coefficients.items()) for f in formulas])
+    def combined(formula: Formula) -> ComplexArray:
+        values = np.array([transform(term) for term in formula.coefficients])
+        return np.tensordot(list(formula.coefficients.values()), values, axes=1)
+
+    return np.array([combined(formula) for formula in formulas])
 
 
 def _terms(value: Formula | float) -> Iterable[tuple[Term, float]]:

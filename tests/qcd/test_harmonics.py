@@ -10,7 +10,7 @@ NEAR = np.array([0.2, 3.7 + 2j, -0.6 + 0.3j, -0.999 + 1j, -1.001 + 1j, -1.3 - 0.
 FAR = np.array([25j, 60 * ARM, 1e3 / ARM, 1e7, 1e7 * ARM, 1e15 * ARM])
 NODES = np.concatenate([NEAR, FAR])
 SUMS = {
-    **{f"S{k}": lambda n, k=k: harmonic_sum(k, n) for k in (1, 2, 3, 4)},
+    **{f"S{k}": lambda n, k=k: harmonic_sum(k, n) for k in (1, 2, 3, 4, 5, 9)},
     **{f"S-{k}": lambda n, k=k: alternating_sum(k, n, +1) for k in (2, 3)},
     "S-2,1": lambda n: nested_sum(n, +1),
 }
@@ -48,14 +48,14 @@ def exact_nested_sum(n):
 @pytest.mark.parametrize("n", range(1, 8))
 def test_the_sums_are_sums_at_whole_numbers(n):
     j = np.arange(1.0, n + 1)
-    for k in (1, 2, 3, 4):
+    for k in range(1, 14):
         assert_allclose(harmonic_sum(k, n), np.sum(1 / j**k), rtol=5e-15)
     for k in (2, 3):
         assert_allclose(alternating_sum(k, n, (-1) ** n), np.sum((-1) ** j / j**k), rtol=5e-15)
     assert_allclose(nested_sum(n, (-1) ** n), np.sum((-1) ** j * np.cumsum(1 / j) / j**2), rtol=5e-15)
 
 
-@pytest.mark.parametrize("k", [1, 2, 3, 4])
+@pytest.mark.parametrize("k", [1, 2, 3, 4, 5, 6, 7])
 def test_harmonic_sums_agree_with_mpmath_in_both_half_planes(k):
     assert_allclose(harmonic_sum(k, NODES), [complex(exact_sum(k, n)) for n in NODES], rtol=1e-14)
 

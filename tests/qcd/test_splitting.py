@@ -152,7 +152,7 @@ def test_distributions_and_nielsens_function_have_their_known_moments():
     assert_allclose(transforms([DELTA, D0, S12], np.array([0, 1])), expected, atol=1e-15)
 
 
-@pytest.mark.parametrize("build", [lambda: D0 * LI2, lambda: X / L0, lambda: 1 / (1 + X), lambda: L0 * L1**2])
+@pytest.mark.parametrize("build", [lambda: D0 * LI2, lambda: X / L0, lambda: 1 / (1 + X), lambda: LI2 * L1])
 def test_a_formula_with_no_known_transform_is_refused(build):
     with pytest.raises(NotImplementedError):
         transforms([build()], np.array([1.0]))

@@ -1,0 +1,38 @@
+"""Transforms of x^k ln^m(x) ln^n(1 − x), against quadrature and against derivatives of Euler's beta function."""
+
+import mpmath
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+from lhagen.qcd.mellin import D0, L1, Formula, Term, X, transforms
+
+ARM = np.exp(1j * np.radians(133))
+
+
+@pytest.mark.parametrize(("k", "m", "n"), [(0, 1, 2), (-1, 2, 2), (1, 0, 6), (2, 6, 1), (0, 3, 5), (0, 6, 6)])
+@pytest.mark.parametrize("special", ["", "plus"])
+def test_powers_of_both_logarithms_have_the_transform_that_quadrature_gives(k, m, n, special):
+    s = 1.3 + 2j
+
+    def integrand(x):
+        smooth = x ** (s + k) * mpmath.log(x) ** m
+        return mpmath.log(1 - x) ** n * ((smooth - (m == 0)) / (1 - x) if special else smooth)
+
+    with mpmath.workdps(28):
+        expected = complex(mpmath.quad(integrand, [0, 1], maxdegree=5))
+    assert_allclose(transforms([Formula({Term(k, m, n, special): 1})], np.array(s)), [expected], rtol=1e-9)
+
+
+@pytest.mark.parametrize("s", [-4.5 + 0.7j, 40 * ARM, 1e6 / ARM, 1e15, 1e15 * ARM])
+@pytest.mark.parametrize(("m", "n"), [(1, 2), (0, 5), (2, 3)])
+def test_transforms_keep_their_digits_far_out_in_both_half_planes(m, n, s):
+    with mpmath.workdps(40):
+        expected = complex(mpmath.diff(mpmath.beta, (mpmath.mpc(s) + 1, 1), (m, n)))
+    with np.errstate(all="raise"):
+        assert_allclose(transforms([Formula({Term(0, m, n): 1})], np.array(s)), [expected], rtol=1e-12)
+
+
+def test_a_factor_of_one_minus_x_cancels_the_plus_prescription():
+    s = np.array([0.4, 3 * ARM])
+    assert_allclose(*transforms([(1 - X) * D0 * L1**2, L1**2], s), rtol=1e-13)
