@@ -13,7 +13,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--q", required=True, metavar="Q,...", help="scales in GeV")
     parser.add_argument("--stored", action="store_true", help="interpolate the set as LHAPDF would, instead")
     shared.add_json(parser)
-    shared.add_options(parser, THEORY, RUN)
+    shared.add_options(parser, "target", THEORY, RUN)
 
 
 def run(parsed: argparse.Namespace) -> int:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from lhagen.errors import LhagenError, quoted
 from lhagen.grids.text import number
-from lhagen.inputs.options import DEFINITIONS, THEORY, Options, flag
+from lhagen.inputs.options import DEFINITIONS, STATED_SWITCHES, THEORY, Options, flag
 
 if TYPE_CHECKING:
     from lhagen.audit.report import Report
@@ -26,7 +26,8 @@ def add_options(parser: argparse.ArgumentParser, *wanted: str) -> None:
             if title not in groups:
                 groups[title] = parser.add_argument_group(_TITLES.get(title, title) if title in wanted else None)
             names = ["-o"] * (key == "output") + [flag(key)]
-            kind = {"metavar": definition["metavar"]} if definition["metavar"] else {"action": "store_true"}
+            action = argparse.BooleanOptionalAction if key in STATED_SWITCHES else "store_true"
+            kind = {"metavar": definition["metavar"]} if definition["metavar"] else {"action": action}
             groups[title].add_argument(*names, default=None, help=definition["help"], **kind)
 
 

@@ -5,7 +5,29 @@ import shutil
 import sys
 from pathlib import Path
 
-from lhagen.errors import LhagenError
+from lhagen.errors import LhagenError, quoted
+
+
+def user_path(path: str | os.PathLike[str]) -> Path:
+    """A path as a user gave it, in a flag, a card or a keyword: ~ is the home folder, as in a shell."""
+    text = os.fspath(path)
+    if "\0" in text:
+        raise LhagenError(f"{quoted(text)} is not a path.")
+    return Path(os.path.expanduser(text))
+
+
+def same_file(first: Path, second: Path) -> bool:
+    """Whether two paths lead to one existing file or folder, through links, mounts or another letter case."""
+    try:
+        return os.path.samefile(first, second)
+    except OSError:
+        return False
+
+
+def is_within(path: Path, folder: Path) -> bool:
+    """Whether `path` is the existing `folder` or lies in it, however either is spelt."""
+    real = Path(os.path.realpath(path))
+    return any(same_file(ancestor, folder) for ancestor in (real, *real.parents))
 
 
 def bundled(folder: str) -> Path:
