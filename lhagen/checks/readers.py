@@ -36,6 +36,9 @@ _IN_DATA = {
     "fortran-bare-exponent": ("has a Fortran exponent like 1.0-100", (L, N, P, Y)),
     "run-together": ("has numbers that run together", (N, P)),
     "gluon-zero": ("labels the gluon 0 instead of 21", (L, P)),
+    "two-gluons": ("has two equal gluon columns, 0 and 21", ()),
+    "lone-q": ("repeats a Q knot at the end of a subgrid, so that one of its two rows is never used", ()),
+    "x-above-one": ("has x knots above 1", ()),
     "repeated-q": ("repeats a Q knot inside a subgrid", (N, P, Y)),
     "repeated-x": ("repeats an x knot", (L, N, P, Y)),
 }
@@ -82,7 +85,11 @@ def check_info(files: SetFiles) -> Iterator[Finding]:
     for key, least in (("SetIndex", 0), ("Particle", -np.inf), ("OrderQCD", 0)):
         if (value := info.text(key)) and not (re.fullmatch(r"[+-]?\d+", value) and int(value) >= least):
             yield fault(name, f"has {key} {value[:20]}, not a whole number{' from 0' * (least == 0)}", (N,))
-    if (listed := info.entry("Flavors")) and isinstance(listed.value, list) and "0" in listed.value:
+    if (
+        (listed := info.entry("Flavors"))
+        and isinstance(listed.value, list)
+        and {"0", "21"} & set(map(str, listed.value)) == {"0"}
+    ):
         yield fault(name, "lists the gluon as 0 in Flavors", (L,))
     if info.text("SetType") == "pdf":
         yield fault(name, "has 'SetType: pdf'", (N,))
@@ -120,7 +127,9 @@ def check_member(grid: Grid, name: str, has_info: bool) -> Iterator[Finding]:
 def _quirks(name: str, quirks: list[Quirk], known: dict[str, tuple[str, tuple[str, ...]]]) -> Iterator[Finding]:
     for quirk in quirks:
         where = f"{name}, line {quirk.line}," if quirk.line else name
-        if quirk.kind in known:
+        if quirk.kind in known and not known[quirk.kind][1]:
+            yield Finding("format", WARNING, f"{where} {known[quirk.kind][0]}.", _fault=quirk.kind)
+        elif quirk.kind in known:
             yield fault(where, *known[quirk.kind], key=f"{quirk.kind} {known is _IN_INFO}")
         else:
             what = {"crlf": "has CRLF line ends"}.get(quirk.kind, "begins with a byte-order mark")

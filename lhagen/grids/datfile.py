@@ -8,7 +8,7 @@ import numpy as np
 
 from lhagen import limits
 from lhagen.arrays import IntArray, RealArray
-from lhagen.errors import LhagenError, quoted
+from lhagen.errors import LhagenError, quoted, warn
 from lhagen.grids import text
 from lhagen.grids.lines import BLANK, COMMENT, SEPARATOR, UNTIDY, Lines
 from lhagen.grids.metadata import Metadata
@@ -18,6 +18,12 @@ from lhagen.grids.text import Quirk
 _SEPARATOR = re.compile(rb"^[ \t]*---[ \t]*(?:#.*)?$", re.MULTILINE)
 _CONTENT = re.compile(rb"^[ \t]*([^\s#])", re.MULTILINE)
 _RESTORE = "Restore the file from where it came."
+_ROUNDED_ONE = 1 + 1e-6  # an x knot up to here is 1, written in single precision
+ASSUMED = {
+    "two-gluons": "has two equal gluon columns, 0 and 21; lhagen reads them as one",
+    "lone-q": "repeats a Q knot at the end of a subgrid; lhagen keeps the rows that LHAPDF interpolates between",
+    "x-above-one": "has x knots above 1; lhagen leaves them out, except to interpolate below 1 as LHAPDF does",
+}
 
 
 class _FileSubgrid(Subgrid):
@@ -61,6 +67,9 @@ def read_member(path: Path, label: str, info: Metadata) -> Grid:
             lines.note("blank-after-separator", last)
     if not subgrids:
         raise LhagenError(f"{label} has no table after its header. {_RESTORE}")
+    for quirk in lines.quirks:
+        if quirk.kind in ASSUMED:
+            warn(f"{re.sub(r'_[0-9]{4}.dat$', '', Path(label).name)} {ASSUMED[quirk.kind]}.")
     return Grid(label, metadata, subgrids, header, quirks + lines.quirks)
 
 
@@ -72,6 +81,10 @@ def _header_end(data: bytes, label: str, quirks: list[Quirk]) -> re.Match[bytes]
             quirks.append(Quirk("leading-separator", 1))
             end = _SEPARATOR.search(data, end.end(), limits.TEXT_FILE_BYTES)
     if end is None or b"\0" in data[: end.start()]:
+        if end is None and _SEPARATOR.search(data, limits.TEXT_FILE_BYTES) and _is_long_header(data):
+            raise LhagenError(
+                f"{label} has a header longer than lhagen's limit of {limits.TEXT_FILE_BYTES:,} bytes. Shorten it."
+            )
         cause = "has no line '---' to end its header" if data.strip() else "is empty"
         raise LhagenError(f"{label} {cause}, so it is not an LHAPDF member in the format lhagrid1.")
     header = data[: end.start()]
@@ -81,6 +94,15 @@ def _header_end(data: bytes, label: str, quirks: list[Quirk]) -> re.Match[bytes]
     if inner := re.search(rb"\S.*---", header):
         quirks.append(Quirk("separator-in-header", header.count(b"\n", 0, inner.start()) + 1))
     return end
+
+
+def _is_long_header(data: bytes) -> bool:
+    """Whether the text before the first '---' is all header, and not a header that runs on into its table."""
+    end = _SEPARATOR.search(data)
+    assert end is not None
+    last_line = data[data.rfind(b"\n", 0, end.start() - 1) + 1 : end.start()]
+    words = last_line.decode(errors="replace").split()[:3]
+    return not words or any(text.number(word) is None for word in words)
 
 
 def _content(lines: Lines, first: int, last: int) -> IntArray:
@@ -102,8 +124,8 @@ def _read_block(lines: Lines, content: IntArray, earlier: list[Subgrid]) -> list
     x = _knots(lines, content[0], "x", limits.X_KNOTS)
     q = _knots(lines, content[1], "Q", limits.Q_KNOTS)
     pids = _pids(lines, content[2])
-    if x[-1] > 1 + 1e-6:
-        raise lines.error(content[0], f"the x knot {x[-1]:g} is above 1.")
+    if np.count_nonzero(x <= _ROUNDED_ONE) < min(len(x), 2):
+        raise lines.error(content[0], f"the x knots must be momentum fractions, but run from {x[0]:g} to {x[-1]:g}.")
     if x[0] < 1e-100 or not 1e-3 < q[0] <= q[-1] <= limits.LARGEST_Q:
         raise lines.error(content[0] if x[0] < 1e-100 else content[1], "the knots are beyond any physical range.")
     if earlier and q[0] < earlier[-1].q[-1] * (1 - 1e-5):
@@ -128,15 +150,40 @@ def _read_block(lines: Lines, content: IntArray, earlier: list[Subgrid]) -> list
             f"{len(x)} x knots and {len(q)} Q knots need {len(x) * len(q)}. {_RESTORE}",
         )
     rows = rows.reshape(len(x), len(q))
-    x, rows = _without_repeated_x(lines, content[0], np.minimum(x, 1.0), rows)
+    x, rows = _without_repeated_x(lines, content[0], np.where(x <= _ROUNDED_ONE, np.minimum(x, 1.0), x), rows)
 
     borders = np.flatnonzero(np.diff(q) == 0) + 1  # LHAPDF takes a repeated Q knot as a border
     if len(borders):
         lines.note("repeated-q", content[1])
     parts = np.split(np.arange(len(q)), borders)
-    if len(x) < 2 or min(map(len, parts)) < 2:
+    if min(map(len, parts)) < 2:  # a knot between two borders, on which no interpolation draws
+        lines.note("lone-q", content[1])
+        parts = [part for part in parts if len(part) > 1]
+    if len(x) < 2 or not parts:
         raise lines.error(content[0 if len(x) < 2 else 1], "a subgrid needs at least two different knots each way.")
-    return [_FileSubgrid(x, q[part], pids, lines, rows[:, part]) for part in parts]
+    subgrids: list[Subgrid] = [_FileSubgrid(x, q[part], pids, lines, rows[:, part]) for part in parts]
+    if pids.count(21) == 2:
+        subgrids = [_with_one_gluon(lines, content[2], subgrid) for subgrid in subgrids]
+    if x[-1] > 1:
+        lines.note("x-above-one", content[0])
+        subgrids = [_up_to_one(subgrid) for subgrid in subgrids]
+    return subgrids
+
+
+def _with_one_gluon(lines: Lines, index: int, subgrid: Subgrid) -> Subgrid:
+    """xFitter writes the gluon twice, as 0 and as 21."""
+    first, second = np.flatnonzero(np.array(subgrid.pids) == 21)
+    if not np.array_equal(subgrid.xf[..., first], subgrid.xf[..., second]):
+        raise lines.error(index, "the columns 0 and 21 are both the gluon, but differ. Remove the wrong one.")
+    pids = subgrid.pids[:first] + subgrid.pids[first + 1 :]
+    return Subgrid(subgrid.x, subgrid.q, pids, np.delete(subgrid.xf, first, axis=-1))
+
+
+def _up_to_one(whole: Subgrid) -> Subgrid:
+    physical = whole.x <= 1
+    subgrid = Subgrid(whole.x[physical], whole.q, whole.pids, whole.xf[physical])
+    subgrid.past_one = whole
+    return subgrid
 
 
 def _numbers(lines: Lines, index: int, what: str, limit: int) -> RealArray:
@@ -162,11 +209,10 @@ def _pids(lines: Lines, index: int) -> tuple[int, ...]:
     if np.any(values != np.rint(values)):
         raise lines.error(index, f"expected whole numbers, the flavour ids, on a subgrid's third line. {_RESTORE}")
     if 0 in values:
-        lines.note("gluon-zero", index)
-    pids = tuple(int(value) or 21 for value in values)
-    if len(set(pids)) < len(pids):
-        raise lines.error(index, "a flavour id stands twice (0 and 21 are both the gluon).")
-    return pids
+        lines.note("two-gluons" if 21 in values else "gluon-zero", index)
+    if len(set(values)) < len(values):
+        raise lines.error(index, "a flavour id stands twice.")
+    return tuple(int(value) or 21 for value in values)
 
 
 def _without_repeated_x(lines: Lines, index: int, x: RealArray, rows: IntArray) -> tuple[RealArray, IntArray]:

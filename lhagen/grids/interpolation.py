@@ -73,7 +73,7 @@ def _at_or_above(grid: Grid, pids: Sequence[int], x: RealArray, q: RealArray) ->
     values = np.empty((len(x), len(pids)))
     which = np.searchsorted([subgrid.q[0] for subgrid in grid.subgrids], q, side="right") - 1
     for index in np.unique(which):
-        subgrid, mine = grid.subgrids[index], which == index
+        subgrid, mine = grid.subgrids[index].past_one or grid.subgrids[index], which == index
         if x[mine].max() > subgrid.x[-1]:
             raise LhagenError(f"x = {x[mine].max():g} is above {subgrid.x[-1]:g}, the last x knot of {grid.label}.")
         values[mine] = subgrid.select(_continued_in_x(subgrid, x[mine], q[mine]), pids)

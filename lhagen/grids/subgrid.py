@@ -11,7 +11,12 @@ from lhagen.grids.text import Quirk
 
 
 class Subgrid:
-    """One block of a member: xf[x, q, column] on ascending knots, with a column for each of `pids`."""
+    """One block of a member: xf[x, q, column] on ascending knots, with a column for each of `pids`.
+
+    Its x knots end at or below 1. If the file's go further, `past_one` is the block with all of them.
+    """
+
+    past_one: "Subgrid | None" = None
 
     def __init__(self, x: RealArray, q: RealArray, pids: tuple[int, ...], xf: RealArray | None) -> None:
         self.x, self.q, self.pids, self._xf = x, q, pids, xf
