@@ -9,7 +9,7 @@ from lhagen.errors import ranges, warn
 from lhagen.generation.layout import Layout
 from lhagen.grids.errortype import ErrorType
 from lhagen.inputs.options import OUTPUT, THEORY
-from lhagen.qcd.flavours import PIDS, name_of
+from lhagen.qcd.flavours import name_of
 from lhagen.runs.run import Run
 from lhagen.starts import sumrules
 from lhagen.version import VERSION
@@ -78,7 +78,7 @@ def _particle(run: Run) -> int | None:
     stated = run.source.info.text("Particle") or ""
     if stated.lstrip("-").isdecimal() and len(stated) < 12:
         return int(stated)
-    valence = sumrules.valence(*run.starts[0].slice.table, PIDS)
+    valence = sumrules.valence(*run.starts[0].slice.table, run.starts[0].slice.pids)
     return 2212 if np.all(np.abs(valence.total - [1, 2, 0, 0, 0]) < 0.1 + valence.doubt) else None
 
 

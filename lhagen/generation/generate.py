@@ -11,11 +11,10 @@ from lhagen.arrays import RealArray
 from lhagen.errors import LhagenError, warn
 from lhagen.evolution.evolver import Evolver, evolver, grouped
 from lhagen.evolution.operator import BATCH, Operator
-from lhagen.evolution.residuals import JUDGED_X
-from lhagen.evolution.resolution import worst_source_error
 from lhagen.generation import accuracy, describe
-from lhagen.generation.gridding_error import Gauge, GriddingError
+from lhagen.generation.gridding_error import GriddingError
 from lhagen.generation.layout import Layout, chosen_layout, output_extent
+from lhagen.generation.quality import Quality, measured_quality
 from lhagen.generation.theory_keys import theory_keys
 from lhagen.grids import paths, staging, writing
 from lhagen.inputs.options import Options
@@ -28,17 +27,6 @@ from lhagen.starts.initial import InitialCondition
 from lhagen.workers import Progress, Workers, silent, workers
 
 DIGITS = 9
-
-
-@dataclass(frozen=True)
-class Quality:
-    """Measured on the first member; `gridding` on all of them under --accuracy."""
-
-    momentum: sumrules.Integral  # at the lowest and the highest Q
-    valence: sumrules.Integral
-    source_error: float
-    source_error_x: float
-    gridding: GriddingError
 
 
 @dataclass(frozen=True)
@@ -66,7 +54,7 @@ def generate(source: Source, options: Options, progress: Progress = silent) -> W
         errors = describe.error_type(run)
         groups = [[(place, run.starts[place]) for place in places] for places in grouped(run.starts)]
         keys = [theory_keys(group[0][1], layouts[group[0][1].theory.scheme], options) for group in groups]
-        quality = pool.submit(_quality, run, layout, digits, gridding)
+        quality = pool.submit(measured_quality, run, layout, digits, gridding)
 
         with staging.staged_folder(folder, bool(options.force)) as stage, pool.finishing():
             for group, own in zip(groups, keys, strict=True):
@@ -119,14 +107,14 @@ def _columns(starts: Sequence[InitialCondition], layouts: dict[Scheme, Layout]) 
     start = starts[0]
     if max([start.slice.scale.nf, *start.carried()]) > nf:
         layout = layouts[start.theory.scheme]
-        xf = next(Operator(start.theory, [start.slice], layout.x, layout.scales[-1:]).apply([start.slice]))[:, 0]
+        xf = next(Operator(start.theory, [start.slice], layout.x, layout.scales[-1:]).apply([start.slice], PIDS))[:, 0]
         carried = np.abs(sumrules.momentum(layout.x, (xf + xf[:, ::-1])[..., None]).stored)
         if kept := [quark for quark in HEAVY if quark > nf and carried[PIDS.index(quark)] > 1e-4]:
             warn(
                 f"{HEAVY[max(kept)].capitalize()} is not active in the new set, but keeps its column: it has momentum."
             )
             nf = max(kept)
-    return active(nf)
+    return tuple(pid for pid in start.theory.pids if pid in active(nf) or pid not in PIDS)
 
 
 @dataclass(frozen=True)
@@ -151,15 +139,3 @@ def _refuse_if_not_finite(xf: RealArray, start: InitialCondition) -> None:
         raise LhagenError(
             f"Member {start.member} of {start.statement.name} evolves to numbers beyond any sensible size."
         )
-
-
-def _quality(run: Run, layout: Layout, digits: int, gridding: GriddingError | None) -> Quality:
-    run.tell_if_source_differs()
-    first, scales = run.starts[0], layout.scales
-    ends = next(Operator(first.theory, [first.slice], layout.x, [scales[0], scales[-1]]).apply([first.slice]))
-    return Quality(
-        sumrules.momentum(layout.x, ends),
-        sumrules.valence(layout.x, ends, PIDS),
-        *worst_source_error(first, layout.x, scales, JUDGED_X),
-        gridding or Gauge([first], layout, digits).measure([first])[0],
-    )

@@ -2,6 +2,7 @@
 
 import os
 import re
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -15,11 +16,12 @@ from lhagen.grids import keyfile, text
 from lhagen.grids.keyfile import Entry
 from lhagen.inputs.formula import Formula
 from lhagen.inputs.options import DEFINITIONS, Options
-from lhagen.qcd.flavours import NAMES, PIDS
+from lhagen.qcd.flavours import PIDS, name_of
+from lhagen.qcd.scheme import Scale
 
 SUFFIXES = (".yaml", ".yml")
 KEYS = ("source", "input", *DEFINITIONS)
-PARTONS = {name: pid for pid, name in NAMES.items() if abs(pid) != 6}
+PARTONS = {name_of(pid): pid for pid in (*PIDS, 22) if abs(pid) != 6}
 _ARITHMETIC_KEYS = ("q0", "alphas", "alphas_q", "mc", "mb", "mt", "x_min", "q_min", "q_max", "accuracy")
 _TEXT_KEYS = ("source", "output", "description", "authors", "reference")
 
@@ -71,10 +73,15 @@ class Input:
                 raise self._entries[name].error(f"is not a finite number at x = {x[bad][0]:.6g}. Mend the formula.")
         return values
 
-    def __call__(self, x: RealArray) -> RealArray:
-        values, xf = self._evaluate(x), np.zeros((len(x), len(PIDS)))
+    @property
+    def pids(self) -> tuple[int, ...]:
+        return tuple(dict.fromkeys([*PIDS, *self._partons.values()]))
+
+    def sample(self, x: RealArray, _: Scale, pids: Sequence[int] = PIDS) -> RealArray:
+        values, xf = self._evaluate(x), np.zeros((len(x), len(pids)))
         for name, pid in self._partons.items():
-            xf[:, PIDS.index(pid)] = values[name]
+            if pid in pids:
+                xf[:, pids.index(pid)] = values[name]
         return xf
 
 

@@ -1,10 +1,10 @@
 """Whatever a user may give as a source, behind one face."""
 
 import os
-from collections.abc import Callable
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, Protocol
 
 from lhagen.arrays import RealArray
 from lhagen.errors import LhagenError
@@ -13,10 +13,14 @@ from lhagen.grids.metadata import Metadata
 from lhagen.grids.setfiles import SetFiles
 from lhagen.inputs import card, objects
 from lhagen.inputs.options import Options
+from lhagen.qcd.flavours import PIDS
 from lhagen.qcd.scheme import Scale
 from lhagen.qcd.theory import Theory
 
-Sampler = Callable[[RealArray, Scale], RealArray]  # xf[x, flavour] at a scale
+
+class Sampler(Protocol):
+    def __call__(self, x: RealArray, scale: Scale, pids: Sequence[int] = PIDS, /) -> RealArray:
+        """xf[x, pid] at a scale, with zero for a parton that the source lacks."""
 
 
 @dataclass(frozen=True)
@@ -37,6 +41,7 @@ class Source:
     chosen: int | None = None
     card: Options = field(default_factory=Options)
     card_file: Path | None = None
+    pids: tuple[int, ...] = PIDS  # the partons that a source without files is known to hold
 
     @property
     def info(self) -> Metadata:
@@ -108,7 +113,7 @@ def _from_card(path: Path) -> Source:
     content = card.read_card(path)
     if (formulas := content.input) is not None:
         recipe = {"input": {name: formula.text for name, formula in formulas.formulas.items()}}
-        source = Source(path.name, recipe, sample=lambda x, _: formulas(x), depends_on_q=False)
+        source = Source(path.name, recipe, sample=formulas.sample, depends_on_q=False, pids=formulas.pids)
     elif _is_card(content.source):
         raise LhagenError(f"{path}: its source is another run card. Name a set instead.")
     else:

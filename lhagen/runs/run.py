@@ -5,12 +5,11 @@ from dataclasses import dataclass, replace
 from lhagen.errors import warn
 from lhagen.evolution import residuals
 from lhagen.grids.subgrid import Grid
-from lhagen.inference import kind
+from lhagen.inference.completion import Completion, completed
 from lhagen.inputs.options import Options
 from lhagen.inputs.source import Source
 from lhagen.qcd.flavours import HEAVY
 from lhagen.starts.initial import InitialCondition, StartMaker, tell_about
-from lhagen.starts.stated_theory import UnknownTheory
 from lhagen.workers import Workers
 
 _THEORY_CHANGES = ("alphas", "alphas_q", "alphas_order", "mc", "mb", "mt", "nf_max", "ffns")
@@ -24,22 +23,22 @@ class Run:
     options: Options
     starts: list[InitialCondition]
     grid: Grid | None
+    completion: Completion
 
     @classmethod
     def prepare(cls, source: Source, options: Options, pool: Workers) -> "Run":
         """Reads every member, so that bad input is found before anything is written."""
         members = source.members(options)
-        preparation = StartMaker(source, options, tell_contradictions=True)
         grid = source.files.read(members[0]) if source.files else None
-        if grid and not options.assume_pdf and (reason := kind.other_kind(grid, source.name)):
-            raise UnknownTheory(
-                f"{source.name} looks like {reason}. Such a set needs other kernels than lhagen's. "
-                "If it does hold unpolarised parton densities, pass --assume-pdf."
-            )
+        completion = completed(source, options, grid)
+        completion.require_kind(source.name)
+        for doubt in completion.doubts:
+            warn(doubt)
+        preparation = StartMaker(source, completion.options, tell_contradictions=True)
         first = preparation.from_grid(members[0], grid) if grid else preparation.start(0)
         starts = [first, *pool.map("Reading", preparation.start, members[1:])]
         tell_about(starts)
-        return cls(source, options, starts, grid)
+        return cls(source, completion.options, starts, grid, completion)
 
     def reaching(self, x: float) -> "Run":
         return replace(self, starts=[start.reaching(x) for start in self.starts])

@@ -11,7 +11,8 @@ from lhagen.grids.metadata import KEYS
 from lhagen.grids.subgrid import Grid
 from lhagen.inputs.options import Options
 from lhagen.inputs.source import Source
-from lhagen.qcd.flavours import HEAVY, PIDS, name_of
+from lhagen.qcd.flavours import HEAVY, name_of
+from lhagen.qcd.scheme import NOISE
 from lhagen.qcd.theory import Theory
 from lhagen.starts import contradictions, slices, sumrules
 from lhagen.starts.slices import Slice
@@ -39,7 +40,7 @@ class InitialCondition:
     theory: Theory
     slice: Slice
     extent: Extent
-    left_out: tuple[int, ...] = ()  # ids of columns that are not QCD partons
+    left_out: tuple[int, ...] = ()  # ids of columns that the theory does not evolve
 
     def reaching(self, x: float) -> "InitialCondition":
         return replace(self, slice=self.slice.reaching(x))
@@ -52,8 +53,8 @@ class InitialCondition:
     def carried(self) -> list[int]:
         """The heavy quarks that the slice holds below their thresholds."""
         size = np.abs(self.slice.xf).T @ np.exp(-self.slice.v)
-        heavy = (size + size[::-1]) > 1e-6 * size.sum()
-        return [quark for quark in HEAVY if quark > self.slice.scale.nf and heavy[PIDS.index(quark)]]
+        inactive = [quark for quark in HEAVY if quark > self.slice.scale.nf]
+        return [quark for quark in inactive if size[np.abs(self.slice.pids) == quark].sum() > 1e-6 * size.sum()]
 
 
 class StartMaker:
@@ -87,13 +88,11 @@ class StartMaker:
 
     def from_grid(self, member: int, grid: Grid) -> InitialCondition:
         statement, theory = self.theory(grid)
-        first = slices.from_grid(grid, theory.scheme, self.options.q0, self.options.q0_side)
+        first = slices.from_grid(grid, theory.scheme, self.options.q0, self.options.q0_side, theory.pids)
         q = grid.q
-        x = next(subgrid.x for subgrid in grid.subgrids if subgrid.q[-1] * (1 + 2e-6) >= first.scale.q)
+        x = next(subgrid.x for subgrid in grid.subgrids if subgrid.q[-1] * (1 + NOISE) >= first.scale.q)
         extent = Extent(max(float(x[0]), grid.x_min), float(q[0]), float(q[-1]), x, q)
-        return InitialCondition(
-            member, statement, theory, first, extent, tuple(pid for pid in grid.pids if pid not in PIDS)
-        )
+        return InitialCondition(member, statement, theory, first, extent, _left_out(grid.pids, theory))
 
     def _from_function(self) -> InitialCondition:
         source, options, stated = self.source, self.options, self.source.stated
@@ -102,14 +101,18 @@ class StartMaker:
         q0 = options.q0 or low
         theory = resolve(statement, options, () if q0 else ("q0",))
         assert q0 is not None
-        if not source.theory and low and high and not low * (1 - 1e-6) <= q0 <= high * (1 + 1e-6):
+        if not source.theory and low and high and not low * (1 - NOISE) <= q0 <= high * (1 + NOISE):
             raise LhagenError(f"q0 = {q0:g} is outside {source.name}, which covers Q from {low:g} to {high:g} GeV.")
         # Another program's object gives the upper side of a threshold, as LHAPDF does; formulas are the lower side.
         side = options.q0_side or ("upper" if source.depends_on_q and not source.theory else "lower")
         scale = (theory.scheme.above if side == "upper" else theory.scheme.below)(theory.scheme.snap(q0))
-        first = slices.from_function(source, scale, x_min or slices.FORMULA_X_MIN, bounded=bool(x_min))
+        first = slices.from_function(source, scale, x_min or slices.FORMULA_X_MIN, bool(x_min), theory.pids)
         extent = Extent(x_min or slices.FORMULA_X_MIN, min(low or np.inf, scale.q), high or FORMULA_Q_MAX)
-        return InitialCondition(0, statement, theory, first, extent)
+        return InitialCondition(0, statement, theory, first, extent, _left_out(source.pids, theory))
+
+
+def _left_out(pids: tuple[int, ...], theory: Theory) -> tuple[int, ...]:
+    return tuple(pid for pid in pids if pid not in theory.pids)
 
 
 def _bears_on_theory(key: str) -> bool:
@@ -129,7 +132,7 @@ def tell_about(starts: list[InitialCondition]) -> None:
     momentum = sumrules.momentum(*first.table)
     if abs(momentum.total - 1) > 0.02 + momentum.doubt:
         warn(f"The momentum sum rule of the starting slice gives {float(momentum.total):.4g}. It is evolved as it is.")
-    valence = sumrules.valence(*first.table, PIDS)
+    valence = sumrules.valence(*first.table, first.pids)
     baryons = valence.total.sum()
     if min(abs(baryons - whole) for whole in (-3, 0, 3)) > 0.15 + valence.doubt.sum():
         warn(f"The valence sum rules of the starting slice give {baryons:.3g} quarks. It is evolved as it is.")

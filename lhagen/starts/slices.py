@@ -1,4 +1,4 @@
-"""The starting slice: thirteen distributions at one scale, on knots in v = ln(1/x)."""
+"""The starting slice: the partons at one scale, on knots in v = ln(1/x)."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
@@ -14,7 +14,7 @@ from lhagen.grids import deviation, interpolation, knots
 from lhagen.grids.subgrid import Grid, Subgrid, printed_digits
 from lhagen.inputs.source import Source
 from lhagen.qcd.flavours import PIDS
-from lhagen.qcd.scheme import Scale, Scheme, same_scale
+from lhagen.qcd.scheme import NOISE, Scale, Scheme, same_scale
 from lhagen.splines import SplineSpace
 
 FORMULA_X_MIN = 1e-9
@@ -23,7 +23,7 @@ GRADING = 1.15  # splines of degree 7 are stable while each cell is at most 1.22
 
 @dataclass(frozen=True)
 class Slice:
-    """xf[knot, flavour], zero at v[0] = 0.
+    """xf[knot, flavour], zero at v[0] = 0, with a flavour for each of `pids`.
 
     A slice of a function keeps that `function` of x, and can `resample` it down to any x at which it is known.
     """
@@ -35,6 +35,7 @@ class Slice:
     digits: int = 17
     resample: Callable[[float], "Slice"] | None = field(default=None, repr=False)
     function: Callable[[RealArray], RealArray] | None = field(default=None, repr=False)
+    pids: tuple[int, ...] = PIDS
 
     @property
     def x_min(self) -> float:
@@ -50,7 +51,7 @@ class Slice:
         return SplineSpace(self.v, self.degree)
 
     def covers(self, x: float) -> bool:
-        return bool(-np.log(x) <= self.v[-1] + 1e-6)
+        return bool(-np.log(x) <= self.v[-1] + NOISE)
 
     def reaching(self, x: float) -> "Slice":
         """This slice, extended down to x if it must be."""
@@ -70,7 +71,7 @@ class Slice:
         return replace(self, v=np.append(self.v, v), xf=np.concatenate([self.xf, beyond]), function=None)
 
 
-def from_values(scale: Scale, x: RealArray, xf: RealArray) -> Slice:
+def from_values(scale: Scale, x: RealArray, xf: RealArray, pids: tuple[int, ...] = PIDS) -> Slice:
     """A slice through a table's values on ascending x.
 
     Degree 5 suits published tables: a higher one would ring on their rounding noise.
@@ -85,7 +86,7 @@ def from_values(scale: Scale, x: RealArray, xf: RealArray) -> Slice:
     if np.abs(values[0]).max() > _negligible(xf):
         v, values = _graded_toward_one(v, values)
     degree = 7 if digits > 11 and len(v) > 100 else 5
-    return Slice(scale, np.append(0, v), np.concatenate([0 * values[:1], values]), degree, digits)
+    return Slice(scale, np.append(0, v), np.concatenate([0 * values[:1], values]), degree, digits, pids=pids)
 
 
 def _negligible(xf: RealArray) -> float:
@@ -109,8 +110,8 @@ def _graded_toward_one(v: RealArray, values: RealArray) -> tuple[RealArray, Real
     return np.append(new, v[first:]), np.concatenate([filled, values[first:]])
 
 
-def from_grid(grid: Grid, scheme: Scheme, q0: float | None, side: str | None) -> Slice:
-    """The slice of a table at q0, or at its lowest knot."""
+def from_grid(grid: Grid, scheme: Scheme, q0: float | None, side: str | None, pids: tuple[int, ...] = PIDS) -> Slice:
+    """The slice of a table at q0, or at its lowest knot. `scheme` is the table's own: it tells the slice's flavours."""
     knots_q = grid.q
     q = float(knots_q[0]) if q0 is None else q0
     q = next((float(knot) for knot in knots_q if same_scale(knot, q)), q)
@@ -119,7 +120,7 @@ def from_grid(grid: Grid, scheme: Scheme, q0: float | None, side: str | None) ->
             f"--q0 {q:g} is outside {grid.label}, which covers Q from {knots_q[0]:.7g} to {knots_q[-1]:.7g} GeV."
         )
     holders = [
-        (subgrid, int(iq)) for subgrid in grid.subgrids for iq in np.flatnonzero(np.abs(subgrid.q / q - 1) < 2e-6)
+        (subgrid, int(iq)) for subgrid in grid.subgrids for iq in np.flatnonzero(np.abs(subgrid.q / q - 1) <= NOISE)
     ]
     lower, upper = scheme.below(scheme.snap(q)), scheme.above(scheme.snap(q))
     if holders:
@@ -130,10 +131,10 @@ def from_grid(grid: Grid, scheme: Scheme, q0: float | None, side: str | None) ->
     else:
         subgrid = [subgrid for subgrid in grid.subgrids if subgrid.q[0] < q][-1]
         values = _between_knots(subgrid, q, scheme)
-    xf = subgrid.select(values, PIDS)
+    xf = subgrid.select(values, pids)
     if len(subgrid.x) < knots.FEWEST:
         raise LhagenError(f"{grid.label} has only {len(subgrid.x)} x knots, too few to evolve.")
-    return from_values(upper if side == "upper" else lower, subgrid.x, xf)
+    return from_values(upper if side == "upper" else lower, subgrid.x, xf, pids)
 
 
 def _side_of_single_knot(subgrid: Subgrid, iq: int, values: RealArray, upper: Scale, asked: str | None) -> str:
@@ -150,7 +151,7 @@ def _side_of_single_knot(subgrid: Subgrid, iq: int, values: RealArray, upper: Sc
 def _between_knots(subgrid: Subgrid, q: float, scheme: Scheme) -> RealArray:
     indices, weights = interpolation.stencil(subgrid.q**2, np.array([q**2]), linear=len(subgrid.q) == 2)
     used = subgrid.q[indices[0]]
-    crossed = [mass for mass in scheme.thresholds if used[0] * (1 + 1e-6) < mass < used[-1] * (1 - 1e-6)]
+    crossed = [mass for mass in scheme.thresholds if used[0] * (1 + NOISE) < mass < used[-1] * (1 - NOISE)]
     warn(
         f"Q0 = {q:g} GeV lies between the knots {used[1]:.7g} and {used[2]:.7g}, so the starting slice carries the "
         "error of LHAPDF's interpolation in Q, typically 1e-4 to 1e-2"
@@ -159,13 +160,16 @@ def _between_knots(subgrid: Subgrid, q: float, scheme: Scheme) -> RealArray:
     return weights[0] @ subgrid.at_knots(indices[0].tolist())
 
 
-def from_function(source: Source, scale: Scale, x_min: float, bounded: bool = False) -> Slice:
+def from_function(
+    source: Source, scale: Scale, x_min: float, bounded: bool = False, pids: tuple[int, ...] = PIDS
+) -> Slice:
     """A slice of a function, on knots crowded toward x = 1 and doubled until they resolve it.
 
     A `bounded` function is not asked below x_min; another is sampled a little beyond, where the spline is least sure.
     """
     sample, exactly = source.sample, source.sample_exactly or source.sample
     assert sample and exactly
+    beyond_qcd = () if pids == PIDS else (pids,)
     v_max = -np.log(x_min) + (0 if bounded else 0.5)
     fine = np.geomspace(2e-6, v_max, 4000)
     density = knots.Density.of(fine, 9 + 26 / (fine + 0.003) + 4 / fine)
@@ -173,8 +177,8 @@ def from_function(source: Source, scale: Scale, x_min: float, bounded: bool = Fa
     for factor in (1, 2, 4):
         x = np.exp(-density.knots(2 * round(factor * density.total)))  # the knots and the points midway
         x[-1] = max(x[-1], x_min) if bounded else x[-1]
-        xf = sample(x[::-1], scale)[::-1]
-        v, values = np.append(0, -np.log(x[::2])), np.concatenate([np.zeros((1, len(PIDS))), xf[::2]])
+        xf = sample(x[::-1], scale, *beyond_qcd)[::-1]
+        v, values = np.append(0, -np.log(x[::2])), np.concatenate([np.zeros((1, len(pids))), xf[::2]])
         between = SplineSpace(v, 7).interpolate(values, -np.log(x[1::2]))
         error = np.abs(deviation.deviation(between, xf[1::2]))[x[1::2] < 0.8].max(initial=0)
         if error < 1e-9 or error > previous / 20:  # resolved, or not smooth enough for more knots to pay
@@ -182,5 +186,5 @@ def from_function(source: Source, scale: Scale, x_min: float, bounded: bool = Fa
         previous = error
     if np.abs(xf[0]).max() > 100 * _negligible(xf):
         warn("The starting slice does not vanish toward x = 1, as a parton density should. It is evolved as it is.")
-    resample = None if bounded else partial(from_function, source, scale)
-    return Slice(scale, v, values, 7, resample=resample, function=lambda x: exactly(x, scale))
+    resample = None if bounded else partial(from_function, source, scale, pids=pids)
+    return Slice(scale, v, values, 7, resample=resample, function=lambda x: exactly(x, scale, *beyond_qcd), pids=pids)
