@@ -47,13 +47,13 @@ def set_info(
     """The .info. Nothing in it depends on the date, the output's name or the number of workers."""
     source, options = run.source, run.options
     recorded = options.given(THEORY, OUTPUT)
-    for key in ("output", "force", "install"):
+    for key in ("output", "force", "install", "set_index"):
         recorded.pop(key, None)
     if isinstance(options.members, tuple):
         recorded["members"] = ranges(options.members)
     return {
         "SetDesc": _description(run, layout),
-        "SetIndex": 0,  # NeoPDF needs one, and 0 belongs to no published set
+        "SetIndex": options.set_index or 0,  # NeoPDF needs one, and 0 belongs to no published set
         "Authors": options.authors or source.info.text("Authors"),
         "Reference": options.reference or source.info.text("Reference"),
         "Format": "lhagrid1",

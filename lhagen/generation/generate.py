@@ -16,7 +16,8 @@ from lhagen.generation.gridding_error import GriddingError
 from lhagen.generation.layout import Layout, chosen_layout, output_extent
 from lhagen.generation.quality import Quality, measured_quality
 from lhagen.generation.theory_keys import theory_keys
-from lhagen.grids import paths, staging, writing
+from lhagen.grids import writing
+from lhagen.grids.destination import Destination
 from lhagen.inputs.options import Options
 from lhagen.inputs.source import Source
 from lhagen.qcd.flavours import HEAVY, PIDS, active
@@ -40,8 +41,9 @@ class Written:
 
 
 def generate(source: Source, options: Options, progress: Progress = silent) -> Written:
-    folder = destination(options)
-    staging.check_destination(folder, bool(options.force), source.files.home if source.files else None)
+    destination = Destination.of(options.output, options.force, options.install, options.set_index)
+    folder, count = destination.folder, len(source.members(options))
+    destination.check(count, *([source.files.home] if source.files else []))
     digits = options.digits or DIGITS
     if options.accuracy:
         digits = accuracy.digits_for(options.accuracy, digits)
@@ -56,7 +58,7 @@ def generate(source: Source, options: Options, progress: Progress = silent) -> W
         keys = [theory_keys(group[0][1], layouts[group[0][1].theory.scheme], options) for group in groups]
         quality = pool.submit(measured_quality, run, layout, digits, gridding)
 
-        with staging.staged_folder(folder, bool(options.force)) as stage, pool.finishing():
+        with destination.staged(count) as stage, pool.finishing():
             for group, own in zip(groups, keys, strict=True):
                 mine = layouts[group[0][1].theory.scheme]
                 operator = evolver([start for _, start in group], mine.x, mine.scales, options, pool.report, digits)
@@ -70,19 +72,6 @@ def generate(source: Source, options: Options, progress: Progress = silent) -> W
             writing.write_info(stage / f"{folder.name}.info", info)  # last, so that no reader takes a part for a set
             size = sum(file.stat().st_size for file in stage.iterdir())
     return Written(folder, run, layout, digits, size, quality.result())
-
-
-def destination(options: Options) -> Path:
-    if not options.output:
-        raise LhagenError(f"Say where the set goes: -o {'NAME' if options.install else 'DIR/NAME'}.")
-    folder = Path(options.output).expanduser()
-    if folder.name in ("", "..") or folder.name.startswith("."):
-        raise LhagenError(f"-o {options.output} does not end in a name for the set. Give it as DIR/NAME.")
-    if not options.install:
-        return folder
-    if len(folder.parts) > 1:
-        warn(f"--install chooses the folder, so of -o {options.output} only the name {folder.name} is used.")
-    return paths.install_folder() / folder.name
 
 
 def _planned(run: Run, digits: int, pool: Workers) -> tuple[Run, dict[Scheme, Layout], GriddingError | None]:
