@@ -1,0 +1,34 @@
+"""Four-loop splitting functions, approximate: those up to arXiv:2512.10783, which HOPPET calls `2512`.
+
+Each is known as two approximations. Variation 0 is their mean, and 1 and 2 take the first or the second throughout.
+"""
+
+from functools import cache
+
+from lhagen.arrays import ComplexArray
+from lhagen.qcd.mellin import Formula, transforms
+from lhagen.qcd.splitting.unpolarised.n3lo_nonsinglet import minus, plus, sea
+from lhagen.qcd.splitting.unpolarised.n3lo_singlet import gg, gq, pure_singlet, qg
+
+
+def singlet(s: ComplexArray, nf: int, variation: int = 0) -> ComplexArray:
+    """[[P_qq, P_qg], [P_gq, P_gg]], in units of (α_s/4π)⁴, for n_f = 3 to 6."""
+    values = transforms(_singlet(nf, variation), s)
+    return values.reshape(2, 2, *values.shape[1:])
+
+
+def nonsinglet(s: ComplexArray, nf: int, variation: int = 0) -> ComplexArray:
+    """[P_plus, P_minus, P_valence], in units of (α_s/4π)⁴."""
+    return transforms(_nonsinglet(nf, variation), s)
+
+
+@cache
+def _singlet(nf: int, variation: int) -> list[Formula]:
+    p_plus, p_ps, p_qg, p_gq, p_gg = (part(nf).chosen(variation) for part in (plus, pure_singlet, qg, gq, gg))
+    return [p_plus + p_ps, p_qg, p_gq, p_gg]
+
+
+@cache
+def _nonsinglet(nf: int, variation: int) -> list[Formula]:
+    p_plus, p_minus, p_sea = (part(nf).chosen(variation) for part in (plus, minus, sea))
+    return [p_plus, p_minus, p_minus + p_sea]
