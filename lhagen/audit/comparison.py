@@ -10,7 +10,7 @@ import numpy as np
 from lhagen.arrays import RealArray
 from lhagen.audit import tables
 from lhagen.audit.evolution import LARGE_X, profile
-from lhagen.audit.report import Report, statuses
+from lhagen.audit.report import Presentation, Report, statuses
 from lhagen.audit.validation import TOLERANCE
 from lhagen.checks import sums
 from lhagen.checks.findings import ERROR, NOTE, WARNING, Finding, grouped, of_member
@@ -61,9 +61,8 @@ def compare(a: Source, b: Source, options: Options, progress: Progress = silent)
     details["values"] = {"member": member, **profile(shown.patches(shown.hosts[0])[0])}
     skipped = {"coupling"} if any(one.check == "coupling" and one.value is None for one in findings) else set()
     views, descriptions = partial(shown.views, member or 0), [f"{one.name}: {one.description}" for one in (a, b)]
-    return Report(
-        f"{a.name} against {b.name}", findings, statuses(GROUPS, findings, skipped), details, views, descriptions
-    )
+    presentation = Presentation(tolerance, views, descriptions)
+    return Report(f"{a.name} against {b.name}", findings, statuses(GROUPS, findings, skipped), details, presentation)
 
 
 def _available(source: Source, options: Options) -> list[int]:

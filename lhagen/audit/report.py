@@ -11,15 +11,50 @@ PASSED, FAILED, NOT_CHECKED = "passed", "failed", "not checked"
 
 
 @dataclass(frozen=True)
+class Line:
+    label: str
+    text: str
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """One row of the table that sets the stated theory beside the one that the values follow."""
+
+    name: str
+    stated: str
+    followed: str
+    differs: bool = False
+
+
+@dataclass(frozen=True)
+class Presentation:
+    """What the terminal and the page show beside the findings.
+
+    `headline` is what a reader must learn first: the cause, the trusted range, the theory and the way to mend it.
+    `range` and `cause` are the same in a few words, for a table of many sets.
+    """
+
+    tolerance: float
+    figures: Callable[[], FigureData | None]
+    descriptions: list[str]
+    headline: list[Line] = field(default_factory=list)
+    theory: list[Parameter] = field(default_factory=list)
+    range: str = ""
+    cause: str = ""
+
+
+@dataclass(frozen=True)
 class Report:
-    """`findings` come worst first; `checks` says of each group whether it passed, failed or was not checked."""
+    """`findings` come worst first; `checks` says of each group whether it passed, failed or was not checked.
+
+    `details` and `presentation` serve lhagen's own output, and may change. Programs read `as_dict()`.
+    """
 
     title: str
     findings: list[Finding]
     checks: dict[str, str]
-    _details: dict[str, object] = field(repr=False)
-    _views: Callable[[], FigureData | None] = field(repr=False)
-    _descriptions: list[str] = field(repr=False)
+    details: dict[str, object] = field(repr=False)
+    presentation: Presentation = field(repr=False)
 
     @property
     def verdict(self) -> str:
@@ -32,7 +67,7 @@ class Report:
             "verdict": self.verdict,
             "findings": findings,
             "checks": self.checks,
-            **self._details,
+            **self.details,
             "lhagen": VERSION,
         }
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from lhagen.audit import evolution, tables
 from lhagen.audit.evolution import EvolutionCheck
-from lhagen.audit.report import Report, statuses
+from lhagen.audit.report import Presentation, Report, statuses
 from lhagen.checks import consistency, coupling, readers, sums
 from lhagen.checks.findings import ERROR, NOTE, WARNING, Finding, grouped, of_member
 from lhagen.checks.inspection import MemberChecks, beyond_qcd
@@ -55,7 +55,8 @@ def validate(source: Source, options: Options, progress: Progress = silent) -> R
     findings = grouped(run.findings + assumed, several=len(run.asked) > 1, first="evolution")
     details = {"source": source.name, "members": run.asked, "tolerance": run.tolerance, **run.details}
     descriptions = [source.description] if run.asked else []
-    return Report(source.name, findings, statuses(GROUPS, findings, run.skipped), details, run.views, descriptions)
+    presentation = Presentation(run.tolerance, run.views, descriptions)
+    return Report(source.name, findings, statuses(GROUPS, findings, run.skipped), details, presentation)
 
 
 @contextmanager

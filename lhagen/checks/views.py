@@ -7,7 +7,8 @@ import numpy as np
 
 from lhagen.arrays import RealArray
 from lhagen.checks.findings import place
-from lhagen.grids.deviation import deviation
+from lhagen.grids.deviation import deviation, envelope
+from lhagen.grids.region import Region
 from lhagen.qcd.flavours import PIDS
 
 
@@ -20,10 +21,15 @@ class Patch:
     values: RealArray
     reference: RealArray
     pids: tuple[int, ...] = PIDS
+    changes_sign: bool = False  # by nature, as polarised densities do
 
     @property
     def deviation(self) -> RealArray:
         return deviation(self.values, self.reference)
+
+    @property
+    def envelope(self) -> RealArray:
+        return envelope(self.values, self.reference, self.changes_sign)
 
 
 @dataclass(frozen=True)
@@ -63,10 +69,19 @@ class Curve:
 
 @dataclass
 class FigureData:
-    """For one member. `names` are those of the values and of their reference in `patches`."""
+    """For one member. `names` are those of the values and of their reference in `patches`.
+
+    `core` is the region that decides the verdict. Where that is judged by an evolution of its own, from its lowest
+    scale, `core_patches` hold it. `fault` is the point that the report's first finding names.
+    """
 
     member: int
     names: tuple[str, str]
     patches: list[Patch] = field(default_factory=list)
     sum_rules: dict[str, list[Curve]] = field(default_factory=dict)
     couplings: list[Curve] = field(default_factory=list)
+    core: Region | None = None
+    core_patches: list[Patch] = field(default_factory=list)
+    trusted: Region | None = None
+    fault: Worst | None = None
+    kind: str = "unpolarised"

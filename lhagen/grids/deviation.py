@@ -20,3 +20,28 @@ def deviation(values: RealArray, reference: RealArray) -> RealArray:
     """(values − reference) / (|reference| + 0.01 Σ|reference|), with its sign."""
     with np.errstate(over="ignore"):
         return np.clip((values - reference) / scale(reference), -1e99, 1e99)
+
+
+def envelope_scale(reference: RealArray, changes_sign: bool = False) -> RealArray:
+    """The scale of values [x, q, flavour], as the largest over each knot and its two neighbours in Q.
+
+    A flavour that passes through zero as Q grows then keeps its size. Functions that `changes_sign` by nature have
+    zeros that hardly move with Q, so for them the neighbours in x count too.
+    """
+    sizes = _largest_nearby(scale(reference), axis=1, reach=1)
+    return _largest_nearby(sizes, axis=0, reach=3) if changes_sign else sizes
+
+
+def envelope(values: RealArray, reference: RealArray, changes_sign: bool = False) -> RealArray:
+    """The deviation of values [x, q, flavour] in units of `envelope_scale`, with its sign."""
+    with np.errstate(over="ignore"):
+        return np.clip((values - reference) / envelope_scale(reference, changes_sign), -1e99, 1e99)
+
+
+def _largest_nearby(sizes: RealArray, axis: int, reach: int) -> RealArray:
+    largest = sizes.copy()
+    own, result = np.moveaxis(sizes, axis, 0), np.moveaxis(largest, axis, 0)
+    for shift in range(1, reach + 1):
+        np.maximum(result[shift:], own[:-shift], out=result[shift:])
+        np.maximum(result[:-shift], own[shift:], out=result[:-shift])
+    return largest

@@ -13,7 +13,7 @@ from lhagen.version import VERSION
 
 
 def write(report: Report, path: Path) -> None:
-    views, tolerance = report._views(), float(str(report._details["tolerance"]))
+    views, tolerance = report.presentation.figures(), report.presentation.tolerance
     drawn = {}
     with style.styled():
         if views and views.patches:
