@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from lhagen.arrays import RealArray
-from lhagen.checks.findings import ERROR, NOTE, WARNING, Finding
+from lhagen.checks.findings import ERROR, NOTE, WARNING, Observation
 from lhagen.checks.views import Patch, worst
 from lhagen.errors import quoted, ranges
 from lhagen.evolution.residuals import JUDGED_X
@@ -17,38 +17,38 @@ from lhagen.qcd.scheme import Scheme
 from lhagen.starts.contradictions import contradictions
 
 
-def check_members(files: SetFiles, asked: list[int]) -> Iterator[Finding]:
+def check_members(files: SetFiles, asked: list[int]) -> Iterator[Observation]:
     size, info = files.size, files.info
     if message := files.missing(asked):
         absent = [member for member in asked if member not in files.member_files]
-        yield Finding("members", ERROR, message, member=absent[0], _fault="missing")
+        yield Observation("members", ERROR, message, member=absent[0], fault="missing")
     elif files.chosen is None and (absent := sorted(set(range(size)) - set(files.member_files))):
-        yield Finding("members", NOTE, f"Members {ranges(absent)} were not asked for, and their files are missing.")
+        yield Observation("members", NOTE, f"Members {ranges(absent)} were not asked for, and their files are missing.")
     if extra := [member for member in sorted(files.member_files) if member >= size]:
         message = f"NumMembers is {size}, but there are also files for members {ranges(extra)}."
-        yield Finding("members", ERROR, message, member=extra[0], _fault="extra")
+        yield Observation("members", ERROR, message, member=extra[0], fault="extra")
     errors = ErrorType.of(info)
     if errors and not errors.fits(size):
         pairs = "member 0, then pairs" if errors.core == "hessian" else "member 0 first"
         variations = f", and {2 * len(errors.variations)} variations last" * bool(errors.variations)
-        yield Finding("error-type", ERROR, f"{size} members do not fit ErrorType {errors}: {pairs}{variations}.")
+        yield Observation("error-type", ERROR, f"{size} members do not fit ErrorType {errors}: {pairs}{variations}.")
     elif not errors and size > 1:
         stated = quoted(info.text("ErrorType")) if info.text("ErrorType") else "missing"
-        yield Finding("error-type", WARNING, f"ErrorType is {stated}, so LHAPDF can give no uncertainty.")
+        yield Observation("error-type", WARNING, f"ErrorType is {stated}, so LHAPDF can give no uncertainty.")
 
 
-def check_member(grid: Grid, scheme: Scheme | None, order: int | None) -> Iterator[Finding]:
+def check_member(grid: Grid, seen: Grid, scheme: Scheme | None, order: int | None) -> Iterator[Observation]:
     yield from _ranges(grid)
     if scheme and (order or 0) >= 2:
-        yield from _matching(grid, scheme)
-    yield from _flavours(grid, scheme)
+        yield from _matching(seen, scheme)
+    yield from _flavours(seen, scheme)
     for found in contradictions(grid, scheme) if scheme else ():
         message = f"{found.message[0].upper()}{found.message[1:]}."
         severity = ERROR if found.certain else NOTE
-        yield Finding(found.check, severity, message, flavour=found.flavour, q=found.q, _fault=str(found.flavour))
+        yield Observation(found.check, severity, message, flavour=found.flavour, q=found.q, fault=str(found.flavour))
 
 
-def _matching(grid: Grid, scheme: Scheme) -> Iterator[Finding]:
+def _matching(grid: Grid, scheme: Scheme) -> Iterator[Observation]:
     for lower, upper in zip(grid.subgrids, grid.subgrids[1:], strict=False):
         q = float(upper.q[0])
         if scheme.snap(q) in scheme.thresholds and np.array_equal(lower.xf[:, -1], upper.xf[:, 0]):
@@ -56,10 +56,10 @@ def _matching(grid: Grid, scheme: Scheme) -> Iterator[Finding]:
                 f"Both sides of the threshold at {q:g} GeV hold the same values, though at NNLO the distributions jump "
                 "there. One of the two knots is wrong, and so is the interpolation next to it."
             )
-            yield Finding("threshold-jump", WARNING, message, q=q, _fault=f"{q:.4g}")
+            yield Observation("threshold-jump", WARNING, message, q=q, fault=f"{q:.4g}")
 
 
-def _ranges(grid: Grid) -> Iterator[Finding]:
+def _ranges(grid: Grid) -> Iterator[Observation]:
     ends = {"XMin": grid.x_min, "XMax": min(float(subgrid.x[-1]) for subgrid in grid.subgrids)}
     for key, knot in (ends | {"QMin": float(grid.q[0]), "QMax": float(grid.q[-1])}).items():
         stated = grid.metadata.number(key)
@@ -69,27 +69,27 @@ def _ranges(grid: Grid) -> Iterator[Finding]:
             effect = "so LHAPDF extrapolates inside the stated range" if beyond else "which is beyond the stated range"
             hint = " It looks like Q squared." * bool(key[0] == "Q" and abs(stated / knot**2 - 1) < 1e-2)
             message = f"{key} is {stated:g}, but the knots end at {knot:g}, {effect}.{hint}"
-            yield Finding("ranges", severity, message, value=stated, _fault=key)
+            yield Observation("ranges", severity, message, value=stated, fault=key)
 
 
-def _flavours(grid: Grid, scheme: Scheme | None) -> Iterator[Finding]:
+def _flavours(grid: Grid, scheme: Scheme | None) -> Iterator[Observation]:
     listed = grid.metadata.numbers("Flavors")
-    if listed is not None and sorted(int(pid) or 21 for pid in listed) != sorted(grid.pids):
+    if listed is not None and {int(pid) or 21 for pid in listed} != set(grid.pids):
         message = (
             f"Flavors lists {[int(pid) for pid in listed]}, but the columns are {list(grid.pids)}: "
             "LHAPDF will refuse the set, or give 0 for some of them."
         )
-        yield Finding("flavours", ERROR, message)
+        yield Observation("flavours", ERROR, message)
     filled = grid.filled_pids()
     nf = scheme.below(float(grid.q[-1])).nf if scheme else 3
     empty = [pid for pid in dict.fromkeys(grid.pids + PIDS) if pid not in filled]
     active = [pid for pid in empty if pid == 21 or abs(pid) <= nf]
     if active:
         message = f"Active, but zero everywhere or without a column: {', '.join(map(name_of, active))}."
-        yield Finding("zero-columns", ERROR, message, flavour=active[0], _fault="active")
+        yield Observation("zero-columns", ERROR, message, flavour=active[0], fault="active")
     if idle := [pid for pid in empty if pid in grid.pids and pid not in active]:
         message = f"The columns for {', '.join(map(name_of, idle))} are zero everywhere."
-        yield Finding("zero-columns", NOTE, message, flavour=idle[0])
+        yield Observation("zero-columns", NOTE, message, flavour=idle[0])
 
 
 class ReplicaMean:
@@ -116,12 +116,12 @@ class ReplicaMean:
             self._sums = [a + b for a, b in zip(self._sums, tables, strict=True)] if self._sums else tables
             self._added += 1
 
-    def findings(self, tolerance: float) -> Iterator[Finding]:
+    def findings(self, tolerance: float) -> Iterator[Observation]:
         if self._count < 2:
             return
         if self._central is None or self._added < self._count or len(self._knots) > 1:
             message = "Not checked: comparing member 0 with the mean needs all replicas, on the same knots."
-            yield Finding("replica-mean", NOTE, message)
+            yield Observation("replica-mean", NOTE, message)
             return
         patches = [
             Patch(one.x, one.q, total / self._count, one.select(one.xf, PIDS))
@@ -132,4 +132,4 @@ class ReplicaMean:
             severity = NOTE if self._is_subset else ERROR if found.value > tolerance else WARNING
             message = f"Member 0 differs from the mean of the replicas by {found.value:.2e}, for {found.place}."
             message += " The set says that it holds only some of its source's replicas." * self._is_subset
-            yield Finding("replica-mean", severity, message, 0, **found.as_fields())
+            yield Observation("replica-mean", severity, message, 0, **found.as_fields())

@@ -6,7 +6,7 @@ from math import pi
 import numpy as np
 
 from lhagen.arrays import RealArray
-from lhagen.checks.findings import ERROR, NOTE, WARNING, Finding
+from lhagen.checks.findings import ERROR, NOTE, WARNING, Observation
 from lhagen.checks.readers import L, fault
 from lhagen.checks.views import Curve
 from lhagen.errors import LhagenError
@@ -22,7 +22,7 @@ MZ_WARNING, MZ_ERROR = 5e-4, 3e-3
 RUNNING_WARNING, RUNNING_ERROR = 5e-3, 2e-2
 
 
-def check(metadata: Metadata, scheme: Scheme, order: int, q_range: tuple[float, float]) -> Iterator[Finding]:
+def check(metadata: Metadata, scheme: Scheme, order: int, q_range: tuple[float, float]) -> Iterator[Observation]:
     try:
         coupling = stated_coupling.coupling(metadata, scheme, order)
         assert coupling is not None
@@ -33,14 +33,14 @@ def check(metadata: Metadata, scheme: Scheme, order: int, q_range: tuple[float, 
         coupling.alphas(scheme.above(q_range[0]))
         yield from _at_z_mass(coupling, metadata)
     except LhagenError as error:
-        yield Finding("coupling-table", ERROR, str(error), _fault="unusable")
+        yield Observation("coupling-table", ERROR, str(error), fault="unusable")
 
 
-def _table(coupling: TableCoupling, metadata: Metadata, q_range: tuple[float, float]) -> Iterator[Finding]:
+def _table(coupling: TableCoupling, metadata: Metadata, q_range: tuple[float, float]) -> Iterator[Observation]:
     qs, values = np.maximum.accumulate(coupling.qs), np.array(coupling.values)
     pieces = np.diff([0, *(np.flatnonzero(np.diff(qs) == 0) + 1), len(qs)])
     if pieces.min() < 3:
-        yield fault("AlphaS_Qs", "has a piece with fewer than 3 knots between repeated scales", (L,))
+        yield Observation.of(fault("AlphaS_Qs", "has a piece with fewer than 3 knots between repeated scales", (L,)))
     mz, stated = stated_coupling.z_mass(metadata), metadata.number("AlphaS_MZ")
     if stated:
         plain, squared = np.abs(interpolation.alphas(qs, values, np.array([mz, mz**2])) / stated - 1)
@@ -48,7 +48,7 @@ def _table(coupling: TableCoupling, metadata: Metadata, q_range: tuple[float, fl
     else:
         is_squared = np.allclose(qs[[0, -1]], np.square(q_range), rtol=0.01)
     if is_squared:
-        yield Finding("coupling-q-squared", ERROR, "AlphaS_Qs holds Q squared. It must hold Q, in GeV.")
+        yield Observation("coupling-q-squared", ERROR, "AlphaS_Qs holds Q squared. It must hold Q, in GeV.")
         return
     for q, knot in zip(q_range, qs[[0, -1]], strict=True):
         if not qs[0] * (1 - 1e-4) <= q <= qs[-1] * (1 + 1e-4):
@@ -58,10 +58,10 @@ def _table(coupling: TableCoupling, metadata: Metadata, q_range: tuple[float, fl
                 f"The coupling's table ends at Q = {knot:g} GeV, but the grid reaches {q:g}. There LHAPDF's value is "
                 f"{off:.2%} off the running, and NeoPDF gives 0."
             )
-            yield Finding("coupling-coverage", ERROR if off > RUNNING_ERROR else WARNING, message, q=q, value=off)
+            yield Observation("coupling-coverage", ERROR if off > RUNNING_ERROR else WARNING, message, q=q, value=off)
 
 
-def _at_z_mass(coupling: Coupling, metadata: Metadata) -> Iterator[Finding]:
+def _at_z_mass(coupling: Coupling, metadata: Metadata) -> Iterator[Observation]:
     stated = metadata.positive("AlphaS_MZ")
     mz = stated_coupling.z_mass(metadata)
     value = coupling.alphas(coupling.scheme.below(mz))
@@ -71,10 +71,10 @@ def _at_z_mass(coupling: Coupling, metadata: Metadata) -> Iterator[Finding]:
         message = f"AlphaS_MZ is {stated:.6g}, but the coupling itself is {value:.6g} at M_Z."
         message += " The member has its own table and no AlphaS_MZ of its own." * inherited
         severity = ERROR if off > MZ_ERROR and not inherited else WARNING
-        yield Finding("coupling-mz", severity, message, q=mz, value=value, _size=off)
+        yield Observation("coupling-mz", severity, message, q=mz, value=value, size=off)
 
 
-def _running(table: TableCoupling, loops: int) -> Iterator[Finding]:
+def _running(table: TableCoupling, loops: int) -> Iterator[Observation]:
     """Published couplings solve the renormalisation group exactly or by one of two expansions; any will do."""
     q, nf, values = _knots(table)
     offs = {name: np.abs(_values(other, q, nf) / values - 1) for name, other in _solutions(table, loops).items()}
@@ -86,7 +86,7 @@ def _running(table: TableCoupling, loops: int) -> Iterator[Finding]:
     else:
         message = f"The coupling is {off:.2%} off {name}, its stated order, at Q = {where:.5g} GeV."
         message += f" It runs like a {LOOP_NAMES[table.loops]} one." * (table.loops != loops)
-    yield Finding("coupling-running", severity, message, q=where, value=off, _size=off)
+    yield Observation("coupling-running", severity, message, q=where, value=off, size=off)
 
 
 def _knots(table: TableCoupling) -> tuple[RealArray, RealArray, RealArray]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
+from typing import TypeVar
 
 from lhagen.errors import ranges
 from lhagen.qcd.flavours import name_of
@@ -22,8 +23,8 @@ class Finding:
     q: float | None = None
     value: float | None = None
     members: tuple[int, ...] = ()
-    _fault: str = field(default="", repr=False)  # tells apart the faults that one check can find
-    _size: float = field(default=0.0, repr=False)  # ranks the members that have the same fault
+    _fault: str = field(default="", repr=False)
+    _size: float = field(default=0.0, repr=False)
 
     def as_dict(self) -> dict[str, object]:
         keys = ("check", "severity", "message", "member", "flavour", "x", "q", "value")
@@ -31,31 +32,51 @@ class Finding:
         return values | ({"members": list(self.members)} if len(self.members) > 1 else {})
 
 
+@dataclass(frozen=True)
+class Observation(Finding):
+    """What one check saw in one member, or in the set. Users get the plain findings that `grouped` makes of these."""
+
+    fault: str = ""  # tells apart the faults that one check can find
+    size: float = 0.0  # ranks the members that have the same fault
+
+    @classmethod
+    def of(cls, finding: Finding) -> "Observation":
+        if isinstance(finding, Observation):
+            return replace(finding, size=finding.size or finding._size, fault=finding.fault or finding._fault)
+        return cls(**vars(finding), fault=finding._fault, size=finding._size)
+
+
+AnyFinding = TypeVar("AnyFinding", bound=Finding)
+
+
 def place(flavour: int, x: float, q: float) -> str:
     return f"{name_of(flavour)} at x = {x:.4g}, Q = {q:.5g} GeV"
 
 
-def of_member(member: int, findings: Iterable[Finding]) -> list[Finding]:
+def of_member(member: int, findings: Iterable[AnyFinding]) -> list[AnyFinding]:
     return [replace(finding, member=member) for finding in findings]
 
 
-def grouped(findings: Iterable[Finding], several: bool, first: str) -> list[Finding]:
+def grouped(observations: Iterable[Finding], several: bool, first: str = "") -> list[Finding]:
     """One finding for each fault, the worst first, and among equals those of the check `first`.
 
     With `several` members checked, its message says which of them have the fault.
     """
-    faults: dict[tuple[str, str], list[Finding]] = {}
-    for finding in findings:
-        faults.setdefault((finding.check, finding._fault), []).append(finding)
-    result = []
-    for alike in faults.values():
-        worst = min(alike, key=lambda finding: (SEVERITIES.index(finding.severity), -finding._size))
-        members = sorted({one.member for one in alike if one.severity == worst.severity and one.member is not None})
-        suffix = ""
-        if len(members) > 1:
-            listed = ranges(members) if len(ranges(members)) < 40 else f"{len(members)} of them"
-            suffix = f" (Members {listed}; shown for member {worst.member}.)"
-        elif members and several:
-            suffix = f" (Member {worst.member}.)"
-        result.append(replace(worst, message=worst.message + suffix, members=tuple(members)))
-    return sorted(result, key=lambda finding: (SEVERITIES.index(finding.severity), finding.check != first))
+    faults: dict[tuple[str, str], list[Observation]] = {}
+    for one in map(Observation.of, observations):
+        faults.setdefault((one.check, one.fault), []).append(one)
+    findings = [_merged(alike, several) for alike in faults.values()]
+    return sorted(findings, key=lambda finding: (SEVERITIES.index(finding.severity), finding.check != first))
+
+
+def _merged(alike: list[Observation], several: bool) -> Finding:
+    worst = min(alike, key=lambda one: (SEVERITIES.index(one.severity), -one.size))
+    members = sorted({one.member for one in alike if one.severity == worst.severity and one.member is not None})
+    suffix = ""
+    if len(members) > 1:
+        listed = ranges(members) if len(ranges(members)) < 40 else f"{len(members)} of them"
+        suffix = f" (Members {listed}; shown for member {worst.member}.)"
+    elif members and several:
+        suffix = f" (Member {worst.member}.)"
+    where = worst.member, worst.flavour, worst.x, worst.q
+    return Finding(worst.check, worst.severity, worst.message + suffix, *where, worst.value, tuple(members))

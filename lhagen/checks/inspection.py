@@ -1,12 +1,13 @@
-"""All the checks of one member that need no evolution, and whether its evolution can be checked."""
+"""The one entry to the checks that need no evolution: those of a set, of a member, and of a starting slice."""
 
 import threading
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from lhagen.checks import consistency, coupling, readers, shape, sums
-from lhagen.checks.findings import ERROR, Finding
+from lhagen.checks import consistency, coupling, readers, samples, shape, sums
+from lhagen.checks.findings import ERROR, Finding, Observation
 from lhagen.errors import LhagenError
 from lhagen.evolution.residuals import recorded_solution
 from lhagen.grids.knots import FEWEST
@@ -30,23 +31,90 @@ class Stated:
     order: int | None
 
 
-class MemberChecks:
-    def __init__(self, source: Source, options: Options, tolerance: float) -> None:
-        self._source, self._options, self._tolerance = source, options, tolerance
-        self._preparations: dict[float | None, StartMaker] = {}
-        self._couplings: dict[object, list[Finding]] = {}
+class SourceChecks:
+    """To `validate`, the options say what the source's theory is. When `evolving`, they say what it shall become."""
+
+    def __init__(self, source: Source, options: Options, evolving: bool = False) -> None:
+        self._source, self._options, self._evolving = source, options, evolving
+        self._couplings: dict[object, list[Observation]] = {}
         self._lock = threading.Lock()
         self.other_kind: str | None = None
+
+    def of_set(self, asked: list[int]) -> list[Observation]:
+        """The .info and the files, of which the members `asked` are wanted."""
+        files = self._source.files
+        if files is None:
+            return []
+        found = list(map(Observation.of, readers.check_info(files)))
+        try:
+            found += consistency.check_members(files, asked)
+        except LhagenError as error:
+            found.append(Observation("metadata", ERROR, str(error), fault="set"))
+        return found
+
+    def of_member(self, grid: Grid, seen: Grid | None = None) -> list[Observation]:
+        """A member's header and table. If only a sample of its Q knots is to be `seen`, its shape is not checked."""
+        return list(self._of_member(grid, seen or grid))
+
+    def of_start(self, start: InitialCondition, grid: Grid | None) -> list[Observation]:
+        """What an evolution builds on: the values at the start, and the header of the member's table if it has one."""
+        if grid is None:
+            return list(self._sums(samples.of_slice(start)))
+        return [*self._coupling(grid, self.stated(grid)), *self._sums(samples.at_knots(grid, [samples.starting_knot(grid, start)]))]
+
+    def stated(self, grid: Grid) -> Stated:
+        statement = StatedTheory(self._source.name, grid.metadata, heaviest_stored(grid), self._source.theory)
+        if self._evolving:
+            with suppress(LhagenError):  # an option may replace the key at fault
+                scheme, missing = statement.scheme(Options())
+                if not missing:
+                    return Stated(scheme, statement.order)
+        scheme, missing = statement.scheme(self._options)
+        return Stated(None if missing else scheme, statement.order)
+
+    def _of_member(self, grid: Grid, seen: Grid) -> Iterator[Observation]:
+        files = self._source.files
+        if files:
+            found = readers.check_member(grid, Path(grid.label).name, files.info_file is not None)
+            yield from map(Observation.of, found)
+        stated = Stated(None, None)
+        try:
+            stated = self.stated(grid)
+            yield from consistency.check_member(grid, seen, stated.scheme, stated.order)
+            yield from self._coupling(grid, stated)
+        except LhagenError as error:
+            yield Observation("metadata", ERROR, str(error))
+        yield from self._sums(seen)
+        if seen is grid:
+            thresholds = stated.scheme.thresholds if stated.scheme else ()
+            yield from shape.check(grid, thresholds, self._options.tolerance or 1e-2)
+
+    def _sums(self, grid: Grid) -> Iterator[Observation]:
+        files = self._source.files
+        is_described = bool(files and files.info_file) or grid.metadata.entry("Particle") is not None
+        if min(len(one.x) for one in grid.subgrids) >= FEWEST:
+            yield from sums.check(grid, self._source.name, is_described, self.other_kind)
+
+    def _coupling(self, grid: Grid, stated: Stated) -> list[Observation]:
+        if (self._evolving and self._options.alphas) or not (stated.scheme and stated_coupling.kind(grid.metadata)):
+            return []
+        q_range = float(grid.q[0]), float(grid.q[-1])
+        header = tuple(entry.text for entry in grid.metadata.entries if entry.key.lower() != "pdftype")
+        with self._lock:
+            if (key := (header, stated.scheme, q_range)) not in self._couplings:
+                self._couplings[key] = list(coupling.check(grid.metadata, stated.scheme, stated.order or 0, q_range))
+            return self._couplings[key]
+
+
+class MemberChecks(SourceChecks):
+    def __init__(self, source: Source, options: Options, tolerance: float) -> None:
+        super().__init__(source, options)
+        self._preparations: dict[float | None, StartMaker] = {}
 
     def recognise(self, grid: Grid) -> None:
         """Decides from the first member whether the set holds unpolarised parton densities."""
         if self._source.files and not self._options.assume_pdf and len(grid.subgrids[0].x) >= FEWEST:
             self.other_kind = kind.other_kind(grid, self._source.name)
-
-    def stated(self, grid: Grid) -> Stated:
-        statement = StatedTheory(self._source.name, grid.metadata, heaviest_stored(grid), self._source.theory)
-        scheme, missing = statement.scheme(self._options)
-        return Stated(None if missing else scheme, statement.order)
 
     def start(self, member: int, grid: Grid) -> InitialCondition | str:
         """The member's start, or why its evolution cannot be checked. Options that make no sense are raised."""
@@ -71,29 +139,7 @@ class MemberChecks:
         return preparation.from_grid(member, grid)
 
     def findings(self, grid: Grid) -> Iterator[Finding]:
-        files = self._source.files
-        if files:
-            yield from readers.check_member(grid, Path(grid.label).name, files.info_file is not None)
-        stated = Stated(None, None)
-        try:
-            stated = self.stated(grid)
-            yield from consistency.check_member(grid, stated.scheme, stated.order)
-            if stated.scheme and stated_coupling.kind(grid.metadata):
-                yield from self._coupling(grid, stated.scheme, stated.order or 0)
-        except LhagenError as error:
-            yield Finding("metadata", ERROR, str(error))
-        is_described = bool(files and files.info_file) or grid.metadata.entry("Particle") is not None
-        if min(len(one.x) for one in grid.subgrids) >= FEWEST:
-            yield from sums.check(grid, self._source.name, is_described, self.other_kind)
-        yield from shape.check(grid, stated.scheme.thresholds if stated.scheme else (), self._tolerance)
-
-    def _coupling(self, grid: Grid, scheme: Scheme, order: int) -> list[Finding]:
-        q_range = float(grid.q[0]), float(grid.q[-1])
-        header = tuple(entry.text for entry in grid.metadata.entries if entry.key.lower() != "pdftype")
-        with self._lock:
-            if (key := (header, scheme, q_range)) not in self._couplings:
-                self._couplings[key] = list(coupling.check(grid.metadata, scheme, order, q_range))
-            return self._couplings[key]
+        return iter(self.of_member(grid))
 
 
 def beyond_qcd(grid: Grid) -> str | None:

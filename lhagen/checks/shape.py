@@ -6,7 +6,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from lhagen.arrays import RealArray
-from lhagen.checks.findings import ERROR, NOTE, WARNING, Finding
+from lhagen.checks.findings import ERROR, NOTE, WARNING, Observation
 from lhagen.checks.views import Patch, worst
 from lhagen.grids import deviation
 from lhagen.grids.subgrid import Grid
@@ -16,7 +16,7 @@ KINK, STANDS_OUT = 3e-3, 20  # a kink is this large, and this many times the rou
 NEGATIVE = 1e-2
 
 
-def check(grid: Grid, thresholds: tuple[float, ...], tolerance: float) -> Iterator[Finding]:
+def check(grid: Grid, thresholds: tuple[float, ...], tolerance: float) -> Iterator[Observation]:
     patches, spikes, kinks, negatives = [], [], [], []
     for one in grid.subgrids:
         inside = one.x <= max(0.9, one.x[0])
@@ -39,11 +39,11 @@ def check(grid: Grid, thresholds: tuple[float, ...], tolerance: float) -> Iterat
     spike = worst(patches, spikes, 0, LARGEST_X)
     if spike and spike.value > KINK:
         message = f"One value stands out from its neighbours in both x and Q by {spike.value:.2e}: {spike.place}."
-        yield Finding("spikes", ERROR if spike.value > max(tolerance, 0.01) else WARNING, message, **spike.as_fields())
+        yield Observation("spikes", ERROR if spike.value > max(tolerance, 0.01) else WARNING, message, **spike.as_fields())
     kink = worst(patches, kinks, 0, LARGEST_X)
     if kink and kink.value > KINK and not (spike and spike.value > kink.value / 5):
         message = f"There is a kink or step of {kink.value:.2e} among smooth values, near {kink.place}."
-        yield Finding("kinks", WARNING, message, **kink.as_fields())
+        yield Observation("kinks", WARNING, message, **kink.as_fields())
     negative = worst(patches, negatives, 0, LARGEST_X)
     if negative and negative.value > NEGATIVE:
         where = [patch.x[(size[..., patch.pids.index(negative.flavour)] > NEGATIVE).any(axis=1)]
@@ -52,7 +52,7 @@ def check(grid: Grid, thresholds: tuple[float, ...], tolerance: float) -> Iterat
         message = (
             f"Some values are negative, most clearly {negative.place}; for that flavour x = {low:.2g} to {high:.2g}."
         )
-        yield Finding("negative", NOTE, message, **negative.as_fields())
+        yield Observation("negative", NOTE, message, **negative.as_fields())
 
 
 def _between_thresholds(q: RealArray, thresholds: tuple[float, ...]) -> list[RealArray]:

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from lhagen.arrays import RealArray
-from lhagen.checks.findings import ERROR, NOTE, WARNING, Finding
+from lhagen.checks.findings import ERROR, NOTE, WARNING, Observation
 from lhagen.checks.views import Curve
 from lhagen.grids.subgrid import Grid, Subgrid
 from lhagen.qcd.flavours import name_of
@@ -22,7 +22,7 @@ _OTHER_HADRON = re.compile(
 )
 
 
-def check(grid: Grid, name: str, is_described: bool, other_kind: str | None) -> Iterator[Finding]:
+def check(grid: Grid, name: str, is_described: bool, other_kind: str | None) -> Iterator[Observation]:
     """A set that `is_described` is a proton unless it says otherwise."""
     yield _momentum(grid, other_kind)
     first = grid.subgrids[0]
@@ -33,11 +33,11 @@ def check(grid: Grid, name: str, is_described: bool, other_kind: str | None) -> 
         is_proton = is_proton and not _OTHER_HADRON.search(words)
         allowed = VALENCE_VARIED if grid.metadata.word("PdfType") in ("replica", "error") else VALENCE_CENTRAL
         yield _valence(valence, float(first.q[0]), is_proton, allowed)
-        if is_proton:
+        if is_proton and len(grid.q) > 1:
             yield from _flavour_order(grid.subgrids[-1])
 
 
-def _momentum(grid: Grid, other_kind: str | None) -> Finding:
+def _momentum(grid: Grid, other_kind: str | None) -> Observation:
     parts = [sumrules.momentum(one.x, one.xf) for one in grid.subgrids]
     stored, tail, doubt = (
         np.concatenate([getattr(part, key) for part in parts]) for key in ("stored", "tail", "doubt")
@@ -47,16 +47,16 @@ def _momentum(grid: Grid, other_kind: str | None) -> Finding:
     severity = ERROR if off[at] > MOMENTUM_ERROR else WARNING if off[at] > MOMENTUM_WARNING else NOTE
     total, q = float(stored[at] + tail[at]), float(grid.q[at])
     message = (
-        f"The momentum sum is furthest from 1 at Q = {q:.5g} GeV: {stored[at]:.5f} over the stored range, and an "
+        f"The momentum sum rule is furthest from 1 at Q = {q:.5g} GeV: {stored[at]:.5f} over the stored range, and an "
         f"estimated {tail[at]:.1e} below it."
     )
     message += (
         f" The set looks like {other_kind.split(':')[0]}, for which that rule does not hold." if other_kind else ""
     )
-    return Finding("momentum", severity, message, q=q, value=total, _size=float(off[at]))
+    return Observation("momentum", severity, message, q=q, value=total, size=float(off[at]))
 
 
-def _valence(valence: Integral, q: float, is_proton: bool, allowed: float) -> Finding:
+def _valence(valence: Integral, q: float, is_proton: bool, allowed: float) -> Observation:
     total = valence.total
     candidates = {"a proton": PROTON} | _others(total, is_proton)
     offs = {
@@ -77,10 +77,10 @@ def _valence(valence: Integral, q: float, is_proton: bool, allowed: float) -> Fi
     )
     if is_proton and name != "a proton":
         severity, message = WARNING, f"{message} Nothing in the metadata says that this is not a proton."
-    return Finding("valence", severity, message, flavour=quark + 1, q=q, value=float(total[quark]), _size=off)
+    return Observation("valence", severity, message, flavour=quark + 1, q=q, value=float(total[quark]), size=off)
 
 
-def _flavour_order(part: Subgrid) -> Iterator[Finding]:
+def _flavour_order(part: Subgrid) -> Iterator[Observation]:
     """Sea quarks with swapped columns still solve the evolution equations, but no proton favours the heavier one."""
     quarks = [3, 4, 5, 6]
     xf = part.select(part.xf[:, -1], quarks) + part.select(part.xf[:, -1], [-quark for quark in quarks])
@@ -92,7 +92,7 @@ def _flavour_order(part: Subgrid) -> Iterator[Finding]:
                 f"At Q = {q:.5g} GeV, {names[0]} and its antiquark carry {heavier:.2%} of the momentum, but "
                 f"{names[1]} and its antiquark only {lighter:.2%}. Their columns look swapped."
             )
-            yield Finding("flavour-order", ERROR, message, flavour=quark, q=q, value=float(heavier), _fault=names[0])
+            yield Observation("flavour-order", ERROR, message, flavour=quark, q=q, value=float(heavier), fault=names[0])
 
 
 def _others(total: RealArray, is_proton: bool) -> dict[str, RealArray]:
