@@ -1,5 +1,6 @@
 """The one entry to the checks that need no evolution: those of a set, of a member, and of a starting slice."""
 
+import re
 import threading
 from collections.abc import Iterator
 from contextlib import suppress
@@ -21,6 +22,8 @@ from lhagen.starts import stated_coupling
 from lhagen.starts.contradictions import heaviest_stored
 from lhagen.starts.initial import InitialCondition, StartMaker
 from lhagen.starts.stated_theory import StatedTheory, UnknownTheory
+
+_OF_COUPLING = re.compile("alphas_|m|threshold|numflavors|flavorscheme|orderqcd|lhagen_", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -60,7 +63,10 @@ class SourceChecks:
         """What an evolution builds on: the values at the start, and the header of the member's table if it has one."""
         if grid is None:
             return list(self._sums(samples.of_slice(start)))
-        return [*self._coupling(grid, self.stated(grid)), *self._sums(samples.at_knots(grid, [samples.starting_knot(grid, start)]))]
+        return [
+            *self._coupling(grid, self.stated(grid)),
+            *self._sums(samples.at_knots(grid, [samples.starting_knot(grid, start)])),
+        ]
 
     def stated(self, grid: Grid) -> Stated:
         statement = StatedTheory(self._source.name, grid.metadata, heaviest_stored(grid), self._source.theory)
@@ -99,7 +105,7 @@ class SourceChecks:
         if (self._evolving and self._options.alphas) or not (stated.scheme and stated_coupling.kind(grid.metadata)):
             return []
         q_range = float(grid.q[0]), float(grid.q[-1])
-        header = tuple(entry.text for entry in grid.metadata.entries if entry.key.lower() != "pdftype")
+        header = tuple((entry.key, entry.text) for entry in grid.metadata.entries if _OF_COUPLING.match(entry.key))
         with self._lock:
             if (key := (header, stated.scheme, q_range)) not in self._couplings:
                 self._couplings[key] = list(coupling.check(grid.metadata, stated.scheme, stated.order or 0, q_range))

@@ -39,7 +39,9 @@ def check(grid: Grid, thresholds: tuple[float, ...], tolerance: float) -> Iterat
     spike = worst(patches, spikes, 0, LARGEST_X)
     if spike and spike.value > KINK:
         message = f"One value stands out from its neighbours in both x and Q by {spike.value:.2e}: {spike.place}."
-        yield Observation("spikes", ERROR if spike.value > max(tolerance, 0.01) else WARNING, message, **spike.as_fields())
+        yield Observation(
+            "spikes", ERROR if spike.value > max(tolerance, 0.01) else WARNING, message, **spike.as_fields()
+        )
     kink = worst(patches, kinks, 0, LARGEST_X)
     if kink and kink.value > KINK and not (spike and spike.value > kink.value / 5):
         message = f"There is a kink or step of {kink.value:.2e} among smooth values, near {kink.place}."
