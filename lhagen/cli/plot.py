@@ -31,7 +31,7 @@ def run(parsed: argparse.Namespace) -> int:
     if kind not in FORMATS:
         raise LhagenError(f"-o {parsed.file} must end in .png, .pdf or .svg.")
     from lhagen.grids import staging
-    from lhagen.grids.errortype import ONE_SIGMA
+    from lhagen.grids.confidence import ONE_SIGMA
     from lhagen.inputs.source import open_source
     from lhagen.pdfs import bands
     from lhagen.reports import curves, style

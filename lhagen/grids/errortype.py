@@ -1,21 +1,45 @@
-"""What a set's ErrorType says about its members, and the uncertainty that they give."""
+"""What a set's ErrorType says about its members, and the uncertainty that they give.
 
+The grammar is LHAPDF's (its file CONFIGFLAGS). A core type is followed by groups, each after a +. A group is one term,
+or several joined by *. A term names a varied parameter and has two members, or one if it begins with # or $.
+"""
+
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from statistics import NormalDist
 
 import numpy as np
 
 from lhagen.arrays import RealArray
+from lhagen.errors import LhagenError, quoted, suggestion
+from lhagen.grids.confidence import ONE_SIGMA, sigmas
 from lhagen.grids.metadata import Metadata
 
 CORES = ("replicas", "hessian", "symmhessian")
-ONE_SIGMA = 100 * (2 * NormalDist().cdf(1) - 1)
+
+
+@dataclass(frozen=True)
+class Uncertainty:
+    """A quantity's central value, its errors upward and downward (neither is negative), and their mean."""
+
+    central: RealArray
+    errplus: RealArray
+    errminus: RealArray
+    errsymm: RealArray
+
+
+@dataclass(frozen=True)
+class Term:
+    """A varied parameter: its `name` with any prefix, which of the variations it belongs to, and its members."""
+
+    name: str
+    group: int
+    members: range
 
 
 @dataclass(frozen=True)
 class ErrorType:
-    """Member 0, then the members of the `core`, then two members for each of the `variations`, such as 'as'."""
+    """Member 0, then the members of the `core`, then those of the `variations`, which are groups such as 'as*$mb'."""
 
     core: str
     variations: tuple[str, ...] = ()
@@ -24,57 +48,130 @@ class ErrorType:
     @classmethod
     def of(cls, metadata: Metadata) -> "ErrorType | None":
         """None if the set states no type that LHAPDF knows."""
-        core, *variations = (part.strip() for part in (metadata.word("ErrorType") or "").split("+"))
+        core, *variations = _groups(metadata.word("ErrorType") or "")
         if core not in CORES:
             return None
         level = metadata.number("ErrorConfLevel")
         return cls(core, tuple(variations), level if level is not None and 0 < level < 100 else None)
 
+    @classmethod
+    def parse(cls, text: str, confidence: float | None = None) -> "ErrorType":
+        """The type that a user asks for."""
+        core, *variations = _groups(text)
+        if core not in CORES:
+            raise LhagenError(
+                f"The error type {quoted(text)} must begin with replicas, hessian or symmhessian."
+                + suggestion(core, CORES)
+            )
+        for name in (name for group in variations for name in group.split("*")):
+            if not re.fullmatch(r"[#$]?[a-z_][a-z0-9_]*", name):
+                raise LhagenError(
+                    f"In the error type {quoted(text)}, {quoted(name)} is not a name such as as, #fit or $mc."
+                )
+        return cls(core, tuple(variations), confidence)
+
     def __str__(self) -> str:
         return "+".join([self.core, *self.variations])
 
+    @property
+    def variation_size(self) -> int:
+        """How many members follow the core."""
+        return sum(_size(name) for group in self.variations for name in group.split("*"))
+
+    @property
+    def stated_confidence(self) -> float:
+        """The level that the members stand for. The spread of replicas is one sigma, whatever the set says."""
+        return ONE_SIGMA if self.core == "replicas" else self.confidence or ONE_SIGMA
+
     def core_size(self, members: int) -> int:
-        return members - 1 - 2 * len(self.variations)
+        return members - 1 - self.variation_size
+
+    def terms(self, members: int) -> list[Term]:
+        terms, first = [], members - self.variation_size
+        for index, group in enumerate(self.variations):
+            for name in group.split("*"):
+                terms.append(Term(name, index, range(first, first + _size(name))))
+                first += _size(name)
+        return terms
 
     def fits(self, members: int) -> bool:
         size = self.core_size(members)
         return size >= 0 and not (self.core == "hessian" and size % 2)
+
+    def misfit(self, members: int) -> str | None:
+        """A sentence on why so many members cannot be of this type, if they cannot."""
+        if self.fits(members):
+            return None
+        core = {"hessian": "a pair for each eigenvector", "symmhessian": "one for each eigenvector"}
+        needs = ["the central member", core.get(self.core, "the replicas")]
+        needs += [f"{len(term.members)} for {term.name}" for term in self.terms(members)]
+        count = "1 member does" if members == 1 else f"{members} members do"
+        return f"{count} not fit ErrorType {self}, which takes {', then '.join(needs)}."
+
+    def member_type(self, member: int, members: int) -> str:
+        """The PdfType that LHAPDF expects of a member."""
+        if not 0 < member <= self.core_size(members):
+            return "central"
+        return "replica" if self.core == "replicas" else "error"
 
     def of_subset(self, chosen: Sequence[int], members: int) -> "ErrorType | None":
         """The type that is true of some members, renumbered in this order; None if there is none."""
         chosen = list(chosen)
         if chosen == list(range(members)):
             return self
-        size, kept = self.core_size(members), []
-        for index in reversed(range(len(self.variations))):
-            if chosen[-2:] == [size + 2 * index + 1, size + 2 * index + 2]:
-                del chosen[-2:]
-                kept.append(self.variations[index])
+        kept: list[list[str]] = [[] for _ in self.variations]
+        for term in reversed(self.terms(members)):
+            if chosen[-len(term.members) :] == list(term.members):
+                del chosen[-len(term.members) :]
+                kept[term.group].insert(0, term.name)
         core = chosen[1:]
-        if chosen[:1] != [0] or any(member > size for member in core):
+        if chosen[:1] != [0] or any(member > self.core_size(members) for member in core):
             return None
         if self.core == "hessian" and (any(m % 2 == 0 for m in core[::2]) or [m + 1 for m in core[::2]] != core[1::2]):
             return None
-        return ErrorType(self.core, tuple(reversed(kept)), self.confidence)
+        return ErrorType(self.core, tuple("*".join(names) for names in kept if names), self.confidence)
+
+    def uncertainty(self, values: RealArray, confidence: float = ONE_SIGMA) -> Uncertainty:
+        """Of values[member, …], as LHAPDF gives it. The variations are rescaled to `confidence` along with the core."""
+        centre, up_squared, down_squared = self._core_errors(values[0], values[1 : self.core_size(len(values)) + 1])
+        terms = self.terms(len(values))
+        for group in range(len(self.variations)):
+            shifts = [np.zeros_like(centre)]
+            for term in (term for term in terms if term.group == group):
+                signs = (1, -1) if term.name.startswith("$") else (1,)
+                shifts += [sign * (values[member] - centre) for member in term.members for sign in signs]
+            up_squared = up_squared + np.max(shifts, axis=0) ** 2
+            down_squared = down_squared + np.min(shifts, axis=0) ** 2
+        scale = sigmas(confidence) / sigmas(self.stated_confidence)
+        up, down = scale * np.sqrt(up_squared), scale * np.sqrt(down_squared)
+        return Uncertainty(centre, up, down, (up + down) / 2)
 
     def band(self, values: RealArray, confidence: float = ONE_SIGMA) -> tuple[RealArray, RealArray, RealArray]:
-        """The centre, and the errors below and above it, of values[member, …], as LHAPDF's `uncertainty` gives them."""
-        size = self.core_size(len(values))
-        centre, core = values[0], values[1 : size + 1]
-        below = above = np.zeros_like(centre)
-        if self.core == "replicas" and size > 1:
-            centre = core.mean(axis=0)
-            below = above = core.var(axis=0, ddof=1)
-        elif self.core == "symmhessian":
-            below = above = ((core - centre) ** 2).sum(axis=0)
-        elif self.core == "hessian":
-            shifts = (core - centre).reshape(size // 2, 2, *centre.shape)
-            below, above = ((np.maximum(sign * shifts, 0).max(axis=1) ** 2).sum(axis=0) for sign in (-1, 1))
-        extra = (((values[size + 1 :: 2] - values[size + 2 :: 2]) / 2) ** 2).sum(axis=0)
-        stated = ONE_SIGMA if self.core == "replicas" else self.confidence or ONE_SIGMA
-        scale = _sigmas(confidence) / _sigmas(stated)
-        return centre, scale * np.sqrt(below + extra), scale * np.sqrt(above + extra)
+        """The centre, and the errors below and above it."""
+        result = self.uncertainty(values, confidence)
+        return result.central, result.errminus, result.errplus
+
+    def _core_errors(self, central: RealArray, core: RealArray) -> tuple[RealArray, RealArray, RealArray]:
+        """The centre, and the squared errors above and below it (arXiv:1106.5788, as LHAPDF cites it)."""
+        size = len(core)
+        if self.core == "replicas" and size:
+            # From the first two moments, summed in order, so that even the rounding is LHAPDF's.
+            mean, mean_square = np.cumsum(core, axis=0)[-1] / size, np.cumsum(core**2, axis=0)[-1] / size
+            variance = np.maximum(mean_square - mean * mean, 0) * (size / (size - 1) if size > 1 else 0)
+            return mean, variance, variance
+        if self.core == "hessian":
+            pairs = (core - central).reshape(size // 2, 2, *np.shape(central))
+            up, down = pairs.max(axis=1, initial=0), pairs.min(axis=1, initial=0)
+            return central, (up**2).sum(axis=0), (down**2).sum(axis=0)
+        squares = ((core - central) ** 2).sum(axis=0)
+        return central, squares, squares
 
 
-def _sigmas(confidence: float) -> float:
-    return NormalDist().inv_cdf(0.5 + confidence / 200)
+def _size(term: str) -> int:
+    return 1 if term.startswith(("#", "$")) else 2
+
+
+def _groups(text: str) -> list[str]:
+    """The core and the variations. Empty parts count for nothing, as in LHAPDF."""
+    groups = ("*".join(filter(None, map(str.strip, group.split("*")))) for group in text.lower().split("+"))
+    return [group for group in groups if group] or [""]
