@@ -2,35 +2,16 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from math import log, pi
+from math import log
 
 import numpy as np
 
-from lhagen.arrays import ComplexArray, RealArray
-from lhagen.qcd import flavours
-from lhagen.qcd.matching import unpolarised as matching
+from lhagen.arrays import ComplexArray
+from lhagen.qcd.matching.crossing import crossing
 from lhagen.qcd.scheme import Scale
-from lhagen.qcd.solutions import exact, truncated
-from lhagen.qcd.splitting.unpolarised import lo, nlo, nnlo
+from lhagen.qcd.solutions import matrices
+from lhagen.qcd.stretch import Partons, Stretch
 from lhagen.qcd.theory import Theory
-
-SPLITTING = (lo, nlo, nnlo)
-
-# (nf, t0, t) → the singlet and non-singlet kernels of one stretch, as `exact.solve` returns them
-Stretch = Callable[[int, float, RealArray], tuple[ComplexArray, ComplexArray]]
-
-
-@dataclass(frozen=True)
-class Partons:
-    """The four groups of combinations in `flavours`, each with axes [combination, column, scale, s]."""
-
-    even: ComplexArray
-    odd: ComplexArray
-    plus: ComplexArray
-    minus: ComplexArray
-
-    def at(self, scales: slice) -> "Partons":
-        return Partons(*(group[:, :, scales] for group in (self.even, self.odd, self.plus, self.minus)))
 
 
 @dataclass(frozen=True)
@@ -43,91 +24,95 @@ class Kernel:
 
 def kernel(theory: Theory, start: Scale, targets: Sequence[Scale], s: ComplexArray, sources: Sequence[int]) -> Kernel:
     """The kernel from `start` to each target, for a slice in which only the combinations `sources` are not zero."""
-    even = [source for source in flavours.EVEN if source in sources] or [0]
-    odd = [source for source in flavours.ODD if source in sources] or [flavours.ODD[0]]
-    unit, one = np.eye(13)[:, :, None, None], np.ones((1, 1, 1, len(s)), complex)
-    partons = Partons(unit[flavours.EVEN][:, even] * one, unit[flavours.ODD][:, odd] * one, one, one)
+    numbers = theory.basis.places
+    columns = [np.flatnonzero(np.isin(group, sources).any(axis=0)) for group in numbers]
+    units = [
+        np.eye(group.shape[1])[:, used, None] * np.ones(len(s), complex)
+        for group, used in zip(numbers, columns, strict=True)
+    ]
+    pieces = list(Path(theory, s).transport(start, targets, units))
 
-    pairs = [(to, source) for to in flavours.EVEN for source in even]
-    pairs += [(to, source) for to in flavours.ODD for source in odd]
-    values = np.empty((len(pairs) + 2, len(targets), len(s)), complex)
-    for places, result in transport(theory, start, targets, partons, _stretch(theory, s), s):
-        groups = (result.even, result.odd, result.plus, result.minus)
-        values[:, places] = np.concatenate([group.reshape(-1, *group.shape[2:]) for group in groups])
-
-    links = [(to, source, channel) for channel, (to, source) in enumerate(pairs)]
-    links += [(to, to, len(pairs)) for to in flavours.PLUS] + [(to, to, len(pairs) + 1) for to in flavours.MINUS]
-    links = [link for link in links if link[1] in sources and values[link[2]].any()]
-    used = sorted({channel for _, _, channel in links})
-    return Kernel([(to, source, used.index(channel)) for to, source, channel in links], values[used])
-
-
-def transport(
-    theory: Theory, start: Scale, targets: Sequence[Scale], partons: Partons, stretch: Stretch, s: ComplexArray
-) -> Iterator[tuple[list[int], Partons]]:
-    """Carries transformed distributions from `start` to the targets; yields places in `targets` and the results."""
-    order = sorted(range(len(targets)), key=lambda place: targets[place][::-1])
-    upward = [place for place in order if targets[place][::-1] >= start[::-1]]
-    downward = [place for place in order[::-1] if targets[place][::-1] < start[::-1]]
-    for places, step in ((upward, 1), (downward, -1)):
-        here, state = start, partons
-        while places:
-            mine = [place for place in places if targets[place].nf == here.nf]
-            places = places[len(mine) :]
-            edge = theory.scheme.threshold(here.nf + (step > 0))
-            qs = [targets[place].q for place in mine] + ([edge] if places else [])
-            t0, t = 2 * log(here.q), np.array([2 * log(q) for q in qs])
-            t = np.maximum(t, t0) if step > 0 else np.minimum(t, t0)  # a scale may miss its threshold by noise
-            result = _evolved(state, here.nf, *stretch(here.nf, t0, t))
-            if mine:
-                yield mine, result.at(slice(len(mine)))
-            if places:
-                here, state = Scale(edge, here.nf + step), result.at(slice(-1, None))
-                if theory.order >= 2:
-                    heavy = here.nf + (step < 0)
-                    a = theory.coupling.alphas(Scale(edge, heavy)) / (4 * pi)
-                    state = _matched(state, heavy, a, s, upward=step > 0)
+    links, channels = [], []
+    for group, copies in enumerate(numbers):
+        filled = np.any([partons[group].any(axis=(2, 3)) for _, partons in pieces], axis=0)
+        for row, column in zip(*np.nonzero(filled), strict=True):
+            pairs = zip(copies[:, row].tolist(), copies[:, columns[group][column]].tolist(), strict=True)
+            links += [(to, source, len(channels)) for to, source in pairs if source in sources]
+            channels.append((group, row, column))
+    values = np.empty((len(channels), len(targets), len(s)), complex)
+    for places, partons in pieces:
+        for channel, (group, row, column) in enumerate(channels):
+            values[channel, places] = partons[group][row, column]
+    return Kernel(links, values)
 
 
-def _stretch(theory: Theory, s: ComplexArray) -> Stretch:
-    solve = truncated.solve if theory.order and theory.solution == "truncated" else exact.solve
-    orders = SPLITTING[: theory.order + 1]
+class Path:
+    """Carries transformed distributions from one scale to others, on the nodes s.
 
-    def stretch(nf: int, t0: float, t: RealArray) -> tuple[ComplexArray, ComplexArray]:
-        singlet = np.array([order.singlet(s, nf) for order in orders])
-        nonsinglet = np.array([order.nonsinglet(s, nf) for order in orders])
-        return solve(singlet, nonsinglet, theory.coupling, nf, t0, t)
+    The number of flavours changes only at a threshold. So a start on the wrong side of one, as when a mass was changed,
+    first goes there with the flavours that it has.
+    """
 
-    return stretch
+    def __init__(
+        self, theory: Theory, s: ComplexArray, make_stretch: Callable[[Theory, int, ComplexArray], Stretch] = Stretch
+    ) -> None:
+        self._theory, self._s, self._make_stretch = theory, s, make_stretch
+        self._stretches: dict[int, Stretch] = {}
+
+    def transport(
+        self, start: Scale, targets: Sequence[Scale], partons: Partons
+    ) -> Iterator[tuple[list[int], Partons]]:
+        """Yields some places in `targets` and the partons there, until all have been served."""
+        scheme = self._theory.scheme
+        start, partons = self._inside_scheme(start, partons)
+        flavours = np.clip([target.nf for target in targets], scheme.lightest, scheme.heaviest)
+        waiting = [(start, partons)]
+        while waiting:
+            here, state = waiting.pop()
+            places = np.flatnonzero(flavours == here.nf).tolist()
+            onward = [here.nf + 1] if start.nf <= here.nf < flavours.max() else []
+            onward += [here.nf - 1] if flavours.min() < here.nf <= start.nf else []
+            exits = [Scale(scheme.threshold(max(nf, here.nf)), nf) for nf in onward]
+            qs = [targets[place].q for place in places] + [scale.q for scale in exits]
+            for served, evolved in self._within_stretch(here, state, qs):
+                if wanted := [at for at, index in enumerate(served) if index < len(places)]:
+                    whole = len(wanted) == len(served)
+                    yield [places[served[at]] for at in wanted], evolved if whole else _at(evolved, wanted)
+                for at, index in enumerate(served):
+                    if index >= len(places):
+                        beyond = exits[index - len(places)]
+                        waiting.append((beyond, self._matched(_at(evolved, at), here.nf, beyond.nf)))
+
+    def _inside_scheme(self, start: Scale, partons: Partons) -> tuple[Scale, Partons]:
+        """Brings a start whose number of flavours the scheme lacks to the threshold at which it enters the scheme."""
+        theory = self._theory
+        nf = min(max(start.nf, theory.scheme.lightest), theory.scheme.heaviest)
+        if nf == start.nf or theory.approach is None:
+            return Scale(start.q, nf), partons
+        entry = Scale(theory.approach.scheme.threshold(nf + (start.nf > nf)), nf)
+        ((_, there),) = Path(theory.approaching(), self._s, self._make_stretch).transport(start, [entry], partons)
+        return entry, _at(there, 0)
+
+    def _stretch(self, nf: int) -> Stretch:
+        if nf not in self._stretches:
+            self._stretches[nf] = self._make_stretch(self._theory, nf, self._s)
+        return self._stretches[nf]
+
+    def _within_stretch(self, here: Scale, partons: Partons, qs: list[float]) -> Iterator[tuple[list[int], Partons]]:
+        """Evolves up and down from `here`; yields places in `qs` and the partons there."""
+        t0, t = 2 * log(here.q), np.array([2 * log(q) for q in qs])
+        order = np.argsort(np.abs(t - t0), kind="stable")
+        upward = t[order] > t0 if t.max() <= t0 else t[order] >= t0
+        for served in (order[upward], order[~upward]):
+            if len(served):
+                yield served.tolist(), self._stretch(here.nf).evolved(partons, t0, t[served])
+
+    def _matched(self, partons: Partons, nf: int, new_nf: int) -> Partons:
+        if not self._theory.matching_loops:
+            return partons
+        below, above = (self._stretch(one).splitting for one in sorted((nf, new_nf)))
+        return list(map(matrices.product, crossing(below, above, upward=new_nf > nf), partons))
 
 
-def _evolved(partons: Partons, nf: int, singlet: ComplexArray, nonsinglet: ComplexArray) -> Partons:
-    """One stretch. Each active quark is a non-singlet plus its share of Σ; the others are carried unchanged."""
-    plus, minus, valence = nonsinglet
-    shares = np.array([3 / nf] + [1 / nf] * (nf - 3))[:, None, None, None]
-    gluon, quarks, differences = partons.even[0], partons.even[1 : nf - 1], partons.odd[: nf - 2]
-    sigma = quarks.sum(axis=0)
-
-    even = np.repeat(partons.even, len(plus), axis=2)
-    even[0] = singlet[1, 0] * sigma + singlet[1, 1] * gluon
-    even[1 : nf - 1] = plus * quarks + shares * ((singlet[0, 0] - plus) * sigma + singlet[0, 1] * gluon)
-    odd = np.repeat(partons.odd, len(plus), axis=2)
-    odd[: nf - 2] = minus * differences + shares * ((valence - minus) * differences.sum(axis=0))
-    return Partons(even, odd, plus * partons.plus, minus * partons.minus)
-
-
-def _matched(partons: Partons, heavy: int, a: float, s: ComplexArray, upward: bool) -> Partons:
-    """The two-loop matching at the mass of quark `heavy`, or its exact inverse; a has the larger flavour number."""
-    terms = matching.two_loop(s)
-    light = (1 + a**2 * terms.ns) ** (1 if upward else -1)
-    even, odd = partons.even.copy(), partons.odd.copy()
-    even[1 : heavy - 2] *= light
-    odd[: heavy - 3] *= light
-    if upward:
-        sigma, gluon = partons.even[1 : heavy - 2].sum(axis=0), partons.even[0]
-        even[0] = gluon + a**2 * (terms.gq * sigma + terms.gg * gluon)
-    else:
-        sigma = even[1 : heavy - 2].sum(axis=0)
-        even[0] = gluon = (partons.even[0] - a**2 * terms.gq * sigma) / (1 + a**2 * terms.gg)
-    even[heavy - 2] += (1 if upward else -1) * a**2 * (terms.hq * sigma + terms.hg * gluon)
-    return Partons(even, odd, light * partons.plus, light * partons.minus)
+def _at(partons: Partons, scales: int | list[int]) -> Partons:
+    return [group[:, :, scales] for group in partons]

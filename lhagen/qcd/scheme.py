@@ -1,8 +1,12 @@
 """How many flavours are active at a scale."""
 
-from dataclasses import dataclass
-from math import inf
+from dataclasses import dataclass, replace
+from math import inf, log
 from typing import NamedTuple
+
+import numpy as np
+
+from lhagen.arrays import RealArray
 
 NOISE = 1e-6  # scales this close are the same one: published masses and knots carry single-precision noise
 
@@ -20,10 +24,15 @@ class Scale(NamedTuple):
 
 @dataclass(frozen=True)
 class Scheme:
-    """`lightest` flavours are always active, and one more from each threshold on."""
+    """`lightest` flavours are always active, and one more from each threshold on.
+
+    `masses` go with the thresholds, and are left empty where they equal them. They are pole masses, or m(m) if `msbar`.
+    """
 
     thresholds: tuple[float, ...]
     lightest: int = 3
+    masses: tuple[float, ...] = ()
+    msbar: bool = False
 
     @property
     def heaviest(self) -> int:
@@ -34,6 +43,38 @@ class Scheme:
         if nf <= self.lightest:
             return 0.0
         return self.thresholds[nf - self.lightest - 1] if nf <= self.heaviest else inf
+
+    def mass(self, nf: int) -> float:
+        """The mass of the quark with which flavour number `nf` begins."""
+        return (self.masses or self.thresholds)[nf - self.lightest - 1]
+
+    def scaled(self, ratio: float) -> "Scheme":
+        """The same masses, with every threshold at `ratio` times its scale."""
+        if ratio == 1:
+            return self
+        return replace(self, thresholds=tuple(ratio * q for q in self.thresholds), masses=self.masses or self.thresholds)
+
+    def part(self, lightest: int, heaviest: int) -> "Scheme":
+        """The scheme that has only these flavour numbers."""
+        kept = slice(lightest - self.lightest, heaviest - self.lightest)
+        return Scheme(self.thresholds[kept], lightest, self.masses[kept], self.msbar)
+
+    def same_crossing(self, other: "Scheme", nf: int) -> bool:
+        """Whether flavour number `nf` begins in both schemes, and alike."""
+        if not all(scheme.lightest < nf <= scheme.heaviest for scheme in (self, other)) or self.msbar != other.msbar:
+            return False
+        return same_scale(self.threshold(nf), other.threshold(nf)) and same_scale(self.mass(nf), other.mass(nf))
+
+    def same_as(self, other: "Scheme") -> bool:
+        """Equal, up to noise in the scales."""
+        crossings = (self.same_crossing(other, nf) for nf in range(self.lightest + 1, self.heaviest + 1))
+        return (self.lightest, self.heaviest) == (other.lightest, other.heaviest) and all(crossings)
+
+    def clipped(self, t: RealArray, nf: int) -> RealArray:
+        """The nearest t = ln Q² at which there are nf flavours."""
+        nf = min(max(nf, self.lightest), self.heaviest)
+        low, high = self.threshold(nf), self.threshold(nf + 1)
+        return np.clip(t, 2 * log(low) if low else -inf, 2 * log(high))
 
     def snap(self, q: float) -> float:
         """The threshold that q lies on, or else q."""
@@ -61,7 +102,8 @@ class Scheme:
     def __str__(self) -> str:
         if not self.thresholds:
             return f"{self.lightest} flavours, fixed"
-        masses = ", ".join(
-            f"m{'cbt'[nf - 4]} = {mass:.7g}" for nf, mass in enumerate(self.thresholds, self.lightest + 1)
-        )
-        return f"up to {self.heaviest} flavours, {masses} GeV"
+        parts = []
+        for nf, threshold in enumerate(self.thresholds, self.lightest + 1):
+            apart = f" (threshold {threshold:.7g})" if threshold != self.mass(nf) else ""
+            parts.append(f"m{'cbt'[nf - 4]} = {self.mass(nf):.7g}{apart}")
+        return f"up to {self.heaviest} flavours, {'MS-bar masses ' * self.msbar}{', '.join(parts)} GeV"

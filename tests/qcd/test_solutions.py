@@ -7,13 +7,16 @@ from scipy.integrate import solve_ivp
 
 from lhagen.qcd.coupling import running
 from lhagen.qcd.coupling.forms import RunningCoupling
-from lhagen.qcd.kernel import SPLITTING
+from lhagen.qcd.equation import Strengths
+from lhagen.qcd.splitting.unpolarised import lo, nlo, nnlo
+from lhagen.qcd.theory import Theory
 from lhagen.qcd.scheme import Scale, Scheme
 from lhagen.qcd.solutions import exact, truncated
 
 S = np.array([0.3, 0.8, 2 + 1j, -4 + 6j, -7e4 + 8e4j])
 COUPLING = RunningCoupling(0.35, Scale(2.0, 4), 3, Scheme((), 4))
-SINGLET, NONSINGLET = (np.array([getattr(o, part)(S, 4) for o in SPLITTING]) for part in ("singlet", "nonsinglet"))
+SINGLET, NONSINGLET = (np.array([getattr(o, part)(S, 4) for o in (lo, nlo, nnlo)]) for part in ("singlet", "nonsinglet"))
+STRENGTHS = Strengths(Theory(2, "exact", COUPLING.scheme, COUPLING), 4)
 T0 = 2 * np.log(2.0)
 
 
@@ -31,7 +34,7 @@ def integrated(t, node, epsilon=1.0):
 
 @pytest.mark.parametrize("t", [0.6, 12.0])
 def test_the_exact_solution_is_path_ordered(t):
-    kernel, _ = exact.solve(SINGLET, NONSINGLET, COUPLING, 4, T0, np.array([t]))
+    (kernel,) = exact.solve([SINGLET], STRENGTHS, T0, np.array([t]))
     for node in range(len(S)):
         theirs = integrated(t, node)
         assert_allclose(kernel[:, :, 0, node].ravel(), theirs, atol=2e-8 * np.abs(theirs).max())
@@ -39,7 +42,7 @@ def test_the_exact_solution_is_path_ordered(t):
 
 @pytest.mark.parametrize("t", [0.6, 12.0])
 def test_the_truncated_solution_is_the_first_three_terms_of_the_exact_one(t):
-    kernel, _ = truncated.solve(SINGLET, NONSINGLET, COUPLING, 4, T0, np.array([t]))
+    (kernel,) = truncated.solve([SINGLET], STRENGTHS, T0, np.array([t]))
     circle = 0.3 * np.exp(2j * np.pi * np.arange(14) / 14)
     for node in range(len(S)):
         theirs = np.mean([integrated(t, node, e) * (1 + 1 / e + 1 / e**2) for e in circle], axis=0)
@@ -48,5 +51,5 @@ def test_the_truncated_solution_is_the_first_three_terms_of_the_exact_one(t):
 
 def test_a_truncated_nonsinglet_evolves_like_a_singlet_that_does_not_mix():
     diagonal = np.eye(2)[:, :, None] * NONSINGLET[:, None, None, 0]
-    singlet, nonsinglet = truncated.solve(diagonal, NONSINGLET, COUPLING, 4, T0, np.array([3.0, 9.0]))
-    assert_allclose(singlet[0, 0], nonsinglet[0], rtol=1e-11)
+    singlet, nonsinglet = truncated.solve([diagonal, NONSINGLET[:, None, :1]], STRENGTHS, T0, np.array([3.0, 9.0]))
+    assert_allclose(singlet[0, 0], nonsinglet[0, 0], rtol=1e-11)

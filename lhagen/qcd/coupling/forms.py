@@ -1,7 +1,7 @@
-"""The strong coupling: run from a reference value, or given by Λ. `coupling_table` holds the tabulated kind."""
+"""The strong coupling: run from a reference value, or given by Λ. `table` holds the tabulated form."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from math import log, pi
 
 import numpy as np
@@ -9,7 +9,7 @@ import numpy as np
 from lhagen.arrays import IntArray, RealArray
 from lhagen.errors import LhagenError
 from lhagen.qcd.coupling import running
-from lhagen.qcd.scheme import Scale, Scheme
+from lhagen.qcd.scheme import NOISE, Scale, Scheme
 
 LOOP_NAMES = {1: "one-loop", 2: "two-loop", 3: "three-loop", 4: "four-loop"}
 
@@ -21,23 +21,37 @@ class Coupling(ABC):
     loops: int
 
     @abstractmethod
-    def _branch(self, t: RealArray, nf: int) -> RealArray:
+    def branch(self, t: RealArray, nf: int) -> RealArray:
         """α_s/4π with nf flavours at t = ln Q²; NaN at and below the Landau pole."""
 
-    def breaks(self) -> tuple[float, ...]:
-        """The scales at which the coupling is not smooth."""
-        return self.scheme.thresholds
+    def joints(self) -> tuple[float, ...]:
+        """The scales, other than its thresholds, at which the coupling may bend."""
+        return ()
+
+    def table_knots(self) -> tuple[float, ...]:
+        """The scales at which only its higher derivatives may jump."""
+        return ()
+
+    def stepped(self, a: float, nf: int, upward: bool) -> float:
+        """α_s/4π on the other side of the threshold above nf flavours."""
+        big_l = 2 * log(self.scheme.threshold(nf + 1) / self.scheme.mass(nf + 1))
+        return (running.step_up if upward else running.step_down)(a, nf, self.loops, big_l, self.scheme.msbar)
+
+    def flavours(self, t: RealArray, nf: int | IntArray) -> IntArray:
+        """The coupling's own flavour number at t = ln Q². On a threshold, it is the one nearest to nf."""
+        edges, slack, lightest = 2 * np.log(self.scheme.thresholds), 2.1 * NOISE, self.scheme.lightest
+        return lightest + np.clip(nf - lightest, np.searchsorted(edges, t - slack), np.searchsorted(edges, t + slack))
 
     def a(self, t: RealArray, nf: int | IntArray) -> RealArray:
         """α_s/4π at t = ln Q². Where the coupling's own scheme leaves a choice, it takes the side nearest to nf."""
         t = np.asarray(t, float)
-        edges, slack = 2 * np.log(self.scheme.thresholds), 2.1e-6
-        own = self.scheme.lightest + np.clip(
-            nf - self.scheme.lightest, np.searchsorted(edges, t - slack), np.searchsorted(edges, t + slack)
-        )
+        return self.branches(t, self.flavours(t, nf))
+
+    def branches(self, t: RealArray, nf: IntArray) -> RealArray:
+        """α_s/4π with these flavour numbers, even beyond their thresholds."""
         a = np.empty(t.shape)
-        for branch in np.unique(own):
-            a[own == branch] = self._branch(t[own == branch], int(branch))
+        for branch in np.flatnonzero(np.bincount(np.ravel(nf))).tolist():
+            a[nf == branch] = self.branch(t[nf == branch], branch)
         unusable = ~((a > 0) & (a < 10 / (4 * pi)))
         if unusable.any():
             raise LhagenError(
@@ -62,19 +76,24 @@ class RunningCoupling(Coupling):
     reference: Scale
     loops: int
     scheme: Scheme
+    _anchors: dict[int, tuple[float, float]] = field(default_factory=dict, init=False, compare=False, repr=False)
     _run = staticmethod(running.run)
 
-    def _branch(self, t: RealArray, nf: int) -> RealArray:
-        a, t0, here = self.value / (4 * pi), 2 * log(self.reference.q), self.reference.nf
-        while here != nf:
-            upward = nf > here
-            edge = 2 * log(self.scheme.threshold(here + upward))
-            a = float(self._run(a, np.array(edge - t0), here, self.loops))
-            if np.isnan(a):
-                return np.full(t.shape, np.nan)
-            a = running.step_up(a, here, self.loops) if upward else running.step_down(a, here - 1, self.loops)
-            t0, here = edge, here + (1 if upward else -1)
-        return self._run(a, t - t0, nf, self.loops)
+    def branch(self, t: RealArray, nf: int) -> RealArray:
+        t0, a = self._anchor(nf)
+        return np.full(t.shape, np.nan) if np.isnan(a) else self._run(a, t - t0, nf, self.loops)
+
+    def _anchor(self, nf: int) -> tuple[float, float]:
+        """t and a where the running from the reference first has nf flavours."""
+        if nf == self.reference.nf:
+            return 2 * log(self.reference.q), self.value / (4 * pi)
+        if nf not in self._anchors:
+            upward = nf > self.reference.nf
+            before = nf - 1 if upward else nf + 1
+            edge = 2 * log(self.scheme.threshold(max(nf, before)))
+            arriving = float(self.branch(np.array(edge), before))
+            self._anchors[nf] = edge, self.stepped(arriving, min(nf, before), upward)
+        return self._anchors[nf]
 
     def __str__(self) -> str:
         return f"{LOOP_NAMES[self.loops]} running from alpha_s({self.reference.q:.7g} GeV) = {self.value:.7g}"
@@ -94,7 +113,7 @@ class LambdaCoupling(Coupling):
     loops: int
     scheme: Scheme
 
-    def _branch(self, t: RealArray, nf: int) -> RealArray:
+    def branch(self, t: RealArray, nf: int) -> RealArray:
         return running.expanded(t - 2 * log(self.lambdas[nf - self.scheme.lightest]), nf, self.loops)
 
     def __str__(self) -> str:

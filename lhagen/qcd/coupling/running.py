@@ -1,11 +1,12 @@
 """The running of a = α_s/4π at fixed flavour number, in t = ln Q², and its jump at a threshold."""
 
-from math import pi
+from functools import cache
+from math import log, pi
 
 import numpy as np
 
-from lhagen.arrays import RealArray
-from lhagen.qcd.constants import ZETA3
+from lhagen.arrays import ComplexArray, RealArray
+from lhagen.qcd.constants import CF, ZETA2, ZETA3
 
 MOST_LOOPS = 4
 
@@ -23,13 +24,19 @@ def beta(nf: int, loops: int) -> tuple[float, ...]:
     )[:loops]
 
 
+@cache
+def _partial_fractions(nf: int, loops: int) -> tuple[ComplexArray, ComplexArray]:
+    """With u = 1/a, dt/du = u^(loops−1)/polynomial(u). These are its poles and their residues."""
+    b = beta(nf, loops)
+    roots = np.roots(b).astype(complex)
+    return roots, roots ** (loops - 1) / np.polyval(np.polyder(b), roots)
+
+
 def run(a0: float, dt: RealArray, nf: int, loops: int) -> RealArray:
     """The exact solution a(t₀ + dt) from a(t₀) = a0; NaN at and below the Landau pole."""
     b = beta(nf, loops)
     u0, dt = 1 / a0, np.asarray(dt, float)
-    # With u = 1/a, dt/du = u^(loops−1)/polynomial(u), which partial fractions integrate.
-    roots = np.roots(b).astype(complex)
-    residues = roots ** (loops - 1) / np.polyval(np.polyder(b), roots)
+    roots, residues = _partial_fractions(nf, loops)
 
     def elapsed(u: RealArray) -> RealArray:
         return (u - u0) / b[0] + (np.log((u[..., None] - roots) / (u0 - roots)) @ residues).real
@@ -72,15 +79,28 @@ def series(a0: float, dt: RealArray, nf: int, loops: int) -> RealArray:
     return (one, two, three)[min(loops, 3) - 1]
 
 
-def step_up(a: float, nf: int, loops: int) -> float:
-    """a with nf + 1 flavours from a with nf, at the pole mass (Chetyrkin, Kniehl, Steinhauser, hep-ph/9706430)."""
-    two, three = 14 / 3, 340.729 - 16.7981 * nf
-    return a * (1 + (loops >= 3) * two * a**2 + (loops >= 4) * three * a**3)
+def step_polynomials(nf: int) -> tuple[tuple[float, ...], ...]:
+    """c_1, c_2 and c_3 in a' = a (1 + Σ c_n aⁿ), by powers of L = ln(μ²/m²) for the pole mass m.
+
+    a has nf flavours and a' one more (Chetyrkin, Kniehl, Steinhauser, hep-ph/9706430).
+    """
+    three = 58933 / 1944 + 128 / 3 * ZETA2 * (1 + log(2) / 3) + 80507 / 432 * ZETA3 - nf * (2479 / 486 + 64 / 9 * ZETA2)
+    return (0, 2 / 3), (14 / 3, 38 / 3, 4 / 9), (three, (8941 - 409 * nf) / 27, 511 / 9, 8 / 27)
 
 
-def step_down(a: float, nf: int, loops: int) -> float:
+def step_up(a: float, nf: int, loops: int, big_l: float = 0.0, msbar: bool = False) -> float:
+    """a with nf + 1 flavours from a with nf, at L = ln(μ²/m²). With `msbar`, m is m(m), which holds to three loops."""
+    c = [sum(part * big_l**power for power, part in enumerate(one)) for one in step_polynomials(nf)]
+    if msbar:  # the pole mass is m(m) (1 + 4 C_F a), which shifts L in c_1
+        c[1] -= 8 * CF * 2 / 3
+    return a * (1 + sum(c[n - 1] * a**n for n in range(1, loops)))
+
+
+def step_down(a: float, nf: int, loops: int, big_l: float = 0.0, msbar: bool = False) -> float:
     """a with nf flavours from a with nf + 1: the exact inverse of `step_up`."""
     lower = a
-    for _ in range(40):
-        lower *= a / step_up(lower, nf, loops)
+    for _ in range(100):
+        lower, previous = lower * a / step_up(lower, nf, loops, big_l, msbar), lower
+        if not abs(lower - previous) > 1e-16 * lower:
+            break
     return lower

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from functools import cached_property, partial
+from functools import cached_property
 from math import log, pi
 
 import numpy as np
@@ -24,7 +24,9 @@ class TableCoupling(Coupling):
     values: tuple[float, ...]
     loops: int
     scheme: Scheme
-    _branches: dict[int, Callable[[RealArray], RealArray]] = field(default_factory=dict, compare=False, repr=False)
+    _branches: dict[int, Callable[[RealArray], RealArray]] = field(
+        default_factory=dict, init=False, compare=False, repr=False
+    )
 
     @classmethod
     def fitted(cls, qs: tuple[float, ...], values: tuple[float, ...], stated: int, scheme: Scheme) -> "TableCoupling":
@@ -33,8 +35,8 @@ class TableCoupling(Coupling):
         best = min(tables, key=TableCoupling._misfit)
         return best if best._misfit() < tables[0]._misfit() / 5 else tables[0]
 
-    def breaks(self) -> tuple[float, ...]:
-        return tuple(sorted({*self.scheme.thresholds, *map(self.scheme.snap, self.qs)}))
+    def table_knots(self) -> tuple[float, ...]:
+        return self.qs
 
     def lost_jumps(self) -> list[float]:
         """The thresholds that the table gives twice with one value, although its running jumps there."""
@@ -73,7 +75,7 @@ class TableCoupling(Coupling):
             if row := rows.get(nf + side):
                 near = pick(row)
                 expected[side] = float(running.run(row[near], np.array(t - near), nf + side, self.loops))
-        readings = [(a, running.step_up(a, nf, self.loops)), (running.step_down(a, nf, self.loops), a)]
+        readings = [(a, self.stepped(a, nf, upward=True)), (self.stepped(a, nf, upward=False), a)]
         if len(expected) == 2:
             readings.append((a, a))
         return min(readings, key=lambda sides: sum(abs(sides[side] - value) for side, value in expected.items()))
@@ -87,29 +89,41 @@ class TableCoupling(Coupling):
         ]
         return float(np.median(np.nan_to_num(steps, nan=1.0))) if steps else 0.0
 
-    def _branch(self, t: RealArray, nf: int) -> RealArray:
+    def branch(self, t: RealArray, nf: int) -> RealArray:
         if nf not in self.knots:
             nearest = min(self.knots, key=lambda other: abs(other - nf))
             knot_t, knot_a = (column[-1 if nf > nearest else 0] for column in self.knots[nearest])
             anchor = Scale(float(np.exp(knot_t / 2)), nearest)
-            return RunningCoupling(4 * pi * knot_a, anchor, self.loops, self.scheme)._branch(t, nf)
+            return RunningCoupling(4 * pi * knot_a, anchor, self.loops, self.scheme).branch(t, nf)
         if nf not in self._branches:
-            self._branches[nf] = _interpolation(*self.knots[nf], nf, self.loops)
+            self._branches[nf] = _Interpolation(*self.knots[nf], nf, self.loops)
         return self._branches[nf](t)
 
     def __str__(self) -> str:
         return f"the set's own table, {LOOP_NAMES[self.loops]} running beyond it"
 
 
-def _interpolation(t: RealArray, a: RealArray, nf: int, loops: int) -> Callable[[RealArray], RealArray]:
+@dataclass(frozen=True)
+class _Interpolation:
     """1/a is the running from the first knot plus a spline through the small remainder."""
-    remainder = 1 / a - 1 / running.run(a[0], t - t[0], nf, loops)
-    spline = partial(SplineSpace(t, 3).interpolate, remainder) if len(t) > 1 else np.zeros_like
 
-    def branch(at: RealArray) -> RealArray:
-        result = 1 / (1 / running.run(a[0], at - t[0], nf, loops) + spline(np.clip(at, t[0], t[-1])))
+    t: RealArray
+    a: RealArray
+    nf: int
+    loops: int
+
+    def __call__(self, at: RealArray) -> RealArray:
+        t = self.t
+        inverse = 1 / self._from_knot(0, at)
+        if len(t) > 1:
+            inverse += SplineSpace(t, 3).interpolate(self._remainder, np.clip(at, t[0], t[-1]))
         if (beyond := at > t[-1]).any():
-            result[beyond] = running.run(a[-1], at[beyond] - t[-1], nf, loops)
-        return result
+            inverse[beyond] = 1 / self._from_knot(-1, at[beyond])
+        return 1 / inverse
 
-    return branch
+    @cached_property
+    def _remainder(self) -> RealArray:
+        return 1 / self.a - 1 / self._from_knot(0, self.t)
+
+    def _from_knot(self, knot: int, at: RealArray) -> RealArray:
+        return running.run(self.a[knot], at - self.t[knot], self.nf, self.loops)
