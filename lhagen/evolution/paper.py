@@ -14,9 +14,9 @@ from lhagen.inputs.options import Options
 from lhagen.laplace import chebyshev, pade
 from lhagen.qcd import flavours, paper_kernel
 from lhagen.qcd.kernel import Path
-from lhagen.qcd.stretch import Stretch
 from lhagen.qcd.scheme import Scale
 from lhagen.qcd.solutions import exact
+from lhagen.qcd.stretch import Stretch
 from lhagen.qcd.theory import Theory
 from lhagen.starts.slices import Slice
 from lhagen.workers import Progress

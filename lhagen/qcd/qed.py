@@ -63,7 +63,9 @@ class QED:
 
     def __str__(self) -> str:
         orders = "orders alpha and alpha alpha_s" if self.order == "mixed" else "order alpha"
-        return f"QED at {orders}{' with leptons' * self.leptons} (1/alpha = {1 / self.alpha:.6g} at {self.alpha_q:g} GeV)"
+        return (
+            f"QED at {orders}{' with leptons' * self.leptons} (1/alpha = {1 / self.alpha:.6g} at {self.alpha_q:g} GeV)"
+        )
 
 
 def _screening(t: RealArray, nf: int, scheme: Scheme) -> RealArray:

@@ -52,7 +52,9 @@ class Scheme:
         """The same masses, with every threshold at `ratio` times its scale."""
         if ratio == 1:
             return self
-        return replace(self, thresholds=tuple(ratio * q for q in self.thresholds), masses=self.masses or self.thresholds)
+        return replace(
+            self, thresholds=tuple(ratio * q for q in self.thresholds), masses=self.masses or self.thresholds
+        )
 
     def part(self, lightest: int, heaviest: int) -> "Scheme":
         """The scheme that has only these flavour numbers."""

@@ -8,14 +8,16 @@ from scipy.integrate import solve_ivp
 from lhagen.qcd.coupling import running
 from lhagen.qcd.coupling.forms import RunningCoupling
 from lhagen.qcd.equation import Strengths
-from lhagen.qcd.splitting.unpolarised import lo, nlo, nnlo
-from lhagen.qcd.theory import Theory
 from lhagen.qcd.scheme import Scale, Scheme
 from lhagen.qcd.solutions import exact, truncated
+from lhagen.qcd.splitting.unpolarised import lo, nlo, nnlo
+from lhagen.qcd.theory import Theory
 
 S = np.array([0.3, 0.8, 2 + 1j, -4 + 6j, -7e4 + 8e4j])
 COUPLING = RunningCoupling(0.35, Scale(2.0, 4), 3, Scheme((), 4))
-SINGLET, NONSINGLET = (np.array([getattr(o, part)(S, 4) for o in (lo, nlo, nnlo)]) for part in ("singlet", "nonsinglet"))
+SINGLET, NONSINGLET = (
+    np.array([getattr(o, part)(S, 4) for o in (lo, nlo, nnlo)]) for part in ("singlet", "nonsinglet")
+)
 STRENGTHS = Strengths(Theory(2, "exact", COUPLING.scheme, COUPLING), 4)
 T0 = 2 * np.log(2.0)
 
