@@ -4,7 +4,11 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from lhagen.inputs.source import Source
+from lhagen.pdfs import luminosity
+from lhagen.pdfs.combinations import pid_of
 from lhagen.pdfs.distributions import Distributions, EvolvedDistributions, Values
 from lhagen.pdfs.sets import Members
 
@@ -16,11 +20,11 @@ class Member:
         self._distributions = distributions
 
     def xfxQ(self, pid: Any, x: Any, q: Any) -> Values:
-        """x f(x, Q) for a PDG id; 0 and 21 are the gluon, and an absent parton gives 0."""
-        return self._distributions.xfxQ(pid, x, q)
+        """x f(x, Q) for a PDG id or a name such as "ubar"; 0 and 21 are the gluon. An absent parton gives 0."""
+        return self._distributions.xfxQ(_ids(pid), x, q)
 
     def xfxQ2(self, pid: Any, x: Any, q2: Any) -> Values:
-        return self._distributions.xfxQ2(pid, x, q2)
+        return self._distributions.xfxQ2(_ids(pid), x, q2)
 
     def alphasQ(self, q: Any) -> Values:
         return self._distributions.alphasQ(q)
@@ -35,6 +39,14 @@ class Member:
     def f2(self, x: Any, q: Any) -> Values:
         """The LO structure function F₂^γp = Σ e_q² x(q + q̄) over the active flavours."""
         return self._distributions.f2(x, q)
+
+    def luminosity(self, channel: Any, mass: Any, sqrt_s: Any) -> Values:
+        """(1/s) ∫ dx/x f_a(x, M) f_b(M²/sx, M) in GeV⁻², summed over the ordered pairs of partons of a channel.
+
+        The channel is "gg", "qqbar", "qg" or "qq", or one pair such as ("u", "dbar").
+        """
+        values = luminosity.luminosity(self._distributions, luminosity.pairs_of(channel), mass, sqrt_s)
+        return float(values) if values.ndim == 0 else values
 
     def __lhagen_source__(self) -> Source:
         return self._distributions.as_source()
@@ -80,6 +92,11 @@ class PDFSet:
 
     def __lhagen_source__(self) -> Source:
         return self._members.as_source()
+
+
+def _ids(partons: Any) -> Any:
+    given = np.asarray(partons)
+    return given if given.dtype.kind in "iuf" else np.vectorize(pid_of, otypes=[int])(given)
 
 
 def _face(distributions: Distributions) -> Member:
