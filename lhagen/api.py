@@ -1,7 +1,6 @@
 """The Python functions, which do what the commands do and return objects."""
 
 import os
-from pathlib import Path
 from typing import Any
 
 from lhagen.audit import comparison, validation
@@ -9,6 +8,7 @@ from lhagen.audit.report import Report
 from lhagen.errors import LhagenError
 from lhagen.evolution.vspace import kernels
 from lhagen.generation.generate import generate
+from lhagen.grids.paths import user_path
 from lhagen.inputs.options import CHECK, OUTPUT, RUN, THEORY, Options
 from lhagen.inputs.source import open_source
 from lhagen.pdfs import sets
@@ -17,6 +17,7 @@ from lhagen.pdfs.public import PDFSet
 __all__ = ["compare", "evolve", "kernels", "load", "validate"]
 
 PathLike = str | os.PathLike[str]
+_FOR_WRITING = ("x_knots", "q_knots", "accuracy", "digits", "force_positive", "set_index")
 
 
 def load(source: Any) -> PDFSet:
@@ -34,7 +35,7 @@ def evolve(source: Any, **options: Any) -> PDFSet:
     chosen = _options("evolve", options, THEORY, OUTPUT, RUN).over(opened.card)
     if chosen.output or chosen.install:
         return load(generate(opened, chosen).folder.absolute())
-    if unused := [key for key in ("x_knots", "q_knots", "accuracy", "digits") if options.get(key) is not None]:
+    if unused := [key for key in _FOR_WRITING if options.get(key) is not None]:
         raise LhagenError(f"{unused[0]} shapes a written set, so it needs output='DIR/NAME'.")
     return PDFSet(sets.evolved(opened, chosen)[0])
 
@@ -51,12 +52,15 @@ def compare(
     b: Any,
     *,
     tolerance: float | None = None,
+    x_range: tuple[float, float] | None = None,
+    q_range: tuple[float, float] | None = None,
     members: Any = None,
     jobs: int | None = None,
     report: PathLike | None = None,
 ) -> Report:
     """Compares two sets where both are defined. Deviations are relative to `b`."""
-    options = Options.of({"tolerance": tolerance, "members": members, "jobs": jobs})
+    region = {"x_range": x_range, "q_range": q_range}
+    options = Options.of({"tolerance": tolerance, "members": members, "jobs": jobs} | region)
     return _with_page(comparison.compare(open_source(a), open_source(b), options), report)
 
 
@@ -71,5 +75,5 @@ def _with_page(result: Report, path: PathLike | None) -> Report:
     if path is not None:
         from lhagen.reports import page
 
-        page.write(result, Path(path))
+        page.write(result, user_path(path))
     return result

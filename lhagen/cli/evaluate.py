@@ -17,7 +17,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(parsed: argparse.Namespace) -> int:
-    flags, x, q = shared.options_of(parsed), shared.numbers(parsed.x, "--x"), shared.numbers(parsed.q, "--q")
+    flags, x, q = shared.options_of(parsed), shared.numbers(parsed.x, "--x"), shared.scales(parsed.q, "--q")
     from lhagen.inputs.source import open_source
     from lhagen.pdfs.points import evaluate
     from lhagen.reports import summaries

@@ -34,8 +34,8 @@ def run(parsed: argparse.Namespace) -> int:
     if target == "-":
         print(templates[name].read_text(encoding="utf-8"), end="")
         return 0
-    if os.path.lexists(target) and not parsed.force:
+    if os.path.lexists(paths.user_path(target)) and not parsed.force:
         raise LhagenError(f"{target} already exists. Pass --force to replace it, or -o for another name.")
-    staging.write_file(Path(target), templates[name].read_bytes())
-    print(f"Wrote {target}. Run it with: lhagen evolve {shlex.quote(target)} -o out/MySet")
+    staging.write_file(paths.user_path(target), templates[name].read_bytes())
+    print(f"Wrote {target}. Run it with: lhagen evolve {shlex.quote(str(paths.user_path(target)))} -o out/MySet")
     return 0

@@ -11,6 +11,7 @@ from contextlib import contextmanager
 from typing import Any, NoReturn
 
 from lhagen.cli import compare, evaluate, evolve, info, init, plot, validate
+from lhagen.cli.arguments import StoreOnce, normalised
 from lhagen.errors import LhagenError, LhagenWarning, suggestion
 from lhagen.reports.terminal import complain
 from lhagen.version import VERSION
@@ -26,12 +27,16 @@ COMMANDS = {
 }
 SOURCES = (
     "A SOURCE is a set's folder, its .info, a member's .dat, a .tar.gz, a name on LHAPDF's search path or bundled "
-    "(NAME/3 for one member), or a run card. Scales are Q in GeV. "
+    "(NAME/3 for one member), an LHAPDF ID, or a run card. Scales are Q in GeV. "
     "Exit status: 0 done or passed, 1 failed or different, 2 bad input."
 )
 
 
 class _Parser(argparse.ArgumentParser):
+    def __init__(self, **settings: Any) -> None:
+        super().__init__(**settings)
+        self.register("action", None, StoreOnce)
+
     def error(self, message: str) -> NoReturn:
         raise LhagenError(f"{message[0].upper()}{message[1:]}. See '{self.prog} --help'.")
 
@@ -46,7 +51,7 @@ def _parse(arguments: Sequence[str] | None) -> argparse.Namespace:
         module.add_arguments(
             commands.add_parser(name, help=summary, description=summary, epilog=SOURCES, allow_abbrev=False)
         )
-    parsed, unknown = parser.parse_known_args(arguments)
+    parsed, unknown = parser.parse_known_args(normalised(sys.argv[1:] if arguments is None else arguments))
     if unknown:
         flags = ["--" + key.replace("_", "-") for key in vars(parsed)]
         hint = suggestion(unknown[0].split("=")[0], flags) or f" See 'lhagen {parsed.command} --help'."

@@ -30,7 +30,7 @@ def run(parsed: argparse.Namespace) -> int:
     kind = Path(parsed.file).suffix.lower().lstrip(".")
     if kind not in FORMATS:
         raise LhagenError(f"-o {parsed.file} must end in .png, .pdf or .svg.")
-    from lhagen.grids import staging
+    from lhagen.grids import paths, staging
     from lhagen.grids.confidence import ONE_SIGMA
     from lhagen.inputs.source import open_source
     from lhagen.pdfs import bands
@@ -56,7 +56,7 @@ def run(parsed: argparse.Namespace) -> int:
         drawn = [bands.band(members, errors, sweep, progress) for members, errors in opened]
     with style.styled():
         figure = curves.figure(sweep, drawn, parsed.ratio or len(drawn) > 1, parsed.log_y)
-        staging.write_file(Path(parsed.file), style.rendered(figure, kind))
+        staging.write_file(paths.user_path(parsed.file), style.rendered(figure, kind))
     print(f"Wrote {parsed.file}")
     return 0
 

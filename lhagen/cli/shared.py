@@ -2,18 +2,20 @@
 
 import argparse
 import json
-from collections.abc import Sequence
-from pathlib import Path
-from typing import TYPE_CHECKING
+import os
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING, TypeVar
 
 from lhagen.errors import LhagenError, quoted
-from lhagen.grids.text import number
+from lhagen.grids.paths import same_file, user_path
 from lhagen.inputs.options import DEFINITIONS, STATED_SWITCHES, THEORY, Options, flag
+from lhagen.inputs.values import arithmetic, in_gev
 
 if TYPE_CHECKING:
     from lhagen.audit.report import Report
     from lhagen.inputs.source import Source
 
+Value = TypeVar("Value")
 _TITLES = {THEORY: "theory (each defaults to what the source says)"}
 
 
@@ -35,11 +37,25 @@ def options_of(parsed: argparse.Namespace) -> Options:
     return Options.of({key: value for key, value in vars(parsed).items() if key in DEFINITIONS}, flag)
 
 
-def numbers(text: str, name: str) -> list[float]:
-    values = [number(word) for word in text.strip(", ").split(",")]
+def numbers(text: str, name: str, read: Callable[[str], float | None] = arithmetic) -> list[float]:
+    """A list with commas, or else with spaces."""
+    parts = text.strip(", ").split(",")
+    values = [read(word) for part in parts for word in ([part] if read(part) is not None else part.split() or [""])]
     if None in values:
         raise LhagenError(f"{name} must be numbers separated by commas, not {quoted(text)}.")
-    return [value for value in values if value is not None]
+    return [float(value) for value in values if value is not None]
+
+
+def scales(text: str, name: str) -> list[float]:
+    return numbers(text, name, in_gev)
+
+
+def converted(convert: Callable[[str], Value], text: str | None, name: str) -> Value | None:
+    """The value of a flag that is not one of the `Options`."""
+    try:
+        return None if text is None else convert(text)
+    except ValueError as expected:
+        raise LhagenError(f"{name} must be {expected}, not {quoted(text)}.") from None
 
 
 def add_json(parser: argparse.ArgumentParser) -> None:
@@ -53,10 +69,13 @@ def add_report_outputs(parser: argparse.ArgumentParser) -> None:
 
 def refuse_overwriting(sources: "Sequence[Source]", *outputs: str | None) -> None:
     """No report or figure may take the place of what it was made from."""
-    inputs = {path.resolve() for source in sources for path in source.paths}
-    for output in outputs:
-        if output and output != "-" and Path(output).resolve() in inputs:
+    files = [output for output in outputs if output and output != "-"]
+    for output in files:
+        if any(same_file(user_path(output), path) for source in sources for path in source.paths):
             raise LhagenError(f"{output} is a file of the source, and is not overwritten. Choose another name.")
+    ordinary = [path for path in map(user_path, files) if os.path.isfile(path) or not os.path.exists(path)]
+    if len(set(map(os.path.realpath, ordinary))) < len(ordinary):
+        raise LhagenError(f"{files[-1]} is named for two outputs, and one would replace the other. Choose two names.")
 
 
 def write_json(content: object, target: str) -> None:
@@ -66,18 +85,18 @@ def write_json(content: object, target: str) -> None:
     if target == "-":
         print(text)
     else:
-        staging.write_file(Path(target), text.encode() + b"\n")
+        staging.write_file(user_path(target), text.encode() + b"\n")
 
 
 def deliver(report: "Report", parsed: argparse.Namespace) -> int:
-    from lhagen.reports import summaries
+    from lhagen.reports import verdict
 
     if parsed.report:
         from lhagen.reports import page
 
-        page.write(report, Path(parsed.report))
+        page.write(report, user_path(parsed.report))
     if parsed.json:
         write_json(report.as_dict(), parsed.json)
     if parsed.json != "-":
-        summaries.show_report(report)
+        verdict.show_report(report)
     return int(report.verdict == "fail")

@@ -1,11 +1,14 @@
-"""Where sets and templates are found: LHAPDF's search path, and the data installed with lhagen."""
+"""Paths: how a user's are taken and compared, LHAPDF's search path, and the data installed with lhagen."""
 
 import os
 import shutil
 import sys
+from importlib.machinery import PathFinder
 from pathlib import Path
 
-from lhagen.errors import LhagenError, quoted
+from lhagen.errors import LhagenError, quoted, warn
+
+_DATA = Path("share", "LHAPDF")
 
 
 def user_path(path: str | os.PathLike[str]) -> Path:
@@ -37,28 +40,41 @@ def bundled(folder: str) -> Path:
 
 
 def search_path() -> list[Path]:
-    """LHAPDF_DATA_PATH (or else LHAPATH), then the data folders of LHAPDF installations, unless it ends in '::'."""
-    folders = _listed()
-    if not _variable().endswith("::"):
-        config = shutil.which("lhapdf-config")
-        prefixes = [Path(config).resolve().parent.parent] if config else []
-        prefixes += [Path(sys.prefix), Path("/usr/local"), Path("/usr")]
-        folders += [prefix / "share" / "LHAPDF" for prefix in prefixes]
-        if "lhapdf" in sys.modules:
-            folders += [Path(folder) for folder in getattr(sys.modules["lhapdf"], "paths", list)()]
-    return list(dict.fromkeys(folders))
+    """Where LHAPDF looks: LHAPDF_DATA_PATH (or else LHAPATH), then its own data folder, unless that ends in '::'.
+
+    If the program has imported lhapdf, that is asked, since `pathsPrepend` and the like change its answer.
+    """
+    if ask := getattr(sys.modules.get("lhapdf"), "paths", None):
+        return list(dict.fromkeys(Path(folder) for folder in ask()))
+    own = [] if _variable().endswith("::") else _installations() or _usual_folders()
+    return list(dict.fromkeys(_listed() + own))
+
+
+def other_folders() -> list[Path]:
+    """Where else lhagen looks for a set to read: where another LHAPDF may keep its own, and among the bundled sets."""
+    return [*([] if _variable().endswith("::") else _installations() + _usual_folders()), bundled("sets")]
 
 
 def install_folder() -> Path:
     """The first writable folder on the search path; failing that, the first one listed that does not exist yet."""
     writable = [folder for folder in search_path() if folder.is_dir() and os.access(folder, os.W_OK | os.X_OK)]
-    candidates = writable or [folder for folder in _listed() if not folder.exists()]
-    if not candidates:
+    candidates = [*writable, *(folder for folder in _listed() if not folder.exists())]
+    usable = [folder for folder in candidates if not str(folder).startswith("~")]
+    if not usable:
         raise LhagenError(
             "--install found no writable folder on LHAPDF's search path "
             f"({', '.join(map(str, search_path())) or 'empty'}). Put one into LHAPDF_DATA_PATH, or use -o DIR/NAME."
+            + tilde_hint()
         )
-    return candidates[0]
+    if hint := tilde_hint():
+        warn(f"--install writes to {usable[0]}.{hint}")
+    return usable[0]
+
+
+def tilde_hint() -> str:
+    """A sentence to add to a message, if the search path has a ~ that no shell expanded."""
+    entry = next((folder for folder in _listed() if str(folder).startswith("~")), None)
+    return f" LHAPDF does not expand the ~ of {entry} in its search path: write $HOME instead." if entry else ""
 
 
 def _variable() -> str:
@@ -66,4 +82,19 @@ def _variable() -> str:
 
 
 def _listed() -> list[Path]:
-    return [Path(folder).expanduser() for folder in _variable().split(os.pathsep) if folder]
+    return [Path(folder) for folder in _variable().split(os.pathsep) if folder]
+
+
+def _installations() -> list[Path]:
+    """The data folders that belong to the lhapdf-config on the PATH, and to the lhapdf that Python would import."""
+    config = shutil.which("lhapdf-config")
+    folders = [Path(config).resolve().parent.parent / _DATA] if config else []
+    module = PathFinder.find_spec("lhapdf")
+    if module and module.origin:
+        beside = (prefix / _DATA for prefix in Path(module.origin).resolve().parents)
+        folders += [folder for folder in beside if os.path.isfile(folder / "lhapdf.conf")][:1]
+    return folders
+
+
+def _usual_folders() -> list[Path]:
+    return [Path(prefix) / _DATA for prefix in (sys.prefix, "/usr/local", "/usr")]

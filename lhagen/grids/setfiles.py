@@ -1,4 +1,4 @@
-"""Finds the files of a set from whatever names it: a folder, an .info, a .dat, an archive, NAME or NAME/3."""
+"""Finds the files of a set from whatever names it: a folder, an .info, a .dat, an archive, NAME, NAME/3 or an ID."""
 
 import os
 import re
@@ -79,6 +79,12 @@ def find(source: str | Path) -> SetFiles:
             files = _open(path)
             files.chosen = int(member[2])
             return files
+        if numbered := re.fullmatch(r"([0-9]{1,10})(?:/([0-9]{1,9}))?", str(source)):
+            files = _numbered(int(numbered[1]))
+            if numbered[2] and files.chosen:
+                raise LhagenError(f"The ID {numbered[1]} is one member of {files.name}. Leave out /{numbered[2]}.")
+            files.chosen = int(numbered[2]) if numbered[2] else files.chosen
+            return files
         folders = [folder for folder in _folders() if os.access(folder, os.R_OK)]
         names = [entry.name for folder in folders if folder.is_dir() for entry in folder.iterdir()]
     except OSError as error:
@@ -87,22 +93,48 @@ def find(source: str | Path) -> SetFiles:
         raise LhagenError(f"Cannot find {source}: there is no such file or folder.")
     raise LhagenError(
         f"Cannot find '{source}': it is not a file or folder here, a set on LHAPDF's search path (LHAPDF_DATA_PATH) "
-        f"or a bundled set.{suggestion(str(source), names)}"
+        f"or a bundled set.{paths.tilde_hint() or suggestion(str(source), names)}"
     )
 
 
 def _folders() -> list[Path]:
-    return [*paths.search_path(), paths.bundled("sets")]
+    return list(dict.fromkeys([*paths.search_path(), *paths.other_folders()]))
 
 
 def _locate(source: str) -> Path | None:
     if not source:
         return None
-    here = Path(os.path.expanduser(source))
+    here = paths.user_path(source)
     if os.path.exists(here):
         return here
-    named = (folder / source for folder in _folders() if len(here.parts) == 1)
-    return next((path for path in named if os.path.isdir(path)), None)
+    return _installed(source) if len(here.parts) == 1 else None
+
+
+def _installed(name: str) -> Path | None:
+    """As in LHAPDF, a folder without an .info does not hide a set further down the search path."""
+    named = [folder / name for folder in _folders() if os.path.isdir(folder / name)]
+    return next((path for path in named if os.path.isfile(path / f"{name}.info")), named[0] if named else None)
+
+
+def _numbered(number: int) -> SetFiles:
+    """The whole set that has this LHAPDF ID, or the one member that has it."""
+    from lhagen.grids import index  # which writes sets, and so imports this module
+
+    listed = index.lookup(number)
+    if listed is None:
+        raise LhagenError(
+            f"Cannot find {number}: it is not a file or folder here, and no pdfsets.index on LHAPDF's search path "
+            f"(LHAPDF_DATA_PATH) has this ID.{paths.tilde_hint()}"
+        )
+    name, member = listed
+    meaning = f"By pdfsets.index, the ID {number} is {f'member {member} of ' if member else ''}{name}"
+    if (path := _installed(name)) is None:
+        raise LhagenError(f"{meaning}, which is not on LHAPDF's search path. Install it, or check the number.")
+    files = _open(path)
+    if member >= files.size:
+        raise LhagenError(f"{meaning}, whose last member is {files.size - 1}. Check the number.")
+    files.chosen = member or None
+    return files
 
 
 def _open(path: Path) -> SetFiles:

@@ -1,16 +1,19 @@
 """Makes a set, or a single file, appear whole or not at all."""
 
 import ctypes
+import hashlib
 import os
 import re
 import secrets
 import shutil
+import socket
 import sys
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 from lhagen.errors import LhagenError
+from lhagen.grids import paths
 from lhagen.grids.setfiles import MEMBER_FILE
 
 _PREFIX = ".lhagen-partial-"
@@ -21,9 +24,7 @@ def check_destination(folder: Path, force: bool, source: Path | None) -> None:
     with _reported(folder):
         if not os.path.lexists(folder):
             return
-        if source is not None and (
-            source.resolve() == folder.resolve() or folder.resolve() in source.resolve().parents
-        ):
+        if source is not None and any(paths.is_within(part, folder) for part in _with_links(source)):
             raise LhagenError(f"The output {folder} would overwrite its own source. Choose another name.")
         if folder.is_symlink() or not folder.is_dir():
             raise LhagenError(f"{folder} exists and is not a set's folder, so it is not replaced. Choose another name.")
@@ -41,6 +42,11 @@ def check_destination(folder: Path, force: bool, source: Path | None) -> None:
             )
         if entries and not force:
             raise LhagenError(f"{folder} already exists. Pass --force to replace it.")
+
+
+def _with_links(source: Path) -> list[Path]:
+    """A source, and those of its files that lie somewhere else."""
+    return [source, *(entry for entry in (source.iterdir() if source.is_dir() else ()) if entry.is_symlink())]
 
 
 @contextmanager
@@ -78,7 +84,7 @@ def write_file(path: Path, content: bytes) -> None:
 @contextmanager
 def _staging(path: Path) -> Iterator[Path]:
     """Yields an unused name beside `path`; afterwards removes what is there, and any folder made in vain."""
-    stage = path.with_name(_PREFIX + secrets.token_hex(6))
+    stage = path.with_name(_own_prefix() + secrets.token_hex(6))
     with _reported(path):
         made = [parent for parent in path.parents if not parent.exists()]
         try:
@@ -114,11 +120,23 @@ def _lock(folder: Path, stack: ExitStack) -> bool:
     return True
 
 
+def _own_prefix() -> str:
+    """Begins the names of this host's staging folders. On NFS, the lock of another host's live run cannot be seen.
+
+    Linux's boot id tells apart machines that share a name, as clones of one image do.
+    """
+    host = socket.gethostname().encode(errors="replace")
+    with suppress(OSError):
+        host += Path("/proc/sys/kernel/random/boot_id").read_bytes()
+    return f"{_PREFIX}{hashlib.sha256(host).hexdigest()[:10]}-"
+
+
 def _remove_abandoned(parent: Path) -> None:
     """Removes what a killed run on this machine left: a staging folder with files in it that nobody has locked."""
-    for folder in parent.glob(f"{_PREFIX}*"):
+    prefix = _own_prefix()
+    for folder in parent.glob(f"{prefix}*"):
         with ExitStack() as locks, suppress(OSError):
-            is_ours = re.fullmatch(re.escape(_PREFIX) + "[0-9a-f]{12}", folder.name)
+            is_ours = re.fullmatch(re.escape(prefix) + "[0-9a-f]{12}", folder.name)
             if is_ours and any(folder.iterdir()) and _lock(folder, locks):
                 shutil.rmtree(folder)
 

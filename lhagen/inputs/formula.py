@@ -1,9 +1,9 @@
-"""Arithmetic in a run card. It is parsed into a tree and evaluated by walking that tree; nothing is executed."""
+"""Arithmetic that a user types. It is parsed into steps on a stack of numbers; nothing is executed."""
 
-import ast
 import math
 import re
 from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -13,90 +13,148 @@ from lhagen.arrays import RealArray
 from lhagen.errors import LhagenError, quoted, suggestion
 from lhagen.grids.text import number
 
+
+@dataclass(frozen=True)
+class _Operation:
+    function: Callable[..., Any]
+    arguments: int = 1
+
+
+_Step = float | str | _Operation  # a number or a name to put on the stack, or an operation on what is there
+
 # fmt: off
-FUNCTIONS: dict[str, Callable[[Any], Any]] = {
-    "sqrt": np.sqrt, "exp": np.exp, "log": np.log, "ln": np.log, "log10": np.log10, "abs": np.abs,
-    "sin": np.sin, "cos": np.cos, "tan": np.tan, "gamma": np.vectorize(math.gamma, otypes=[float]),
+FUNCTIONS = {
+    "sqrt": _Operation(np.sqrt), "exp": _Operation(np.exp), "log": _Operation(np.log), "ln": _Operation(np.log),
+    "log10": _Operation(np.log10), "abs": _Operation(np.abs), "sin": _Operation(np.sin), "cos": _Operation(np.cos),
+    "tan": _Operation(np.tan), "gamma": _Operation(np.vectorize(math.gamma, otypes=[float])),
+    "pow": _Operation(np.power, 2),
 }
-_OPERATORS: dict[type, Callable[..., Any]] = {
-    ast.Add: np.add, ast.Sub: np.subtract, ast.Mult: np.multiply, ast.Div: np.divide, ast.Pow: np.power,
-    ast.USub: np.negative, ast.UAdd: np.positive,
-}
+_BINARY = {"+": np.add, "-": np.subtract, "*": np.multiply, "/": np.divide, "^": np.power}
+_LOOKALIKES = str.maketrans({"−": "-", "–": "-", "×": "*", "·": "*", "⋅": "*", "∗": "*", "π": "pi"})
 # fmt: on
-_TOKEN = re.compile(r"((?:\d+\.?\d*|\.\d+)(?:[eEdD][+-]?\d+)?)|([^\W\d]\w*)|(\*\*|[-+*/^()])|(\S)")
+_BRACKETS = {"(": ")", "{": "}", "[": "]"}
+_DEEPEST = 200
+_TOKEN = re.compile(r"((?:\d+\.?\d*|\.\d+)(?:[eEdD][+-]?\d+)?)|([^\W\d]\w*)|(\*\*|[-+*/^(){}\[\],])|(\S)")
+_MISPLACED = "an operator or a bracket is missing or misplaced (write products with *)"
 
 
 class Formula:
-    """One formula in `names`; `place` begins its error messages."""
+    """One formula in `names`, of which it `uses` some; `place` begins its error messages."""
 
     def __init__(self, text: str, names: Collection[str], place: str) -> None:
-        self.text, self._place = text, place
+        self.text = text
         if len(text) > limits.FORMULA_CHARACTERS:
             raise LhagenError(f"{place} is longer than lhagen's limit of {limits.FORMULA_CHARACTERS} characters.")
-        self._words: list[str] = []
-        try:
-            self._tree = ast.parse(" ".join(self._token(*match) for match in _TOKEN.findall(text)), mode="eval").body
-            self.uses = self._check(self._tree, names)
-        except SyntaxError as error:
-            if "too many nested" in error.msg:
-                raise self._error("it is nested past the limit") from None
-            raise self._error("an operator or a bracket is missing or misplaced (write products with *)") from None
-        except (RecursionError, MemoryError):
-            raise self._error("it is nested past the limit") from None
+        self._steps = _Parser(text, names, place).steps()
+        self.uses = {step for step in self._steps if isinstance(step, str)}
 
     def __call__(self, values: Mapping[str, RealArray]) -> RealArray:
         """The result may hold NaN or infinity."""
+        stack: list[Any] = []
         try:
             with np.errstate(all="ignore"):
-                return np.asarray(self._value(self._tree, values), float)
+                for step in self._steps:
+                    if isinstance(step, _Operation):
+                        stack[-step.arguments :] = [step.function(*stack[-step.arguments :])]
+                    else:
+                        stack.append(values[step] if isinstance(step, str) else step)
         except (ValueError, OverflowError):
             return np.array(np.nan)
+        return np.asarray(stack[0], float)
+
+
+class _Parser:
+    """Python's precedence: powers bind tightest and from the right, then signs, then products, then sums."""
+
+    def __init__(self, text: str, names: Collection[str], place: str) -> None:
+        self._text, self._names, self._place = text, names, place
+        spelled = text.translate(_LOOKALIKES if "π" not in names else _LOOKALIKES | {ord("π"): "π"})
+        self._tokens = [self._token(*match) for match in _TOKEN.findall(spelled)][::-1]
+        self._steps: list[_Step] = []
+
+    def steps(self) -> list[_Step]:
+        self._sum(0)
+        if self._tokens:
+            raise self._error(_MISPLACED)
+        return self._steps
 
     def _error(self, cause: str, hint: str = "") -> LhagenError:
-        return LhagenError(f"{self._place}: the formula {quoted(self.text)} is not arithmetic: {cause}.{hint}")
+        return LhagenError(f"{self._place}: the formula {quoted(self._text)} is not arithmetic: {cause}.{hint}")
 
-    def _token(self, digits: str, word: str, operator: str, other: str) -> str:
-        """Python's spelling of a token. Words get neutral names, so that `lambda` is as good as any."""
-        if word:
-            self._words.append(word)
-            return f"w{len(self._words) - 1}"
-        if other or (digits and number(digits) is None):
+    def _token(self, digits: str, word: str, operator: str, other: str) -> float | str:
+        if word or operator:
+            return word or operator.replace("**", "^")
+        if (value := number(digits)) is None:
             raise self._error(f"{quoted(other or digits)} is not allowed, only numbers, names, + - * / ** ^ and ( )")
-        return operator.replace("^", "**") or repr(number(digits))
+        return value
 
-    def _word(self, node: ast.Name) -> str:
-        return self._words[int(node.id[1:])]
+    def _take(self, *wanted: str) -> str | None:
+        """The next token, if it is one of these."""
+        return str(self._tokens.pop()) if self._tokens and self._tokens[-1] in wanted else None
 
-    def _check(self, node: ast.expr, names: Collection[str]) -> set[str]:
-        """The names that a tree uses, if it is all arithmetic."""
-        match node:
-            case ast.Constant():
-                return set()
-            case ast.UnaryOp():
-                return self._check(node.operand, names)
-            case ast.BinOp() if type(node.op) in _OPERATORS:
-                return self._check(node.left, names) | self._check(node.right, names)
-            case ast.Name():
-                word = self._word(node)
-                alike = [word] if word in names else [name for name in names if name.lower() == word.lower()]
-                if len(alike) != 1 and word.lower() != "pi":
-                    raise self._error(f"'{word}' is not x or a name defined above", suggestion(word, names))
-                self._words[int(node.id[1:])] = alike[0] if alike else "pi"
-                return set(alike)
-            case ast.Call(func=ast.Name() as function, args=[argument], keywords=[]):
-                if self._word(function).lower() not in FUNCTIONS:
-                    raise self._error(f"'{self._word(function)}' is not among the functions {', '.join(FUNCTIONS)}")
-                return self._check(argument, names)
-        raise self._error("an operator is missing or misplaced (write products with *)")
+    def _close(self, bracket: str) -> None:
+        if not self._take(_BRACKETS[bracket]):
+            raise self._error(_MISPLACED)
 
-    def _value(self, node: Any, values: Mapping[str, RealArray]) -> Any:
-        match node:
-            case ast.Constant():
-                return node.value
-            case ast.UnaryOp():
-                return _OPERATORS[type(node.op)](self._value(node.operand, values))
-            case ast.BinOp():
-                return _OPERATORS[type(node.op)](self._value(node.left, values), self._value(node.right, values))
-            case ast.Name():
-                return values.get(self._word(node), math.pi)
-        return FUNCTIONS[self._word(node.func).lower()](self._value(node.args[0], values))
+    def _sum(self, depth: int) -> None:
+        self._product(depth)
+        while operator := self._take("+", "-"):
+            self._product(depth)
+            self._steps.append(_Operation(_BINARY[operator], 2))
+
+    def _product(self, depth: int) -> None:
+        self._signed_power(depth)
+        while operator := self._take("*", "/"):
+            self._signed_power(depth)
+            self._steps.append(_Operation(_BINARY[operator], 2))
+
+    def _signed_power(self, depth: int) -> None:
+        if depth > _DEEPEST:
+            raise self._error(f"it is nested past the limit of {_DEEPEST} levels")
+        negative = False
+        while sign := self._take("+", "-"):
+            negative ^= sign == "-"
+        if bracket := self._take(*_BRACKETS):
+            self._sum(depth + 1)
+            self._close(bracket)
+        else:
+            self._operand(depth)
+        if self._take("^"):
+            self._signed_power(depth + 1)
+            self._steps.append(_Operation(np.power, 2))
+        if negative:
+            self._steps.append(_Operation(np.negative))
+
+    def _operand(self, depth: int) -> None:
+        token = self._tokens.pop() if self._tokens else ""
+        if isinstance(token, float):
+            self._steps.append(token)
+        elif not re.match(r"\w", token):
+            raise self._error(_MISPLACED)
+        elif bracket := self._take(*_BRACKETS):
+            self._call(token, bracket, depth)
+        else:
+            self._steps.append(self._named(token))
+
+    def _call(self, word: str, bracket: str, depth: int) -> None:
+        function = FUNCTIONS.get(word.lower())
+        if function is None:
+            hint = " Write products with *." if word in self._names else ""
+            raise self._error(f"'{word}' is not among the functions {', '.join(FUNCTIONS)}", hint)
+        count = 0
+        while not count or self._take(","):
+            self._sum(depth + 1)
+            count += 1
+        self._close(bracket)
+        if count != function.arguments:
+            raise self._error(f"{word} takes {'two arguments' if function.arguments == 2 else 'one argument'}")
+        self._steps.append(function)
+
+    def _named(self, word: str) -> _Step:
+        """A name in another letter case will do, if only one fits."""
+        alike = [word] if word in self._names else [name for name in self._names if name.lower() == word.lower()]
+        if len(alike) == 1:
+            return alike[0]
+        if word.lower() != "pi":
+            raise self._error(f"'{word}' is not x or a name defined above", suggestion(word, self._names))
+        return math.pi

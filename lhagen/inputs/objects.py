@@ -1,7 +1,7 @@
 """Python functions, and objects with LHAPDF's xfxQ, as sources."""
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import partial
 from typing import Any
@@ -9,35 +9,79 @@ from typing import Any
 import numpy as np
 
 from lhagen.arrays import RealArray
-from lhagen.errors import LhagenError
-from lhagen.grids import paths
-from lhagen.grids.metadata import KEYS, Metadata
+from lhagen.errors import LhagenError, warn
+from lhagen.grids import interpolation, paths, setfiles
+from lhagen.grids.metadata import Metadata
+from lhagen.grids.subgrid import Grid
 from lhagen.qcd.flavours import PIDS
 from lhagen.qcd.scheme import Scale
 
+# fmt: off
+_ENTRIES = (
+    "SetDesc", "SetType", "Authors", "Reference", "Particle", "FlavorScheme", "NumFlavors", "AlphaS_OrderQCD",
+    "AlphaS_MZ", "ThresholdCharm", "ThresholdBottom", "ThresholdTop",
+)
+# fmt: on
 
-def function_sampler(function: Callable[[int, Any], Any], name: str) -> Callable[[RealArray, Scale], RealArray]:
-    return lambda x, _: np.stack([_column(partial(function, pid), x, f"{name}({pid}, x)") for pid in PIDS], axis=1)
+
+def function_sampler(function: Callable[[int, Any], Any], name: str) -> Callable[..., RealArray]:
+    def sample(x: RealArray, _: Scale, pids: Sequence[int] = PIDS) -> RealArray:
+        return np.stack([_column(partial(function, pid), x, f"{name}({pid}, x)") for pid in pids], axis=1)
+
+    return sample
 
 
-def object_sampler(pdf: Any) -> Callable[[RealArray, Scale], RealArray]:
-    def sample(x: RealArray, scale: Scale) -> RealArray:
-        xf = np.zeros((len(x), len(PIDS)))
-        for pid in _flavours(pdf):
-            call = partial(lambda pid, at: pdf.xfxQ(pid, at, scale.q), pid)
-            xf[:, PIDS.index(pid)] = _column(call, x, f"xfxQ({pid}, x, {scale.q:g})")
+def object_sampler(pdf: Any) -> Callable[..., RealArray]:
+    def sample(x: RealArray, scale: Scale, pids: Sequence[int] = PIDS) -> RealArray:
+        xf, listed = np.zeros((len(x), len(pids))), _listed_flavours(pdf)
+        for place, pid in enumerate(pids):
+            if listed is None or pid in listed:
+                call = partial(lambda pid, at: pdf.xfxQ(pid, at, scale.q), pid)
+                xf[:, place] = _column(call, x, f"xfxQ({pid}, x, {scale.q:g})")
         return xf
 
     return sample
 
 
+def partons(pdf: Any) -> tuple[int, ...]:
+    """The thirteen partons, and any others that an object lists."""
+    return tuple(dict.fromkeys([*PIDS, *(_listed_flavours(pdf) or ())]))
+
+
 def lhapdf_file(pdf: Any) -> str | None:
-    """The .dat file behind a real lhapdf.PDF. Its own knots are a better input than samples of their interpolation."""
+    """The .dat file behind a real lhapdf.PDF. Its own knots are a better input than samples of their interpolation.
+
+    The object knows only its set's name, and the search path or the files may have changed since it was made.
+    """
     if "lhapdf" not in type(pdf).__module__.split("."):
         return None
     name = pdf.set().name
-    files = (folder / name / f"{name}_{pdf.memberID:04d}.dat" for folder in paths.search_path())
-    return next((str(file) for file in files if os.path.isfile(file)), None)
+    for folder in dict.fromkeys([*paths.search_path(), *paths.other_folders()]):
+        file = folder / name / f"{name}_{pdf.memberID:04d}.dat"
+        with suppress(LhagenError):
+            if os.path.isfile(file) and _is_behind(setfiles.find(file).read(pdf.memberID), pdf):
+                return str(file)
+    warn(
+        f"No file of {name} on LHAPDF's search path holds what this object returns, so lhagen samples its "
+        "interpolation, which is less accurate. Give the set's folder instead."
+    )
+    return None
+
+
+def _is_behind(grid: Grid, pdf: Any) -> bool:
+    """Whether an object gives a table's values at knots, where every interpolator agrees, and states its theory."""
+    for subgrid in grid.subgrids:
+        x = subgrid.x[:-1][:: max(len(subgrid.x) // 8, 1)]
+        for q in subgrid.q[[1, -2]] if len(subgrid.q) > 2 else subgrid.q[:1]:
+            theirs = [[pdf.xfxQ(pid, one, float(q)) for pid in subgrid.pids] for one in x.tolist()]
+            ours = interpolation.xf(grid, subgrid.pids, x, np.full(len(x), q))
+            if not np.allclose(theirs, ours, rtol=1e-9, atol=1e-9):
+                return False
+    stated = metadata(pdf, "the object")
+    for key in ("OrderQCD", "MCharm", "MBottom", "MTop", "NumFlavors", "AlphaS_MZ", "AlphaS_OrderQCD"):
+        if grid.metadata.number(key) is not None and stated.number(key) not in (None, grid.metadata.number(key)):
+            return False
+    return True
 
 
 def metadata(pdf: Any, name: str) -> Metadata:
@@ -53,9 +97,9 @@ def metadata(pdf: Any, name: str) -> Metadata:
         "MTop": lambda: float(pdf.quarkMass(6)),
         "NumFlavors": lambda: max(abs(pid) for pid in _asked(pdf.flavors) if abs(pid) <= 6),
     }
-    for key in ("SetDesc", "Authors", "Reference", "Particle", "FlavorScheme", "NumFlavors", "AlphaS_OrderQCD"):
+    for key in _ENTRIES:
         with suppress(Exception):
-            values[KEYS[key.lower()]] = pdf.info().get_entry(key)
+            values[key] = pdf.info().get_entry(key)
     for key, question in questions.items():
         with suppress(Exception):
             values[key] = values.get(key) or question()
@@ -69,10 +113,10 @@ def _asked(attribute: Any) -> Any:
     return attribute() if callable(attribute) else attribute
 
 
-def _flavours(pdf: Any) -> list[int]:
+def _listed_flavours(pdf: Any) -> list[int] | None:
     with suppress(Exception):
-        return [pid or 21 for pid in _asked(pdf.flavors) if pid == 0 or pid in PIDS]
-    return list(PIDS)
+        return [int(pid) or 21 for pid in _asked(pdf.flavors)]
+    return None
 
 
 def _column(call: Callable[[Any], Any], x: RealArray, label: str) -> RealArray:

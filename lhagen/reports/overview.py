@@ -42,7 +42,8 @@ def _file_rows(files: SetFiles, member: int) -> Rows:
     grid, errors = files.read(member), ErrorType.of(files.info)
     members = counted(files.size, "member")
     if len(files.member_files) != files.size:
-        members += f", of which {ranges(sorted(files.member_files))} present"
+        present = sorted(files.member_files)
+        members += f"; the files here are of member{'s' * (len(present) > 1)} {ranges(present)}"
     if errors and files.size > 1:
         members += f"; {errors}" + (f" at {errors.confidence:g}% C.L." if errors.confidence else "")
     rows = [("Location", str(files.home)), ("Members", members), ("Columns", " ".join(map(name_of, grid.pids)))]

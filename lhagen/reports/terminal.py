@@ -1,7 +1,10 @@
 """Text for the terminal. Whatever comes from a set's files is printed as data, never as markup or control codes."""
 
+import math
 import re
+import shutil
 import sys
+import textwrap
 import threading
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -11,6 +14,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from lhagen.workers import Progress
 
+TO_COPY = "Load it"
 STYLES = {"error": "bold red", "warning": "yellow", "note": "dim", "FAIL": "bold red", "PASS": "bold green"}
 
 
@@ -24,35 +28,43 @@ def complain(kind: str, message: str) -> None:
 
 
 def show(heading: str, rows: Iterable[tuple[str, str]]) -> None:
-    """A heading over labelled lines. On a terminal they wrap and have colour; in a pipe each stays one line."""
+    """A heading over labelled lines. On a terminal they wrap and have colour; in a pipe each stays one line.
+
+    Lines wrap between words only. Those under the label TO_COPY are left whole, since they are pasted elsewhere.
+    """
     lines = [(printable(label), printable(text)) for label, text in rows]
+    width = max((len(label) for label, _ in lines), default=0)
     if not sys.stdout.isatty():
-        width = max((len(label) for label, _ in lines), default=0)
         print(printable(heading), *(f"  {label:{width}}  {text}" for label, text in lines), sep="\n")
         return
     from rich.console import Console
-    from rich.table import Table
     from rich.text import Text
 
-    table = Table(box=None, show_header=False, padding=(0, 0, 0, 2))
-    table.add_column(no_wrap=True)
-    table.add_column(overflow="fold")
-    for label, text in lines:
-        table.add_row(Text(label, STYLES.get(label.split(" ")[0], "bold")), Text(text))
-    console = Console()
+    console = Console(soft_wrap=True)
     console.print(Text(printable(heading), STYLES.get(heading[:4], "bold")))
-    console.print(table)
+    room, section = max(console.width - width - 4, 20), ""
+    for label, text in lines:
+        section = label or section
+        wrapped = textwrap.wrap(text, room, break_long_words=False, break_on_hyphens=False)
+        body = text if section == TO_COPY else f"\n{'':{width + 4}}".join(wrapped)
+        console.print(Text.assemble("  ", (f"{label:{width}}", STYLES.get(label.split(" ")[0], "bold")), "  ", body))
 
 
 def show_columns(heading: str, rows: Sequence[Sequence[str]]) -> None:
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    """A table whose first column holds labels. Columns that do not fit a terminal continue in a block below."""
+    label_width, *widths = (max(map(len, column)) for column in zip(*rows, strict=True))
+    room = shutil.get_terminal_size().columns - label_width - 2 if sys.stdout.isatty() else math.inf
+    blocks: list[list[int]] = [[]]
+    for column, width in enumerate(widths):
+        if blocks[-1] and sum(widths[other] + 2 for other in blocks[-1]) + width + 2 > room:
+            blocks.append([])
+        blocks[-1].append(column)
     print(printable(heading))
-    for label, *cells in rows:
-        print(
-            f"  {label:{widths[0]}}",
-            *(f"{cell:>{width}}" for cell, width in zip(cells, widths[1:], strict=True)),
-            sep="  ",
-        )
+    for block in blocks:
+        if block is not blocks[0]:
+            print()
+        for label, *cells in rows:
+            print(f"  {label:{label_width}}", *(f"{cells[at]:>{widths[at]}}" for at in block), sep="  ")
 
 
 @contextmanager
