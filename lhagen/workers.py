@@ -6,7 +6,7 @@ from concurrent.futures import CancelledError, Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from typing import TypeVar
 
-from threadpoolctl import threadpool_limits
+from lhagen import blas
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -57,5 +57,5 @@ def workers(jobs: int | None, progress: Progress = silent) -> Iterator[Workers]:
     """BLAS keeps to one thread meanwhile, so that cores are not oversubscribed and digits repeat."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     pool = Workers(ThreadPoolExecutor(jobs or min(cores, 8)), progress)
-    with threadpool_limits(1), pool.finishing():
+    with blas.one_thread, pool.finishing():
         yield pool

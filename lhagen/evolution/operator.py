@@ -1,117 +1,135 @@
-"""The evolution operator: from slices on given knots to values at given x and scales."""
+"""The evolution operator: from slices on given knots to values at given x and scales.
+
+The kernels of all channels and scales are combinations of a few dozen basis kernels. So an evolution has three steps:
+
+1. the slice is split into its *sources*, the combinations of partons that are not zero in it;
+2. each basis kernel is inverted on each source, which gives the *responses* at every x;
+3. a `Mixer` weights the responses for each scale, and returns to flavours.
+"""
 
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 
 import numpy as np
 
-from lhagen.arrays import RealArray
-from lhagen.errors import LhagenError
-from lhagen.laplace.compression import compress
-from lhagen.laplace.inversion import Inversion, Matrices
-from lhagen.qcd import flavours
-from lhagen.qcd.kernel import Kernel, kernel
+from lhagen.arrays import IntArray, RealArray
+from lhagen.evolution.kernel_table import KernelFunction, KernelTable, Request, tabulated
+from lhagen.evolution.mixing import Mixer
+from lhagen.laplace.inversion import Inversion, Matrices, lags_between
+from lhagen.qcd.kernel import kernel as dglap_kernel
 from lhagen.qcd.scheme import Scale
 from lhagen.qcd.theory import Theory
-from lhagen.splines import SplineSpace
 from lhagen.starts.slices import Slice
 
 BATCH = 4  # members in one matrix product; fixed, so that the digits do not depend on the number of workers
 MATRIX_BYTES = 2**30
-QUADRATURE_GOAL, QUADRATURE_LIMIT = 1e-10, 1e-7
+_SCATTERED_POINTS = 4096  # in one inversion
+_SCATTERED_ROWS = 256  # in one mixing
 
 
 class Operator:
     """Evolves slices like these, which share their scale and knots, to the ascending points `x` at every target.
 
-    The kernels of all targets are combinations of a few dozen. Only those are inverted, and for many members that
-    inversion is turned into matrices first. Asking for fewer `digits` saves time.
+    Asking for fewer `digits` saves time. So does `reuse`, the `table`s of earlier operators: one is taken if it is
+    of this theory and start, and holds all that is needed. `kernel` replaces the solution of the DGLAP equations.
     """
 
     def __init__(
-        self, theory: Theory, slices: Sequence[Slice], x: RealArray, targets: Sequence[Scale], digits: int = 17
+        self,
+        theory: Theory,
+        slices: Sequence[Slice],
+        x: RealArray,
+        targets: Sequence[Scale],
+        digits: int = 17,
+        kernel: KernelFunction = dglap_kernel,
+        reuse: Sequence[KernelTable] = (),
     ) -> None:
+        self.theory, self.x, self.targets = theory, x, targets
         first = slices[0]
-        self._shape = len(x), len(targets)
-        self._degree = first.degree
-        v = -np.log(x[x < 1][::-1])
-        present = np.any([(one.xf @ flavours.TO_COMBINATIONS.T).any(axis=0) for one in slices], axis=0)
-        self._sources = np.flatnonzero(present).tolist() if len(v) else []
-        if not self._sources:
-            return
-        self._inversion, k = _resolved_kernel(theory, first, v, targets, self._sources)
-        s = self._inversion.s
-        weights, self._basis = compress(k.values.reshape(-1, len(s)), s, max(10.0 ** -(digits + 4), 1e-14))
-        self._weights = _weights_by_destination(k, weights.reshape(len(k.values), len(targets), -1), self._sources)
-
+        self._knots, self._degree = first.v, first.space.degree
+        self._v = -np.log(x[x < 1][::-1])
         self._matrices: Matrices | None = None
-        size = 4 * len(v) * len(first.v) * len(self._basis)
-        if len(slices) * len(self._sources) > len(first.v) / 2 and size < MATRIX_BYTES:
-            self._matrices = self._inversion.matrices(self._basis, first.space)
-
-    def apply(self, slices: Sequence[Slice], pids: Sequence[int] = flavours.PIDS) -> Iterator[RealArray]:
-        """Yields xf[x, target, pid] for each slice. They must share one spline degree."""
-        if not self._sources:
-            yield from (np.zeros((*self._shape, len(pids))) for _ in slices)
+        self.table: KernelTable | None = None  # there is none if all values are zero
+        request = Request(theory, first.scale, sources_of(theory, slices), digits, kernel)
+        if not request.sources or not len(self._v):
             return
-        to_flavours = flavours.TO_FLAVOURS[[flavours.PIDS.index(pid) for pid in pids]][:, list(self._weights)]
+
+        lags = lags_between(first.v, self._v[0], self._v[-1])
+        usable = (table for table in reuse if table.request.includes(request) and table.serves(lags, targets))
+        self.table = next(usable, None) or tabulated(request, lags, targets)
+
+        # Matrices cost as much as inverting half a column for each knot, and then make every column cheap.
+        pay_off = len(slices) * len(request.sources) > len(first.v) / 2
+        triangle_bytes = 8 * len(self._v) * len(first.v) * len(self.table.basis) / 2
+        if pay_off and triangle_bytes < MATRIX_BYTES:
+            self._matrices = self._inversion(self._v).matrices(self.table.basis, first.space)
+
+    def apply(self, slices: Sequence[Slice], pids: Sequence[int] | None = None) -> Iterator[RealArray]:
+        """Yields xf[x, target, pid] for each slice, by default for all the theory's partons."""
+        pids = self.theory.pids if pids is None else tuple(pids)
+        if self.table is None:
+            yield from (np.zeros((len(self.x), len(self.targets), len(pids))) for _ in slices)
+        else:
+            yield from (self._mixer.flavours(responses, pids) for responses in self.responses(slices))
+
+    def responses(self, slices: Sequence[Slice]) -> Iterator[RealArray]:
+        """Yields the responses [x, source, r] of each slice. They must share one spline degree."""
+        assert self.table is not None
         for first in range(0, len(slices), BATCH):
             batch = slices[first : first + BATCH]
-            responses = self._responses(batch[0].space, np.stack([one.xf for one in batch], axis=1))
-            for member in range(len(batch)):
-                yield self._combined(responses[::-1, member], to_flavours)
+            space, coefficients = batch[0].space, self._coefficients(batch)
+            if self._matrices and space.degree == self._degree:
+                by_v = self._matrices.invert(coefficients)
+            else:
+                by_v = self._inversion(self._v).invert(self.table.basis, space, coefficients)
+            for own in np.split(by_v, len(batch), axis=1):
+                by_x = np.empty((len(self.x), *own.shape[1:]))
+                by_x[: len(own)], by_x[len(own) :] = own[::-1], 0  # all vanishes at x = 1
+                yield by_x
 
-    def _responses(self, space: SplineSpace, xf: RealArray) -> RealArray:
-        """Each basis kernel applied to each source combination of xf[knot, member, flavour]: [v, member, source, r]."""
-        coefficients = space.fit((xf @ flavours.TO_COMBINATIONS[self._sources].T).reshape(len(xf), -1))
-        if self._matrices and space.degree == self._degree:
-            responses = self._matrices.invert(coefficients)
-        else:
-            responses = self._inversion.invert(self._basis, space, coefficients)
-        return responses.reshape(len(responses), xf.shape[1], len(self._sources), -1)
+    def mixer(self, targets: Sequence[Scale]) -> Mixer:
+        """Turns responses into values at some of the targets, for callers that cannot hold all of them at once."""
+        assert self.table is not None
+        return Mixer(self.table, self.table.sampling.weights(targets))
 
-    def _combined(self, responses: RealArray, to_flavours: RealArray) -> RealArray:
-        responses = np.ascontiguousarray(responses)
-        xf = np.empty((*self._shape, len(to_flavours)))
-        xf[len(responses) :] = 0  # x = 1
-        rows = max(16, 2**13 // self._shape[1])  # so that the combinations stay in the cache
-        for first in range(0, len(responses), rows):
-            part = responses[first : first + rows]
-            combinations = np.empty((len(self._weights), len(part), self._shape[1]))
-            for out, (sources, weights) in zip(combinations, self._weights.values(), strict=True):
-                np.matmul(part[:, sources].reshape(len(part), -1), weights, out=out)
-            flat = xf[first : first + len(part)].reshape(-1, len(to_flavours))
-            np.matmul(combinations.reshape(len(combinations), -1).T, to_flavours.T, out=flat)
+    def at_points(self, one: Slice, ix: IntArray, itarget: IntArray) -> RealArray:
+        """xf[point, flavour] at the points (x[ix], targets[itarget]), without the rest of the mesh."""
+        xf = np.zeros((len(ix), len(self.theory.pids)))
+        if self.table is None:
+            return xf
+        sampling, coefficients = self.table.sampling, self._coefficients([one])
+        at_samples = Mixer(self.table, np.eye(len(sampling.scales)))
+        to_flavours = at_samples.to_flavours(self.theory.pids)
+        inside = np.flatnonzero(self.x[ix] < 1)
+        by_v = inside[np.argsort(-ix[inside], kind="stable")]
+        for points in _chunks(by_v, _SCATTERED_POINTS):
+            responses = self._inversion(-np.log(self.x[ix[points]])).invert(self.table.basis, one.space, coefficients)
+            weights = sampling.weights([self.targets[place] for place in itarget[points].tolist()])
+            for rows in _chunks(np.arange(len(points)), _SCATTERED_ROWS):
+                combinations = np.einsum("cps,ps->pc", at_samples.combinations(responses[rows]), weights[rows])
+                xf[points[rows]] = combinations @ to_flavours.T
         return xf
 
+    @cached_property
+    def _mixer(self) -> Mixer:
+        return self.mixer(self.targets)
 
-def _resolved_kernel(
-    theory: Theory, start: Slice, v: RealArray, targets: Sequence[Scale], sources: list[int]
-) -> tuple[Inversion, Kernel]:
-    """The kernel on contours fine enough for it. A path too long for double precision is refused."""
-    previous = np.inf
-    for fineness in (1, 2, 4):
-        inversion = Inversion(start.v, v, fineness)
-        with np.errstate(over="ignore", invalid="ignore"):
-            k = kernel(theory, start.scale, targets, inversion.s, sources)
-            error = inversion.quadrature_error(k.values.reshape(-1, len(inversion.s)))
-        if error < QUADRATURE_GOAL or not error < previous / 10:
-            break
-        previous = error
-    if not (error < QUADRATURE_LIMIT and np.isfinite(k.values).all()):
-        qs = [start.scale.q, *(target.q for target in targets)]
-        raise LhagenError(
-            f"The inversion loses its accuracy between Q = {min(qs):.4g} and {max(qs):.4g} GeV, where the coupling "
-            f"reaches {theory.coupling.alphas(theory.scheme.above(min(qs))):.3g}. Choose a narrower range of Q."
-        )
-    return inversion, k
+    def _inversion(self, v: RealArray) -> Inversion:
+        assert self.table is not None
+        return Inversion(self._knots, v, contours=self.table.contours)
+
+    def _coefficients(self, slices: Sequence[Slice]) -> RealArray:
+        """The splines [basis function, slice · source] through the sources of each slice."""
+        assert self.table is not None
+        to_sources = self.theory.basis.to_combinations[list(self.table.request.sources)]
+        return slices[0].space.fit(np.concatenate([one.xf @ to_sources.T for one in slices], axis=1))
 
 
-def _weights_by_destination(k: Kernel, weights: RealArray, sources: list[int]) -> dict[int, tuple[slice, RealArray]]:
-    """For each combination that receives something: the run of sources that feed it, and weights [source·r, target]."""
-    result = {}
-    for destination in sorted({to for to, _, _ in k.links}):
-        channels = {sources.index(source): channel for to, source, channel in k.links if to == destination}
-        run = range(min(channels), max(channels) + 1)
-        blocks = [weights[channels[place]].T if place in channels else 0 * weights[0].T for place in run]
-        result[destination] = slice(run.start, run.stop), np.concatenate(blocks)
-    return result
+def sources_of(theory: Theory, slices: Sequence[Slice]) -> tuple[int, ...]:
+    """The combinations that are not zero in all of these slices."""
+    present = np.any([(one.xf @ theory.basis.to_combinations.T).any(axis=0) for one in slices], axis=0)
+    return tuple(np.flatnonzero(present).tolist())
+
+
+def _chunks(places: IntArray, size: int) -> list[IntArray]:
+    return [places[first : first + size] for first in range(0, len(places), size)]

@@ -1,10 +1,12 @@
 """Estimates the error that comes from the source: its finite number of knots, and its printed digits."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from lhagen.arrays import RealArray
+from lhagen.evolution.kernel_table import KernelTable
 from lhagen.evolution.operator import Operator
 from lhagen.grids import deviation
 from lhagen.grids.subgrid import last_digit
@@ -12,6 +14,7 @@ from lhagen.qcd.scheme import Scale
 from lhagen.starts.initial import InitialCondition
 
 TRIALS = 4
+DIGITS = 7  # of the kernel, whose own error is the same in every trial
 
 
 @dataclass(frozen=True)
@@ -22,13 +25,15 @@ class SourceError:
     digits: RealArray
 
 
-def source_error(start: InitialCondition, x: RealArray, targets: list[Scale]) -> SourceError:
+def source_error(
+    start: InitialCondition, x: RealArray, targets: list[Scale], reuse: Sequence[KernelTable] = ()
+) -> SourceError:
     """Evolves the slice again under other splines, and with its last digit rounded at random.
 
     A spline of higher degree is the better judge, unless it rings; then one of lower degree is nearer.
     """
     one = start.slice
-    operator = Operator(start.theory, [one], x, targets, digits=10)
+    operator = Operator(start.theory, [one], x, targets, digits=DIGITS, reuse=reuse)
     values, degree = next(operator.apply([one])), one.space.degree
     degrees = [other for other in (degree - 2, degree + 2) if 0 < other < len(one.v)]
     changes = [np.abs(next(operator.apply([replace(one, degree=other)])) - values) for other in degrees]
@@ -41,11 +46,12 @@ def source_error(start: InitialCondition, x: RealArray, targets: list[Scale]) ->
 
 
 def worst_source_error(
-    start: InitialCondition, x: RealArray, targets: list[Scale], x_max: float
+    start: InitialCondition, x: RealArray, targets: list[Scale], x_max: float, reuse: Sequence[KernelTable] = ()
 ) -> tuple[float, float]:
     """The largest error for x ≤ x_max, and its x. It is smooth in Q, so a few of the targets are enough."""
     x = x[x <= max(x_max, x[0])]
     ordered = sorted(targets)
-    error = source_error(start, x, list(dict.fromkeys([*ordered[:: len(ordered) // 3 + 1], ordered[-1]])))
+    few = list(dict.fromkeys([*ordered[:: len(ordered) // 3 + 1], ordered[-1]]))
+    error = source_error(start, x, few, reuse)
     by_x = (error.knots + error.digits).max(axis=(1, 2))
     return float(by_x.max()), float(x[by_x.argmax()])

@@ -2,20 +2,25 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from lhagen.arrays import RealArray
+from lhagen.evolution.kernel_table import KernelTable
+from lhagen.evolution.mixing import Mixer
 from lhagen.evolution.operator import Operator
 from lhagen.generation.layout import Layout
 from lhagen.grids import deviation, interpolation, knots
 from lhagen.grids.subgrid import last_digit
+from lhagen.qcd.scheme import Scale
 from lhagen.starts.initial import InitialCondition
 
 LARGEST_X = 0.8
 QUARTERS = (0.25, 0.5, 0.75)
 MARGIN = 1.08  # a cubic error that vanishes at both knots peaks up to 6% above its values at the quarters
-_ROWS = 32
+_DIGITS = 7  # to which the true values are computed
+_TILE_X, _TILE_Q = 48, 128
 
 
 @dataclass(frozen=True)
@@ -36,42 +41,81 @@ class GriddingError:
 
 
 class Gauge:
-    """Evolves starts with one `key` to the quarters of every cell, and more finely where each subgrid begins."""
+    """Evolves starts with one `key` to the quarters of every cell, and more finely where each subgrid begins.
 
-    def __init__(self, starts: Sequence[InitialCondition], layout: Layout, digits: int) -> None:
+    Those are sixteen times as many points as the grid has, so they are compared a tile at a time.
+    """
+
+    def __init__(
+        self, starts: Sequence[InitialCondition], layout: Layout, digits: int, reuse: Sequence[KernelTable] = ()
+    ) -> None:
         self._layout, self._digits = layout, digits
         x = np.union1d(knots.subdivided(layout.x, QUARTERS), [LARGEST_X])
         q = {
             nf: np.union1d(knots.subdivided(block, QUARTERS), knots.subdivided(block[:2], (1 / 32, 1 / 8)))
             for nf, block in layout.q.items()
         }
-        self._fine = Layout(x[(x <= LARGEST_X) | np.isin(x, layout.x)], q)
+        self._fine = fine = Layout(x[(x <= LARGEST_X) | np.isin(x, layout.x)], q)
+        self._x = fine.x[fine.x <= LARGEST_X]
+        self._x_knots = np.searchsorted(fine.x, layout.x)
+        self._x_runs = _runs(layout.x, self._x, _TILE_X)
         slices = [start.slice for start in starts]
-        self._operator = Operator(starts[0].theory, slices, self._fine.x, self._fine.scales, digits=7)
+        self._operator = Operator(starts[0].theory, slices, fine.x, fine.scales, digits=_DIGITS, reuse=reuse)
 
     def measure(self, starts: Sequence[InitialCondition]) -> list[GriddingError]:
-        return [self._compared(truth) for truth in self._operator.apply([start.slice for start in starts])]
+        if self._operator.table is None:
+            return [self._compared(None) for _ in starts]
+        return [self._compared(responses) for responses in self._operator.responses([one.slice for one in starts])]
 
-    def _compared(self, truth: RealArray) -> GriddingError:
-        layout, fine = self._layout, self._fine
-        x = fine.x[fine.x <= LARGEST_X]
-        x_knots, across_x = np.searchsorted(fine.x, layout.x), interpolation.matrix(layout.x, x)
-        worst, along_x, along_q = (0.0, float(x[0]), fine.scales[0].q), np.zeros((2, len(x))), {}
-        for (nf, block), subgrid in zip(layout.q.items(), fine.subgrids(truth, ()), strict=True):
-            q_knots, across_q = np.searchsorted(subgrid.q, block), interpolation.matrix(block**2, subgrid.q**2)
-            table = _printed(subgrid.xf[x_knots[:, None], q_knots], self._digits)
-            at_q_knots = np.tensordot(across_x, table, axes=1)
-            errors = np.zeros((len(x), len(subgrid.q)))
-            for first in range(0, len(x), _ROWS):
-                rows = slice(first, min(first + _ROWS + 1, len(x)))
-                found = _deviations(across_q @ at_q_knots[rows], subgrid.xf[rows])
-                errors[rows] = np.maximum(errors[rows], found)
+    def _compared(self, responses: RealArray | None) -> GriddingError:
+        layout, x = self._layout, self._x
+        x_knots = self._x_knots[self._x_knots < len(x)]
+        worst, along_x, along_q = (0.0, float(x[0]), float(self._fine.scales[0].q)), np.zeros((2, len(x))), {}
+        for nf, block in layout.q.items():
+            q = self._fine.q[nf]
+            errors = np.zeros((len(x), len(q))) if responses is None else self._in_subgrid(responses, nf)
             ix, iq = np.unravel_index(errors.argmax(), errors.shape)
-            worst = max(worst, (float(errors[ix, iq]), float(x[ix]), float(subgrid.q[iq])))
-            along_x = np.maximum(along_x, [errors[:, q_knots].max(axis=1), errors.max(axis=1)])
-            by_q = np.array([errors[x_knots[x_knots < len(x)]].max(axis=0), errors.max(axis=0)])
-            along_q[nf] = _by_cell(by_q, subgrid.q, block)
+            worst = max(worst, (float(errors[ix, iq]), float(x[ix]), float(q[iq])))
+            on_q_knots = errors[:, np.searchsorted(q, block)]
+            along_x = np.maximum(along_x, [on_q_knots.max(axis=1), errors.max(axis=1)])
+            along_q[nf] = _by_cell(np.array([errors[x_knots].max(axis=0), errors.max(axis=0)]), q, block)
         return GriddingError(MARGIN * worst[0], *worst[1:], _by_cell(along_x, x, layout.x), along_q)
+
+    def _in_subgrid(self, responses: RealArray, nf: int) -> RealArray:
+        """The largest deviation over flavours, [x, q], at the fine points of one subgrid."""
+        block, q = self._layout.q[nf], self._fine.q[nf]
+        errors, on_x_knots = np.zeros((len(self._x), len(q))), responses[self._x_knots]
+        for in_q in _runs(block**2, q**2, _TILE_Q):
+            table = _printed(self._mixer(block[in_q.knots], nf).by_flavour(on_x_knots), self._digits)
+            mixer = self._mixer(q[in_q.points], nf)
+            for in_x in self._x_runs:
+                read = in_x.weights @ table[:, in_x.knots] @ in_q.weights.T
+                tile = errors[in_x.points, in_q.points]
+                np.maximum(tile, _deviations(read, mixer.by_flavour(responses[in_x.points])), out=tile)
+        return errors
+
+    def _mixer(self, q: RealArray, nf: int) -> Mixer:
+        return self._operator.mixer([Scale(one, nf) for one in q.tolist()])
+
+
+class _Run(NamedTuple):
+    """Some points along one axis, the knots that LHAPDF draws on for them, and its weights [point, knot]."""
+
+    points: slice
+    knots: slice
+    weights: RealArray
+
+
+def _runs(axis_knots: RealArray, at: RealArray, size: int) -> list[_Run]:
+    """Each run ends on the first point of the next, so that no change of sign is missed."""
+    runs = []
+    for first in range(0, max(len(at) - 1, 1), size):
+        points = slice(first, min(first + size + 1, len(at)))
+        weights = interpolation.matrix(axis_knots, at[points])
+        used = np.flatnonzero(weights.any(axis=0))
+        drawn_on = slice(used[0], used[-1] + 1)
+        runs.append(_Run(points, drawn_on, weights[:, drawn_on].copy()))
+    return runs
 
 
 def _printed(values: RealArray, digits: int) -> RealArray:
@@ -79,25 +123,30 @@ def _printed(values: RealArray, digits: int) -> RealArray:
     return np.rint(values / unit) * unit
 
 
-def _deviations(values: RealArray, truth: RealArray) -> RealArray:
-    """The largest deviation over flavours, [x, q]. Where a flavour changes sign between two points, only the floor is
-    left of the measure's scale, so the deviation peaks there."""
-    error, size, floor = np.abs(values - truth), np.abs(truth), deviation.floor(truth)
-    ratios = error / (size + floor)
-    result = ratios[..., 0].copy()
-    for column in range(1, ratios.shape[-1]):  # several times faster than a maximum over the short last axis
-        np.maximum(result, ratios[..., column], out=result)
-    if truth.min() < 0:
-        for axis, step in enumerate(((1, 0), (0, 1))):
-            lower, upper = np.delete(truth, -1, axis), np.delete(truth, 0, axis)
-            ix, iq, flavour = np.nonzero(lower * upper < 0)
-            here, there = (ix, iq, flavour), (ix + step[0], iq + step[1], flavour)
-            t = size[here] / (size[here] + size[there])
-            least = (1 - t) * floor[ix, iq, 0] + t * floor[there[0], there[1], 0]
-            least -= deviation.FLOOR * ((1 - t) * size[here] + t * size[there])
-            peak = ((1 - t) * error[here] + t * error[there]) / np.maximum(least, floor[ix, iq, 0] / 10)
-            nearer = np.where(t < 0.5, here[:2], there[:2])
-            np.maximum.at(result, tuple(nearer), peak)
+def _deviations(read: RealArray, truth: RealArray) -> RealArray:
+    """The largest deviation over flavours, [x, q], of values [flavour, x, q].
+
+    Where a flavour changes sign between two points, only the floor is left of the measure's scale, so the deviation
+    peaks there.
+    """
+    error, size = np.abs(read - truth), np.abs(truth)
+    floor = deviation.FLOOR * size.sum(axis=0) + 1e-300
+    result = (error / (size + floor)).max(axis=0)
+    if truth.min() >= 0:
+        return result
+    negative, columns = truth < 0, truth.shape[2]
+    error, size, floor, peaks = error.ravel(), size.ravel(), floor.ravel(), result.ravel()
+    across_x, across_q = np.zeros((2, *truth.shape), bool)
+    across_x[:, :-1], across_q[..., :-1] = negative[:, :-1] != negative[:, 1:], negative[..., :-1] != negative[..., 1:]
+    for changes, step in ((across_x, columns), (across_q, 1)):
+        here = np.flatnonzero(changes)
+        here = here[(size[here] > 0) & (size[here + step] > 0)]
+        there, point = here + step, here % len(floor)
+        t = size[here] / (size[here] + size[there])  # how far along the flavour vanishes
+        floor_at_zero = (1 - t) * floor[point] + t * floor[point + step]
+        floor_at_zero -= deviation.FLOOR * ((1 - t) * size[here] + t * size[there])
+        peak = ((1 - t) * error[here] + t * error[there]) / np.maximum(floor_at_zero, floor[point] / 10)
+        np.maximum.at(peaks, np.where(t < 0.5, point, point + step), peak)
     return result
 
 

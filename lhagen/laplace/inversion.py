@@ -6,131 +6,185 @@ inverted on one hyperbola. The near part is Σ_p F⁽ᵖ⁾(v_j) L⁻¹[k/s^(p+1
 zero lag.
 """
 
+from collections.abc import Iterator
+from typing import NamedTuple
+
 import numpy as np
 
-from lhagen.arrays import ComplexArray, RealArray
-from lhagen.laplace.contour import LEAST_VERTEX, band_contour, band_of, hyperbola
+from lhagen.arrays import ComplexArray, IntArray, RealArray
+from lhagen.laplace.contour import LEAST_VERTEX, Contours, Lags, band_of
 from lhagen.laplace.pieces import piece_transforms
 from lhagen.splines import SplineSpace
 
 ROWS = 32  # targets in one block of the result
+_INTERVALS = 48  # whose transforms are computed together
+_PRODUCT_ROWS = 256  # of one matrix product in the far part, which then stays in the cache
+
+
+class Block(NamedTuple):
+    """The result [target, column, kernel] for some targets, without the last columns if they are still zero there."""
+
+    rows: slice
+    values: RealArray
+
+
+def lags_between(v: RealArray, first: float, last: float) -> Lags:
+    """The lags that occur for any targets from `first` to `last`, on the knots `v`."""
+    lowest, highest = _intervals(v, np.array([first, last]))
+    h = np.diff(v)[max(lowest - 1, 0) : highest + 1]
+    shortest = min(h.min() / 2, first) if lowest == 0 else h.min() / 2
+    return Lags(float(shortest), float(1.5 * h.max()), float(last))
+
+
+def _intervals(v: RealArray, targets: RealArray) -> IntArray:
+    return np.clip(np.searchsorted(v, targets) - 1, 0, len(v) - 2)
 
 
 class Inversion:
     """Inverts at the ascending `targets`, all in (0, v[-1]], for splines on the knots `v`, which start at 0.
 
     Kernels are given by their values on `self.s`, with axes [kernel, s]. They must be real on the real axis and
-    singular only near its negative half. `fineness` divides the step of the quadrature, and no contour crosses
-    the real axis below `least_vertex`.
+    singular only near its negative half; `guard` checks that. Given `contours` must cover the `lags_between` the
+    targets. Otherwise they are made, with this `fineness` and `least_vertex`.
     """
 
-    def __init__(self, v: RealArray, targets: RealArray, fineness: int = 1, least_vertex: float = LEAST_VERTEX) -> None:
+    def __init__(
+        self,
+        v: RealArray,
+        targets: RealArray,
+        fineness: int = 1,
+        least_vertex: float = LEAST_VERTEX,
+        contours: Contours | None = None,
+    ) -> None:
         self.v, self.targets = v, targets
+        self.contours = contours or Contours.serving(lags_between(v, targets[0], targets[-1]), fineness, least_vertex)
+        self.s = self.contours.s
         h = np.diff(v)
-        self._inside = inside = np.clip(np.searchsorted(v, targets) - 1, 0, len(h) - 1)
-        self._start = np.where((targets - v[inside] < h[inside - 1] / 2) & (inside > 0), inside - 1, inside)
-        self._lag = targets - v[self._start]
+        self._inside = inside = _intervals(v, targets)
+        past_knot = targets - v[inside]
+        too_close = (past_knot < h[inside - 1] / 2) & (inside > 0)
+        self._split = inside - too_close
+        self._lag = targets - v[self._split]
         # The near zone may hold one knot. Only the top derivative jumps there, which a short lag makes negligible.
-        self._jump_lag = targets - v[inside]
-        self._jumps = (self._start < inside) & (self._jump_lag > 1e-4 * h[inside])
-
-        # A vertex closer to the kernel's essential singularity at s = 0 would make the sum cancel badly.
-        vertex = max(6 / targets[-1], least_vertex)
-        self._far = hyperbola(vertex, self._lag.min(), 0.045 / fineness)
-        bands = np.unique(band_of(np.concatenate([self._lag, self._jump_lag[self._jumps]])))
-        self._near = {band: band_contour(band, 0.07 / fineness, least_vertex) for band in bands}
-        self.s = np.concatenate([self._far.s, *(contour.s for contour in self._near.values())])
+        self._jump_lag = past_knot
+        self._jumps = too_close & (past_knot > 1e-4 * h[inside])
+        self._bands = np.clip(band_of(self._lag), min(self.contours.near), max(self.contours.near)).astype(int)
 
     def invert(self, kernels: ComplexArray, space: SplineSpace, coefficients: RealArray) -> RealArray:
         """The inverse transforms [target, column, kernel], for spline coefficients [basis, column]."""
         result = np.zeros((len(self.targets), coefficients.shape[1], len(kernels)))
-        for rows, block in self._blocks(kernels, space, coefficients):
-            result[rows, : block.shape[1]] = block
+        for block in self._blocks(kernels, space, coefficients):
+            result[block.rows, : block.values.shape[1]] = block.values
         return result
 
     def matrices(self, kernels: ComplexArray, space: SplineSpace) -> "Matrices":
         """The same map as real matrices, which is faster to apply to many columns."""
-        return Matrices(self._blocks(kernels, space, np.eye(len(self.v))))
+        return Matrices(list(self._blocks(kernels, space, np.eye(len(self.v)))))
 
-    def quadrature_error(self, kernels: ComplexArray) -> float:
-        """Estimated error of the far part, relative to the largest kernel's response to a unit step."""
-        s, weights = self._far.s, self._far.weights
-        lags = np.geomspace(min(self.targets[-1], max(self.targets[0], 0.2)), self.targets[-1], 8)
-        terms = weights / s * np.exp(lags[:, None] * s)
-        k = kernels[:, : len(s)]
-        whole, halved = (terms @ k.T).imag, (2 * terms[:, ::2] @ k[:, ::2].T).imag
-        size = np.abs(whole).max(axis=1) + 1e-300
-        # The rule converges faster than geometrically: against finer steps, its error stays below 2e-7 times the
-        # square of that with every other node, from mild kernels to those for which the step is too coarse.
-        truncation = 2e-7 * (np.abs(whole - halved).max(axis=1) / size) ** 2
-        rounding = 1e-16 * (np.abs(terms) @ np.abs(k).T).max(axis=1) / size
-        return float(np.max(truncation + rounding))
-
-    def _blocks(
-        self, kernels: ComplexArray, space: SplineSpace, coefficients: RealArray
-    ) -> list[tuple[slice, RealArray]]:
-        """Blocks [target, column, kernel] of the result, each without the columns that are still zero there."""
-        taylor = space.derivatives(coefficients, self.v[: self._inside[-1] + 1], space.degree + 1)
-        nonzero = taylor.any(axis=1)
-        firsts = nonzero.argmax(axis=1)
-        widths = np.maximum.accumulate(np.where(nonzero, np.arange(1, nonzero.shape[1] + 1), 1).max(axis=1))
-
-        s, h = self._far.s, np.diff(self.v)[: self._start[-1]]
-        pieces, decay = piece_transforms(h, s, space.degree), np.exp(h[:, None] * s)
-        far_kernels = _for_imaginary_part(kernels[:, : len(s)])
-        far_weights = self._far.weights * np.exp(self._lag[:, None] * s)
-        near = self._near_responses(kernels, space.degree)
-
-        blocks = []
-        phi = np.zeros((coefficients.shape[1], len(s)), complex)
-        j = 0
+    def _blocks(self, kernels: ComplexArray, space: SplineSpace, coefficients: RealArray) -> Iterator[Block]:
+        pieces = _Pieces(space.derivatives(coefficients, self.v[: self._inside[-1] + 1], space.degree + 1))
+        far_kernels = _for_imaginary_part(self.contours.on_far(kernels))
+        near_kernels = {band: self._near_kernels(kernels, band, space.degree) for band in set(self._bands.tolist())}
+        transforms = self._far_transforms(pieces)
         for first in range(0, len(self.targets), ROWS):
             rows = slice(first, first + ROWS)
-            start, inside = self._start[rows], self._inside[rows]
-            width = widths[inside[-1]]
-            jump = taylor[inside, -1:, :width] - taylor[start, -1:, :width]
-            block = np.concatenate([taylor[start, :, :width], jump], axis=1).transpose(0, 2, 1) @ near[rows]
-            for row, knot in enumerate(start):
-                while j < knot:
-                    phi[: widths[j]] *= decay[j]
-                    phi[firsts[j] : widths[j]] += taylor[j, :, firsts[j] : widths[j]].T @ pieces[j]
-                    j += 1
-                block[row] += (phi[:width] * far_weights[first + row]).view(float) @ far_kernels
-            blocks.append((rows, block))
-        return blocks
+            width = pieces.widths[self._inside[rows][-1]]
+            values = self._near_part(rows, pieces.taylor[..., :width], near_kernels)
+            self._add_far_part(values, self._lag[rows], transforms, far_kernels)
+            yield Block(rows, values)
 
-    def _near_responses(self, kernels: ComplexArray, degree: int) -> RealArray:
-        """L⁻¹[k/s^(p+1)] at each target's lag for p ≤ degree, then the jump's term: [target, term, kernel]."""
-        responses = np.zeros((len(self.targets), degree + 2, len(kernels)))
-        offset = len(self._far.s)
-        for band, contour in self._near.items():
-            s = contour.s
-            k = _for_imaginary_part(kernels[:, offset : offset + len(s)])
-            offset += len(s)
-            weights = contour.weights * (1 / s) ** np.arange(1, degree + 2)[:, None]
-            mine = band_of(self._lag) == band
-            responses[mine, :-1] = (weights * np.exp(self._lag[mine, None, None] * s)).view(float) @ k
-            mine = self._jumps & (band_of(np.where(self._jumps, self._jump_lag, 1)) == band)
-            responses[mine, -1] = (weights[-1] * np.exp(self._jump_lag[mine, None] * s)).view(float) @ k
-        return responses
+    def _near_kernels(self, kernels: ComplexArray, band: int, degree: int) -> RealArray:
+        """The real matrices [p, node, kernel] that turn e^(s u) on a band's contour into L⁻¹[k/s^(p+1)](u)."""
+        contour = self.contours.near[band]
+        weights = contour.weights * (1 / contour.s) ** np.arange(1, degree + 2)[:, None]
+        return _for_imaginary_part(weights[:, None] * self.contours.on_near(kernels, band))
+
+    def _near_part(self, rows: slice, taylor: RealArray, near_kernels: dict[int, RealArray]) -> RealArray:
+        bands, lag, jump_lag = self._bands[rows], self._lag[rows], self._jump_lag[rows]
+        orders, kernels = taylor.shape[1], near_kernels[bands[0]].shape[-1]
+        responses = np.zeros((len(lag), orders + 1, kernels))  # to each derivative, and then to the jump
+        for band in set(bands.tolist()):
+            s, mine = self.contours.near[band].s, bands == band
+            responses[mine, :-1] = (np.exp(lag[mine, None] * s).view(float) @ near_kernels[band]).swapaxes(0, 1)
+            mine &= self._jumps[rows]
+            responses[mine, -1] = np.exp(jump_lag[mine, None] * s).view(float) @ near_kernels[band][-1]
+        derivatives = taylor[self._split[rows]]
+        jump = taylor[self._inside[rows], -1:] - derivatives[:, -1:]
+        return np.concatenate([derivatives, jump], axis=1).swapaxes(1, 2) @ responses
+
+    def _add_far_part(
+        self, values: RealArray, lags: RealArray, transforms: Iterator[ComplexArray], far_kernels: RealArray
+    ) -> None:
+        """Adds to values[target, column, kernel], taking each target's φ from `transforms`."""
+        far, width = self.contours.far, values.shape[1]
+        nodes = far.needed(lags.min())
+        weights = far.weights[:nodes] * np.exp(lags[:, None] * far.s[:nodes])
+        together = max(1, _PRODUCT_ROWS // width)
+        terms = np.empty((min(together, len(lags)), width, nodes), complex)
+        for first in range(0, len(lags), together):
+            part = values[first : first + together]
+            for row in range(len(part)):
+                np.multiply(next(transforms)[:width, :nodes], weights[first + row], out=terms[row])
+            flat = terms[: len(part)].reshape(-1, nodes).view(float)
+            part += (flat @ far_kernels[: 2 * nodes]).reshape(part.shape)
+
+    def _far_transforms(self, pieces: "_Pieces") -> Iterator[ComplexArray]:
+        """φ[column, s] for each target in turn, in one array that is updated from knot to knot.
+
+        Nodes that no later target needs are left behind, with values that stay finite but mean nothing.
+        """
+        far, h, splits = self.contours.far, np.diff(self.v), self._split
+        later_lags = np.minimum.accumulate(self._lag[::-1])[::-1]
+        targets_at = np.bincount(splits).tolist()
+        phi = np.zeros((pieces.taylor.shape[2], len(far.s)), complex)
+        yield from [phi] * targets_at[0]
+        for first in range(0, splits[-1], _INTERVALS):
+            intervals = slice(first, min(first + _INTERVALS, splits[-1]))
+            nodes = far.needed(later_lags[np.searchsorted(splits, first + 1)])
+            transforms, decays = piece_transforms(h[intervals], far.s[:nodes], pieces.taylor.shape[1] - 1)
+            columns = pieces.columns(intervals)
+            gains = (pieces.taylor[intervals, :, columns].swapaxes(1, 2) @ transforms.view(float)).view(complex)
+            begun, growing = phi[: columns.stop, :nodes], phi[columns, :nodes]
+            for count, decay, gain in zip(targets_at[first + 1 :], decays, gains, strict=False):
+                begun *= decay
+                growing += gain
+                yield from [phi] * count
+
+
+class _Pieces:
+    """Splines as their derivatives `taylor[interval, order, column]` at the left end of each interval.
+
+    B-splines are zero on most intervals. Up to interval j, only the first `widths[j]` columns have begun.
+    """
+
+    def __init__(self, taylor: RealArray) -> None:
+        self.taylor = taylor
+        nonzero = taylor.any(axis=1)
+        self._firsts = nonzero.argmax(axis=1)
+        self.widths = np.maximum.accumulate(np.where(nonzero, np.arange(1, nonzero.shape[1] + 1), 1).max(axis=1))
+
+    def columns(self, intervals: slice) -> slice:
+        """The columns that are not zero on all of these intervals."""
+        return slice(self._firsts[intervals].min(), self.widths[intervals][-1])
 
 
 class Matrices:
     """An inversion as block-triangular real matrices that act on spline coefficients."""
 
-    def __init__(self, blocks: list[tuple[slice, RealArray]]) -> None:
+    def __init__(self, blocks: list[Block]) -> None:
         self._blocks = blocks
 
     def invert(self, coefficients: RealArray) -> RealArray:
         """The inverse transforms [target, column, kernel], for spline coefficients [basis, column]."""
         columns = np.ascontiguousarray(coefficients.T)
-        targets = sum(len(block) for _, block in self._blocks)
-        result = np.empty((targets, len(columns), self._blocks[0][1].shape[2]))
-        for rows, block in self._blocks:
-            np.matmul(columns[:, : block.shape[1]], block, out=result[rows])
+        targets = sum(len(block.values) for block in self._blocks)
+        result = np.empty((targets, len(columns), self._blocks[0].values.shape[2]))
+        for rows, values in self._blocks:
+            np.matmul(columns[:, : values.shape[1]], values, out=result[rows])
         return result
 
 
 def _for_imaginary_part(kernels: ComplexArray) -> RealArray:
-    """The real matrix R such that Im(z @ kernels.T) = z.view(float) @ R."""
-    return np.stack([kernels.imag.T, kernels.real.T], axis=1).reshape(-1, len(kernels))
+    """For kernels[..., kernel, s], the real matrices R such that Im(z @ kernels.T) = z.view(float) @ R."""
+    by_node = kernels.swapaxes(-1, -2)
+    return np.stack([by_node.imag, by_node.real], axis=-2).reshape(*kernels.shape[:-2], -1, kernels.shape[-2])

@@ -6,23 +6,39 @@ import numpy as np
 
 from lhagen.arrays import ComplexArray, RealArray
 
+_SERIES_BELOW = 3.0  # the recurrence in p is stable for |s h| above this
+_TERMS = 28
+_INVERSE_FACTORIALS = np.array([1 / factorial(k) for k in range(_TERMS + 20)])
 
-def piece_transforms(h: RealArray, s: ComplexArray, degree: int) -> ComplexArray:
-    """∫₀^h e^(s(h − w)) w^p/p! dw = h^(p+1) φ_(p+1)(s h), with axes [interval, p, s]."""
-    z = h[:, None] * s
-    small = np.abs(z) < 3
-    phi = np.empty((degree + 1, *z.shape), complex)
 
-    # φ_k = 1/k! + z φ_(k+1) is stable upward for large z and downward, from the series, for small z.
-    large = z[~small]
-    value = np.exp(large)
+def piece_transforms(h: RealArray, s: ComplexArray, degree: int) -> tuple[ComplexArray, ComplexArray]:
+    """∫₀^h e^(s(h − w)) w^p/p! dw with axes [interval, p, s], and e^(s h) with axes [interval, s].
+
+    The nodes must ascend in |s|. It is quickest for a few dozen intervals of like width.
+    """
+    if h.max() > 1e4 * h.min():  # the series would overflow
+        halves = [piece_transforms(part, s, degree) for part in np.array_split(h, 2)]
+        return np.concatenate([half[0] for half in halves]), np.concatenate([half[1] for half in halves])
+    all_small, some_small = np.searchsorted(np.abs(s), _SERIES_BELOW / np.array([h.max(), h.min()]))
+    decay = np.exp(h[:, None] * s)
+    pieces = np.empty((len(h), degree + 1, len(s)), complex)
+
+    # Integration by parts gives each p from the one before.
+    value, inverse = decay[:, all_small:], 1 / s[all_small:]
     for p in range(degree + 1):
-        value = (value - 1 / factorial(p)) / large
-        phi[p, ~small] = value
-    tiny = z[small]
-    value = np.zeros_like(tiny)
-    for k in range(degree + 28, 0, -1):
-        value = value * tiny + 1 / factorial(k)
-        if k <= degree + 1:
-            phi[k - 1, small] = value
-    return (phi * (h ** np.arange(1, degree + 2)[:, None])[:, :, None]).transpose(1, 0, 2)
+        value = (value - h[:, None] ** p * _INVERSE_FACTORIALS[p]) * inverse
+        pieces[:, p, all_small:] = value
+    is_small = h[:, None, None] * np.abs(s[:some_small]) < _SERIES_BELOW
+    is_small[..., :all_small] = True
+    np.copyto(pieces[..., :some_small], _series(h, s[:some_small], degree), where=is_small)
+    return pieces, decay
+
+
+def _series(h: RealArray, s: ComplexArray, degree: int) -> ComplexArray:
+    """Σ_k s^k h^(k+p+1)/(k+p+1)!, which is a product of two matrices."""
+    unit = h.max()
+    orders = np.arange(1, degree + 2)[:, None]
+    factors = np.vander(h / unit, _TERMS, increasing=True)[:, None] * _INVERSE_FACTORIALS[orders + np.arange(_TERMS)]
+    factors *= h[:, None, None] ** orders
+    powers = np.ascontiguousarray(np.vander(unit * s, _TERMS, increasing=True).T)
+    return (factors.reshape(-1, _TERMS) @ powers.view(float)).view(complex).reshape(len(h), degree + 1, len(s))

@@ -8,17 +8,18 @@ from typing import Any
 
 import numpy as np
 
-from lhagen import limits
+from lhagen import blas, limits
 from lhagen.arrays import RealArray
 from lhagen.errors import LhagenError
 from lhagen.evolution.evolver import evolver
+from lhagen.evolution.reuse import Operators
 from lhagen.grids import interpolation
 from lhagen.grids.metadata import Metadata
 from lhagen.grids.subgrid import Grid
 from lhagen.inputs.options import Options
 from lhagen.inputs.source import Sampler, Source
 from lhagen.qcd import flavours
-from lhagen.qcd.flavours import GLUON, PIDS
+from lhagen.qcd.flavours import PIDS
 from lhagen.qcd.scheme import Scale, Scheme, same_scale
 from lhagen.starts import stated_coupling
 from lhagen.starts.contradictions import heaviest_stored
@@ -27,6 +28,7 @@ from lhagen.starts.stated_theory import StatedTheory
 
 Values = float | RealArray
 _SCALES_AT_ONCE = 64
+_MESH_WASTE = 16  # points are taken from the mesh that they span, if it is at most so many times larger
 
 
 class Distributions(ABC):
@@ -166,9 +168,14 @@ class ObjectDistributions(Distributions):
 class EvolvedDistributions(Distributions):
     """The solution itself, evolved straight to the points asked for."""
 
-    def __init__(self, start: InitialCondition, options: Options, extent: Extent) -> None:
+    def __init__(
+        self, start: InitialCondition, options: Options, extent: Extent, operators: Operators | None = None
+    ) -> None:
+        """The members of a set share their `operators`."""
         self.start, self._options, self._range = start, options, extent
+        self._operators = operators or Operators()
         self.statement = replace(start.statement, theory=start.theory)
+        self.pids = start.theory.pids
 
     def contributions(self, x: Any, q: Any) -> dict[str, dict[str, Values]]:
         """The parts of F_s and G that come from the starting quarks and from the starting gluon.
@@ -177,22 +184,39 @@ class EvolvedDistributions(Distributions):
         """
         whole = self.start.slice.reaching(float(checked_x(x).min()))
         result: dict[str, dict[str, Values]] = {"singlet": {}, "gluon": {}}
-        is_gluon = np.arange(len(PIDS)) == GLUON
+        is_gluon = np.array(self.pids) == 21
         for origin, kept in (("quarks", ~is_gluon), ("gluon", is_gluon)):
             part = replace(self.start, slice=replace(whole, xf=whole.xf * kept, resample=None, function=None))
-            member = EvolvedDistributions(part, self._options, self._range)
+            member = EvolvedDistributions(part, self._options, self._range, self._operators)
             result["singlet"][origin], result["gluon"][origin] = member.singlet(x, q), member.xfxQ(21, x, q)
         return result
 
     def scale(self, q: float) -> Scale:
         """Q₀ is the side that the evolution starts from."""
-        start = self.start.slice.scale
-        return start._replace(q=self.scheme.snap(q)) if same_scale(q, start.q) else super().scale(self.scheme.snap(q))
+        q, start = self.scheme.snap(q), self.start.slice.scale
+        return Scale(q, self.scheme.nearest_nf(start)) if same_scale(q, start.q) else self.scheme.above(q)
 
     def on_mesh(self, x: RealArray, scales: Sequence[Scale]) -> RealArray:
-        start = self.start.reaching(float(x[0]))
-        start.theory.coupling.alphas(min(scales))  # refuses the Landau pole by the scale asked for
-        return next(evolver([start], x, scales, self._options).apply([start.slice]))
+        with blas.one_thread:
+            start = self._start_for(x, scales)
+            if self._options.method == "paper":
+                return next(evolver([start], x, scales, self._options).apply([start.slice]))
+            return next(self._operators.operator(start, x, scales).apply([start.slice]))
+
+    def _at_points(self, x: RealArray, q: RealArray) -> RealArray:
+        if self._options.method == "paper":
+            return super()._at_points(x, q)
+        (xs, ix), (qs, iq) = np.unique(x, return_inverse=True), np.unique(q, return_inverse=True)
+        scales = [self.scale(one) for one in qs.tolist()]
+        if len(xs) * len(qs) <= _MESH_WASTE * len(x) and len(qs) <= limits.Q_KNOTS:
+            return self.on_mesh(xs, scales)[ix, iq]
+        with blas.one_thread:
+            start = self._start_for(xs, scales)
+            return self._operators.operator(start, xs, scales).at_points(start.slice, ix, iq)
+
+    def _start_for(self, x: RealArray, scales: Sequence[Scale]) -> InitialCondition:
+        self.start.theory.alphas(min(scales))  # refuses the Landau pole by the scale asked for
+        return self.start.reaching(float(x[0]))
 
     def _alphas(self, q: RealArray) -> RealArray:
         return self.start.theory.coupling.at(q, self._nf(q))
@@ -209,10 +233,22 @@ class EvolvedDistributions(Distributions):
         stated = Metadata.of(known | credit, start.statement.name)
 
         def sampler(member: Distributions) -> Sampler:
-            return lambda x, scale: member.on_mesh(x, [Scale(scale.q, self.scheme.nearest_nf(scale))])[:, 0]
+            def sample(x: RealArray, scale: Scale, pids: Sequence[int] = PIDS) -> RealArray:
+                values = member.on_mesh(x, [Scale(scale.q, self.scheme.nearest_nf(scale))])[:, 0]
+                return values @ np.equal.outer(member.pids, pids)
+
+            return sample
 
         fast = EvolvedDistributions(start, replace(self._options, method=None), self._range)
-        return Source(start.statement.name, {}, None, sampler(fast), sampler(self), stated=stated, theory=start.theory)
+        return Source(
+            start.statement.name,
+            {},
+            sample=sampler(fast),
+            sample_exactly=sampler(self),
+            stated=stated,
+            theory=start.theory,
+            pids=start.theory.pids,
+        )
 
 
 def checked_x(x: Any) -> RealArray:

@@ -6,6 +6,7 @@ from functools import lru_cache
 from pathlib import Path
 
 from lhagen.errors import LhagenError
+from lhagen.evolution.reuse import Operators
 from lhagen.inputs.options import Options
 from lhagen.inputs.source import Source
 from lhagen.pdfs.distributions import Distributions, EvolvedDistributions, ObjectDistributions, StoredDistributions
@@ -67,11 +68,13 @@ def evolved(source: Source, options: Options, progress: Progress = silent) -> tu
         run = Run.prepare(source, options, pool)
         run.tell_if_source_differs()
 
+    operators = Operators()
+
     def member(at: int) -> Distributions:
         start = run.starts[at]
         own = start.extent
         extent = Extent(options.x_min or own.x_min, options.q_min or own.q_min, options.q_max or own.q_max)
-        return EvolvedDistributions(start, options, extent)
+        return EvolvedDistributions(start, options, extent, operators)
 
     return Members(source, [start.member for start in run.starts], member, False), run
 

@@ -1,0 +1,64 @@
+"""The last step of an evolution: from the responses to the basis kernels, to flavours at chosen scales."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from lhagen.arrays import RealArray
+from lhagen.evolution.kernel_table import KernelTable
+
+_POINTS_AT_ONCE = 2**12  # so that the combinations stay in the cache
+
+
+class Feed(NamedTuple):
+    """What one combination receives: the responses of a run of sources, times weights[source · r, target]."""
+
+    sources: slice
+    weights: RealArray
+
+
+class Mixer:
+    """Mixes responses[x, source, r] for some targets. `scale_weights[target, scale]` are those of the sampling."""
+
+    def __init__(self, table: KernelTable, scale_weights: RealArray) -> None:
+        self._basis, self._targets = table.request.theory.basis, len(scale_weights)
+        weights = table.weights.swapaxes(1, 2) @ scale_weights.T  # [channel, r, target]
+        unlinked = np.zeros(weights.shape[1:])
+        self.feeds: dict[int, Feed] = {}  # by combination
+        for combination in sorted({to for to, _, _ in table.links}):
+            linked = {
+                table.request.sources.index(source): weights[channel]
+                for to, source, channel in table.links
+                if to == combination
+            }
+            run = range(min(linked), max(linked) + 1)
+            stacked = np.concatenate([linked.get(place, unlinked) for place in run])
+            self.feeds[combination] = Feed(slice(run.start, run.stop), stacked)
+        self._to_all_flavours = self._basis.to_flavours[:, list(self.feeds)]
+
+    def to_flavours(self, pids: tuple[int, ...]) -> RealArray:
+        """The matrix [pid, combination that is fed]."""
+        return self._to_all_flavours[[self._basis.pids.index(pid) for pid in pids]]
+
+    def combinations(self, responses: RealArray) -> RealArray:
+        """The values [combination that is fed, x, target]."""
+        values = np.empty((len(self.feeds), len(responses), self._targets))
+        for out, feed in zip(values, self.feeds.values(), strict=True):
+            np.matmul(responses[:, feed.sources].reshape(len(responses), -1), feed.weights, out=out)
+        return values
+
+    def by_flavour(self, responses: RealArray) -> RealArray:
+        """The values xf[flavour, x, target] of all the theory's partons."""
+        flat = self._to_all_flavours @ self.combinations(responses).reshape(len(self.feeds), -1)
+        return flat.reshape(-1, len(responses), self._targets)
+
+    def flavours(self, responses: RealArray, pids: tuple[int, ...]) -> RealArray:
+        """The values xf[x, target, pid]."""
+        from_combinations = np.ascontiguousarray(self.to_flavours(pids).T)
+        xf = np.empty((len(responses), self._targets, len(pids)))
+        step = max(16, _POINTS_AT_ONCE // self._targets)
+        for first in range(0, len(responses), step):
+            rows = slice(first, first + step)
+            by_point = self.combinations(responses[rows]).reshape(len(self.feeds), -1).T
+            np.matmul(by_point, from_combinations, out=xf[rows].reshape(-1, len(pids)))
+        return xf
