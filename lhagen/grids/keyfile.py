@@ -18,6 +18,7 @@ Value: TypeAlias = "str | list[Value] | list[Entry]"
 
 _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _KEY = re.compile(r"""( *)["']?([^\W\d][\w.+/-]*(?: \w+)?)["']? *:(?!//)(.*)""")
+_DASH = re.compile(r"( *)-( *(?:\{|\S+ *:|$))?")
 _NULLS = ("~", "null", "Null", "NULL")
 
 
@@ -37,11 +38,13 @@ class Entry:
         return LhagenError(f"{self.place}: {self.key} {cause}")
 
 
-def parse(text: str, file: str, known: Collection[str] = (), sections: Collection[str] = ()) -> list[Entry]:
+def parse(
+    text: str, file: str, known: Collection[str] = (), sections: Collection[str] = (), lists: Collection[str] = ()
+) -> list[Entry]:
     """The entries of a file, in order, duplicates included.
 
     A `known` key (in lower case) starts an entry however it is indented. Under a key in `sections` stand further
-    entries, whose values are kept as plain text.
+    entries, whose values are kept as plain text. Under a key in `lists` stand several such sections, each after a '-'.
     """
     lines = [(number, line.expandtabs(4)) for number, line in enumerate(text.split("\n"), 1)]
     values = _Values(file)
@@ -53,20 +56,45 @@ def parse(text: str, file: str, known: Collection[str] = (), sections: Collectio
         return [entry for entry in whole if isinstance(entry, Entry)]
 
     entries = []
-    for key, number, body in _cut(lines, file, known, sections):
+    for key, number, body in _cut(lines, file, known, (*sections, *lists)):
         written = "\n".join(line for _, line in body)
         value: Value
         if key.lower() in sections and not _plain(written).startswith("{"):
             if _plain(body[0][1]):
                 raise LhagenError(f"{file}, line {number}: the entries of {key} belong on the lines below it.")
-            value = [
-                Entry(name, _plain("\n".join(line for _, line in rest)), file, at)
-                for name, at, rest in _cut(body[1:], file, None, ())
-            ]
+            value = _section(body[1:], file)
+        elif key.lower() in lists and _plain(written).startswith("-"):
+            value = [_item(item, file, values) for item in _items(body)]
         else:
             value = values.parse(written, number)
         entries.append(Entry(key, value, file, number, written))
     return entries
+
+
+def _section(lines: list[tuple[int, str]], file: str) -> list[Entry]:
+    return [
+        Entry(name, _plain("\n".join(line for _, line in rest)), file, at)
+        for name, at, rest in _cut(lines, file, None, ())
+    ]
+
+
+def _items(lines: list[tuple[int, str]]) -> list[list[tuple[int, str]]]:
+    """The lines of each item of a block list, with a space for its '-'. A deeper '-' continues a formula."""
+    items: list[list[tuple[int, str]]] = []
+    indent = 0
+    for number, line in lines:
+        dash = _DASH.match(line)
+        if dash and (not items or len(dash[1]) <= indent or dash[2]):
+            indent = len(dash[1])
+            items.append([(number, line.replace("-", " ", 1))])
+        elif items:
+            items[-1].append((number, line))
+    return items
+
+
+def _item(lines: list[tuple[int, str]], file: str, values: "_Values") -> Value:
+    written = "\n".join(line for _, line in lines).strip()
+    return values.parse(written, lines[0][0]) if written.startswith("{") else _section(lines, file)
 
 
 def _is_filler(line: str) -> bool:

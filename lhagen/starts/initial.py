@@ -1,24 +1,27 @@
 """Prepares the members of a source for evolution: each gets its theory and its starting slice."""
 
 import threading
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from lhagen.arrays import RealArray
-from lhagen.errors import LhagenError, warn
-from lhagen.grids.metadata import KEYS
+from lhagen.errors import LhagenError
+from lhagen.grids.metadata import KEYS, Metadata
 from lhagen.grids.subgrid import Grid
 from lhagen.inputs.options import Options
 from lhagen.inputs.source import Source
-from lhagen.qcd.flavours import HEAVY, name_of
-from lhagen.qcd.scheme import NOISE
+from lhagen.inputs.table import Table
+from lhagen.inputs.variations import SHIFTED
+from lhagen.qcd.flavours import HEAVY
+from lhagen.qcd.scheme import NOISE, Scale, Scheme
 from lhagen.qcd.theory import Theory
-from lhagen.starts import contradictions, slices, sumrules
+from lhagen.starts import contradictions, slices, tables
 from lhagen.starts.slices import Slice
-from lhagen.starts.stated_theory import StatedTheory, resolve
+from lhagen.starts.stated_theory import StatedTheory, UnknownTheory, resolve
 
 FORMULA_Q_MAX = 1e5
+_PRINTED = 1e-3  # a table's column Q may hold few digits
 _NOT_THEORY = ("pdftype", "format", "setdesc", "note")
 
 
@@ -41,6 +44,7 @@ class InitialCondition:
     slice: Slice
     extent: Extent
     left_out: tuple[int, ...] = ()  # ids of columns that the theory does not evolve
+    header: Metadata = field(default_factory=Metadata)  # the member's own; `statement` may be shared with others
 
     def reaching(self, x: float) -> "InitialCondition":
         return replace(self, slice=self.slice.reaching(x))
@@ -51,7 +55,9 @@ class InitialCondition:
         return self.theory, self.slice.scale, self.slice.degree, self.slice.v.tobytes()
 
     def carried(self) -> list[int]:
-        """The heavy quarks that the slice holds below their thresholds."""
+        """The heavy quarks that the slice holds below their thresholds, and that stay as they are until then."""
+        if self.theory.kind.heavy_input:
+            return []
         size = np.abs(self.slice.xf).T @ np.exp(-self.slice.v)
         inactive = [quark for quark in HEAVY if quark > self.slice.scale.nf]
         return [quark for quark in inactive if size[np.abs(self.slice.pids) == quark].sum() > 1e-6 * size.sum()]
@@ -60,9 +66,11 @@ class InitialCondition:
 class StartMaker:
     """Makes the starts of one source under one set of options. Members that state the same share one theory."""
 
-    def __init__(self, source: Source, options: Options, tell_contradictions: bool = False) -> None:
-        self.source, self.options, self._tell = source, options, tell_contradictions
+    def __init__(self, source: Source, options: Options) -> None:
+        self.source, self.options = source, options
         self._theories: dict[object, tuple[StatedTheory, Theory]] = {}
+        self._makers: dict[object, StartMaker] = {}
+        self._central: StatedTheory | None = None
         self._lock = threading.Lock()
 
     def theory(self, grid: Grid) -> tuple[StatedTheory, Theory]:
@@ -70,29 +78,68 @@ class StartMaker:
         key = tuple((entry.key, repr(entry.value)) for entry in header), grid.q.tobytes(), grid.pids
         with self._lock:
             if key not in self._theories:
-                statement = StatedTheory(self.source.name, grid.metadata, contradictions.heaviest_stored(grid))
-                self._theories[key] = statement, resolve(statement, self.options)
-                if self._tell:
-                    self._tell_contradictions(grid, statement)
+                statement = self._statement(grid)
+                self._theories[key] = statement, resolve(statement, self.options)  # CENTRAL
             return self._theories[key]
 
-    def _tell_contradictions(self, grid: Grid, statement: StatedTheory) -> None:
-        scheme, missing = statement.scheme(Options())
-        if missing:
-            scheme, _ = statement.scheme(self.options)
-        for found in contradictions.contradictions(grid, scheme):
-            warn(f"{grid.label}: {found.message}. lhagen follows the stated masses; --mc, --mb and --mt change them.")
+    def _statement(self, grid: Grid) -> StatedTheory:
+        return StatedTheory(self.source.name, grid.metadata, contradictions.heaviest_stored(grid))
+
+    def _centre(self, grid: Grid) -> StatedTheory | None:
+        """What member 0 states, if options move it: members that vary its coupling or masses move along."""
+        files = self.source.files
+        if not files or self.source.chosen is not None or not any(getattr(self.options, key) for key in SHIFTED):
+            return None
+        if self._central is None and 0 in files.member_files:
+            self._central = self._statement(grid if grid.label == files.label(0) else files.read(0))
+        return self._central or replace(self._statement(grid), metadata=files.info)
 
     def start(self, member: int) -> InitialCondition:
-        return self.from_grid(member, self.source.files.read(member)) if self.source.files else self._from_function()
+        if grid := self.source.grid(member):
+            return self.from_grid(member, grid)
+        if self.source.parts:
+            return self._of_part(member, None)
+        return self._from_table(self.source.table) if self.source.table else self._from_function()
 
     def from_grid(self, member: int, grid: Grid) -> InitialCondition:
+        if self.source.parts:
+            return self._of_part(member, grid)
         statement, theory = self.theory(grid)
-        first = slices.from_grid(grid, theory.scheme, self.options.q0, self.options.q0_side, theory.pids)
+        scheme = theory.scheme  # a slice keeps its number of flavours under changed masses
+        first = slices.from_grid(grid, scheme, self.options.q0, self.options.q0_side, theory.pids)
         q = grid.q
         x = next(subgrid.x for subgrid in grid.subgrids if subgrid.q[-1] * (1 + NOISE) >= first.scale.q)
         extent = Extent(max(float(x[0]), grid.x_min), float(q[0]), float(q[-1]), x, q)
-        return InitialCondition(member, statement, theory, first, extent, _left_out(grid.pids, theory))
+        left_out = _left_out(grid.pids, theory)
+        return InitialCondition(member, statement, theory, _snapped(first, theory), extent, left_out, grid.metadata)
+
+    def _of_part(self, member: int, grid: Grid | None) -> InitialCondition:
+        part = self.source.parts[member]
+        try:
+            options = part.own_options(self.options)
+            if grid is None:
+                return replace(StartMaker(part, options).start(0), member=member)
+            # The members of one set share a maker, and so their theory and their centre.
+            is_alone = part.variation or sum(other.files is part.files for other in self.source.parts) == 1
+            maker = StartMaker(part if is_alone else replace(part, chosen=None), options)
+            with self._lock:
+                maker = self._makers.setdefault((part.files, options, bool(is_alone)), maker)
+            return maker.from_grid(member, grid)
+        except LhagenError as error:
+            if member == 0 and isinstance(error, UnknownTheory):
+                raise
+            raise type(error)(f"Member {member}: {error}") from error.__cause__
+
+    def _from_table(self, table: Table) -> InitialCondition:
+        statement, q0 = StatedTheory(self.source.name, self.source.stated), self.options.q0 or table.q
+        theory = resolve(statement, self.options, () if q0 else ("q0",))
+        assert q0 is not None
+        if table.q and abs(q0 / table.q - 1) > _PRINTED:
+            raise LhagenError(f"q0 is {q0:g} GeV, but {table.label} states Q = {table.q:g} GeV. Leave out q0.")
+        scale = _on_side(theory.scheme, q0, self.options.q0_side or "lower")
+        extent = Extent(float(table.x[0]), scale.q, FORMULA_Q_MAX, table.x)
+        first = tables.from_table(table, scale, theory.pids)
+        return InitialCondition(0, statement, theory, first, extent, _left_out(self.source.pids, theory))
 
     def _from_function(self) -> InitialCondition:
         source, options, stated = self.source, self.options, self.source.stated
@@ -105,10 +152,19 @@ class StartMaker:
             raise LhagenError(f"q0 = {q0:g} is outside {source.name}, which covers Q from {low:g} to {high:g} GeV.")
         # Another program's object gives the upper side of a threshold, as LHAPDF does; formulas are the lower side.
         side = options.q0_side or ("upper" if source.depends_on_q and not source.theory else "lower")
-        scale = (theory.scheme.above if side == "upper" else theory.scheme.below)(theory.scheme.snap(q0))
+        scale = _on_side(theory.scheme, q0, side)
         first = slices.from_function(source, scale, x_min or slices.FORMULA_X_MIN, bool(x_min), theory.pids)
         extent = Extent(x_min or slices.FORMULA_X_MIN, min(low or np.inf, scale.q), high or FORMULA_Q_MAX)
-        return InitialCondition(0, statement, theory, first, extent, _left_out(source.pids, theory))
+        return InitialCondition(0, statement, theory, _snapped(first, theory), extent, _left_out(source.pids, theory))
+
+
+def _on_side(scheme: Scheme, q: float, side: str) -> Scale:
+    return (scheme.above if side == "upper" else scheme.below)(scheme.snap(q))
+
+
+def _snapped(first: Slice, theory: Theory) -> Slice:
+    """The slice exactly on a threshold of the new theory, if it is within noise of one."""
+    return replace(first, scale=first.scale._replace(q=theory.scheme.snap(first.scale.q)))
 
 
 def _left_out(pids: tuple[int, ...], theory: Theory) -> tuple[int, ...]:
@@ -116,23 +172,4 @@ def _left_out(pids: tuple[int, ...], theory: Theory) -> tuple[int, ...]:
 
 
 def _bears_on_theory(key: str) -> bool:
-    return key in KEYS and key not in _NOT_THEORY
-
-
-def tell_about(starts: list[InitialCondition]) -> None:
-    """Warns of what evolution will leave out or carry along, and of sum rules that are off."""
-    if left_out := sorted({pid for start in starts for pid in start.left_out}):
-        warn(
-            f"The source has columns for {', '.join(map(name_of, left_out))}. They are left out: lhagen evolves QCD "
-            "alone, so the result lacks their momentum and differs from a set evolved with QED."
-        )
-    for quark in sorted({quark for start in starts for quark in start.carried()}):
-        warn(f"The starting slice holds {HEAVY[quark]} below its threshold. It is carried unchanged while inactive.")
-    first = starts[0].slice
-    momentum = sumrules.momentum(*first.table)
-    if abs(momentum.total - 1) > 0.02 + momentum.doubt:
-        warn(f"The momentum sum rule of the starting slice gives {float(momentum.total):.4g}. It is evolved as it is.")
-    valence = sumrules.valence(*first.table, first.pids)
-    baryons = valence.total.sum()
-    if min(abs(baryons - whole) for whole in (-3, 0, 3)) > 0.15 + valence.doubt.sum():
-        warn(f"The valence sum rules of the starting slice give {baryons:.3g} quarks. It is evolved as it is.")
+    return (key in KEYS and key not in _NOT_THEORY) or key.startswith(("lhagen_", "alphas_"))

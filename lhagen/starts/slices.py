@@ -50,6 +50,16 @@ class Slice:
     def space(self) -> SplineSpace:
         return SplineSpace(self.v, self.degree)
 
+    def mixed(self, matrix: RealArray) -> "Slice":
+        """The slice with other flavours, which are linear in these by a matrix [flavour, new flavour]."""
+        resample, function = self.resample, self.function
+        return replace(
+            self,
+            xf=self.xf @ matrix,
+            resample=(lambda x: resample(x).mixed(matrix)) if resample else None,
+            function=(lambda x: function(x) @ matrix) if function else None,
+        )
+
     def covers(self, x: float) -> bool:
         return bool(-np.log(x) <= self.v[-1] + NOISE)
 
@@ -60,7 +70,7 @@ class Slice:
         if x < limits.SMALLEST_X:
             raise LhagenError(f"x = {x:g} is below lhagen's limit of {limits.SMALLEST_X:g}.")
         if self.resample:
-            return self.resample(x)
+            return replace(self.resample(x), scale=self.scale)
         warn(
             f"The source ends at x = {self.x_min:.3g}. Values below that rest on an extrapolation of its starting "
             "slice, by the power law through its two smallest knots."

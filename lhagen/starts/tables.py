@@ -1,0 +1,66 @@
+"""The starting slice of a user's table: whether it holds f or x f, and whether its rows resolve it."""
+
+import numpy as np
+
+from lhagen.errors import warn
+from lhagen.grids import deviation
+from lhagen.inputs.table import Table
+from lhagen.qcd.scheme import Scale
+from lhagen.splines import SplineSpace
+from lhagen.starts import slices, sumrules
+from lhagen.starts.slices import Slice
+
+_NEAR = 0.1  # how closely a sum rule must hold to speak for one reading
+_ROUGH = 2e-3  # two splines through a table's rows that differ by more, for x ≤ 0.5, earn a warning
+
+
+def from_table(table: Table, scale: Scale, pids: tuple[int, ...]) -> Slice:
+    xf = table.xf(pids, _plain_is_f(table.central or table))
+    result = slices.from_values(scale, table.x, xf, pids)
+    if table.central is None:
+        _tell_if_rough(table, result)
+    return result
+
+
+def _plain_is_f(table: Table) -> bool:
+    """Whether the columns that are named without an x, like g, hold f. They hold x f unless the sum rules say so."""
+    plain = [table.header.names[parton.column] for parton in table.header.partons if not parton.times_x]
+    if not plain or _obeys_sum_rules(table, plain_is_f=False):
+        return False
+    if _obeys_sum_rules(table, plain_is_f=True):
+        warn(
+            f"{table.label}: the sum rules hold if columns like '{plain[0]}' are f and not x f, so they are multiplied "
+            f"by x. If they are x f, name them like 'x{plain[0]}'."
+        )
+        return True
+    warn(
+        f"{table.label}: columns like '{plain[0]}' are taken as x f, which a hadron's sum rules do not confirm. "
+        f"Name them like 'x{plain[0]}' to say so; if they are f, multiply them by x."
+    )
+    return False
+
+
+def _obeys_sum_rules(table: Table, plain_is_f: bool) -> bool:
+    """Whether the momentum is 1, or the valence quarks are a baryon's."""
+    pids = table.header.pids
+    xf = table.xf(pids, plain_is_f)
+    momentum, valence = sumrules.momentum(table.x, xf), sumrules.valence(table.x, xf, pids)
+    is_whole = abs(momentum.total - 1) < _NEAR
+    is_baryon = abs(abs(valence.total.sum()) - 3) < 3 * _NEAR
+    # f read as x f has a momentum that counts partons, and may be near 1 by chance only if there are few.
+    return bool(is_whole or (is_baryon and momentum.total < 1))
+
+
+def _tell_if_rough(table: Table, start: Slice) -> None:
+    midway = (start.v[1:] + start.v[:-1]) / 2
+    midway = midway[midway >= np.log(2)]
+    if not len(midway):
+        return
+    degree = start.space.degree
+    ours, other = (SplineSpace(start.v, one).interpolate(start.xf, midway) for one in (degree, max(degree - 2, 1)))
+    by_x = np.abs(deviation.deviation(other, ours)).max(axis=1)
+    if by_x.max() > _ROUGH:
+        warn(
+            f"{table.label}: the values between its rows are uncertain by about {by_x.max():.0e} near x = "
+            f"{np.exp(-midway[by_x.argmax()]):.2g}. Give more rows there, evenly spaced in ln x, or more digits."
+        )
