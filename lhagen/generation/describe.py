@@ -3,101 +3,144 @@
 import json
 from collections.abc import Mapping, Sequence
 
-import numpy as np
-
-from lhagen.errors import ranges, warn
+from lhagen.errors import LhagenError, ranges, warn
 from lhagen.generation.layout import Layout
 from lhagen.grids.errortype import ErrorType
 from lhagen.inputs.options import OUTPUT, THEORY
 from lhagen.qcd.flavours import name_of
+from lhagen.qcd.kinds import POLARISED, TRANSVERSITY
+from lhagen.qcd.scheme import NOISE
+from lhagen.runs import changes, targets
 from lhagen.runs.run import Run
-from lhagen.starts import sumrules
 from lhagen.version import VERSION
 
-
-def error_type(run: Run) -> ErrorType | None:
-    """The error type that is true of the members written. A single member is 'replicas', by LHAPDF's custom."""
-    members, size = [start.member for start in run.starts], run.source.size
-    if len(members) == 1:
-        return ErrorType("replicas")
-    stated = ErrorType.of(run.source.info)
-    true = stated.of_subset(members, size) if stated and stated.fits(size) else None
-    if stated and not true:
-        warn(f"Members {ranges(members)} do not make up a '{stated}' set, so the new set states no ErrorType.")
-    elif stated and true and true.core_size(len(members)) < stated.core_size(size):
-        warn(f"Only {len(members)} of {size} members are written, so they do not give the source's uncertainty.")
-    return true
+_EXTRAPOLATORS = ("continuation", "nearest", "error")
+_PLACING = ("output", "force", "install", "set_index")  # options that say where a set goes, and do not shape it
 
 
-def member_header(
-    place: int, count: int, errors: ErrorType | None, own: Mapping[str, object], shared: Mapping[str, object]
-) -> dict[str, object]:
-    """A member's header, with whatever of its theory differs from the set's."""
-    in_core = errors is not None and 0 < place <= errors.core_size(count)
-    kind = "central" if not in_core else "replica" if errors and errors.core == "replicas" else "error"
-    differing = [key for key in own if own[key] != shared[key]]
-    if any(key.startswith("AlphaS") for key in differing):
-        differing += [key for key in own if key.startswith("AlphaS")]
-    return {"PdfType": kind, "Format": "lhagrid1", **{key: value for key, value in own.items() if key in differing}}
+def member_headers(run: Run, theories: Sequence[Mapping[str, object]]) -> list[dict[str, object]]:
+    """Each member's header, with whatever of its theory and its own keys differs from the first member's."""
+    shared = {**theories[0], **_own_keys(run, 0)}
+    headers = []
+    for place, theory in enumerate(theories):
+        own = {**theory, **_own_keys(run, place)}
+        differing = [key for key in own if own[key] != shared.get(key)]
+        if any(key.startswith("AlphaS") for key in differing):
+            differing += [key for key in own if key.startswith("AlphaS")]
+        header = {"PdfType": _member_type(run, place), "Format": "lhagrid1", "MemDesc": _member_description(run, place)}
+        headers.append(header | {key: value for key, value in own.items() if key in differing})
+    return headers
 
 
-def set_info(
-    run: Run, layout: Layout, pids: Sequence[int], errors: ErrorType | None, theory: Mapping[str, object]
-) -> dict[str, object]:
+def _errors(run: Run) -> ErrorType | None:
+    """A single member is 'replicas', by LHAPDF's custom."""
+    return ErrorType("replicas") if len(run.starts) == 1 else run.errors
+
+
+def _member_type(run: Run, place: int) -> str:
+    """What LHAPDF expects. But where a source's header contradicts its ErrorType, that evidence is kept."""
+    errors = _errors(run)
+    expected = errors.member_type(place, len(run.starts)) if errors else "central"
+    stated = (run.starts[place].header.text("PdfType") or "").lower()
+    return stated if {stated, expected} == {"replica", "error"} and not run.options.error_type else expected
+
+
+def _member_description(run: Run, place: int) -> str | None:
+    start = run.starts[place]
+    if run.source.parts and (variation := run.source.parts[start.member].variation):
+        return changes.listed(variation.values(run.options))
+    stated = start.header.text("MemDesc") or start.header.text("PdfDesc")
+    if stated and run.changes:
+        stated = f"In the source: {stated}"
+    return stated and stated.replace("---", "-")  # some readers end the header at that, wherever it stands
+
+
+def _own_keys(run: Run, place: int) -> dict[str, object]:
+    """What a member says of itself, and evolution does not change."""
+    start = run.starts[place]
+    particle = run.conversion.target.particle if run.conversion else targets.stated_particle(start)
+    return {"Particle": particle, "ForcePositive": _force_positive(run, place)}
+
+
+def _force_positive(run: Run, place: int) -> int:
+    start, asked = run.starts[place], run.options.force_positive
+    stated = start.statement.metadata.text("ForcePositive") or "0"
+    if start.theory.kind in (POLARISED, TRANSVERSITY):
+        if asked:
+            raise LhagenError(f"--force-positive would clip {start.theory.kind.description}, which change sign.")
+        if stated != "0" and asked is None:
+            warn(f"The source's ForcePositive is left out: {start.theory.kind.description} change sign.")
+        return 0
+    if asked is None and stated not in ("0", "1", "2"):
+        warn(f"The source's ForcePositive is {stated}, and not 0, 1 or 2. The new set has 0; see --force-positive.")
+        return 0
+    return int(stated) if asked is None else asked
+
+
+def set_info(run: Run, layout: Layout, pids: Sequence[int], theory: Mapping[str, object]) -> dict[str, object]:
     """The .info. Nothing in it depends on the date, the output's name or the number of workers."""
-    source, options = run.source, run.options
-    recorded = options.given(THEORY, OUTPUT)
-    for key in ("output", "force", "install", "set_index"):
-        recorded.pop(key, None)
-    if isinstance(options.members, tuple):
-        recorded["members"] = ranges(options.members)
+    source, options, errors, own = run.source, run.options, _errors(run), _own_keys(run, 0)
+    extrapolator = (source.info.text("Extrapolator") or "").lower()
     return {
         "SetDesc": _description(run, layout),
         "SetIndex": options.set_index or 0,  # NeoPDF needs one, and 0 belongs to no published set
+        "SetType": run.starts[0].theory.kind.set_type,
+        "Polarized": True if run.starts[0].theory.kind in (POLARISED, TRANSVERSITY) else None,  # NeoPDF's key
         "Authors": options.authors or source.info.text("Authors"),
         "Reference": options.reference or source.info.text("Reference"),
+        "Year": source.info.text("Year"),
+        "Note": source.info.text("Note"),
         "Format": "lhagrid1",
         "DataVersion": 1,
         "NumMembers": len(run.starts),
-        "Particle": _particle(run),
+        "Particle": own["Particle"] or targets.particle(run.starts[0]),
         "Flavors": list(pids),
         "ErrorType": str(errors) if errors else None,
         "ErrorConfLevel": errors.confidence if errors else None,
-        "ForcePositive": 0,
+        "ForcePositive": own["ForcePositive"],
+        "Extrapolator": extrapolator if extrapolator in _EXTRAPOLATORS else None,
         **theory,
         "Lhagen_Version": VERSION,
         "Lhagen_Source": source.name,
         "Lhagen_SourceDesc": source.info.text("Lhagen_SourceDesc") or source.info.text("SetDesc"),
         "Lhagen_SourceMembers": source.size,
-        "Lhagen_Card": json.dumps(recorded | source.recipe, ensure_ascii=False),
+        "Lhagen_Card": json.dumps(_card(run), ensure_ascii=False),
     }
 
 
-def _particle(run: Run) -> int | None:
-    """The source's particle; failing that the proton, if the valence quarks are a proton's."""
-    stated = run.source.info.text("Particle") or ""
-    if stated.lstrip("-").isdecimal() and len(stated) < 12:
-        return int(stated)
-    valence = sumrules.valence(*run.starts[0].slice.table, run.starts[0].slice.pids)
-    return 2212 if np.all(np.abs(valence.total - [1, 2, 0, 0, 0]) < 0.1 + valence.doubt) else None
+def _card(run: Run) -> dict[str, object]:
+    """A run card that makes the set again."""
+    source, options = run.source, run.asked
+    card = {key: value for key, value in options.given(THEORY, OUTPUT).items() if key not in _PLACING}
+    if isinstance(options.members, tuple):
+        card["members"] = ranges(options.members)
+        if options.error_type:  # beside `members`, it is of those alone
+            card["error_type"] = str(run.errors) if run.errors else None
+    card |= source.recipe
+    if source.recipe and (variations := [part.variation for part in source.parts if part.variation]):
+        card["variations"] = [variation.values(run.options) for variation in variations]
+    return card
 
 
 def _description(run: Run, layout: Layout) -> str:
-    first, members = run.starts[0], [start.member for start in run.starts]
+    first, members = run.starts[0], run.members
     sentences = [
         run.options.description,
         f"Generated by lhagen {VERSION} from {run.source.name}, evolved from Q0 = {first.slice.scale.q:.7g} GeV "
         f"({first.theory.evolution}; {first.theory.scheme}).",
     ]
+    if run.changes:
+        sentences.append(f"Changed from the source, without a new fit: {'; '.join(run.changes)}.")
+    if run.conversion and run.conversion.converted:
+        sentences += [f"Target: {run.conversion.description}.", *run.conversion.caveats]
     if members != list(range(run.source.size)):
         sentences.append(
             f"It holds only members {ranges(members)} of the source's {run.source.size}, renumbered from 0."
         )
     if left_out := sorted({pid for start in run.starts for pid in start.left_out}):
-        sentences.append(
-            f"The source's {', '.join(map(name_of, left_out))} column is left out: the evolution is QCD alone."
-        )
-    known = 0 if first.slice.resample else max(start.extent.x_min for start in run.starts)
-    if layout.x[0] < known * (1 - 1e-6):
+        cause = ": the evolution is QCD alone" * (first.theory.qed is None)
+        sentences.append(f"The source's {', '.join(map(name_of, left_out))} column is left out{cause}.")
+    known = max(0 if start.slice.resample else start.extent.x_min for start in run.starts)
+    if layout.x[0] < known * (1 - NOISE):
         sentences.append(f"Below x = {known:.3g} the input is an extrapolation of the source.")
     return " ".join(sentence for sentence in sentences if sentence)

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -20,8 +19,9 @@ from lhagen.grids import writing
 from lhagen.grids.destination import Destination
 from lhagen.inputs.options import Options
 from lhagen.inputs.source import Source
-from lhagen.qcd.flavours import HEAVY, PIDS, active
+from lhagen.qcd.flavours import HEAVY, PIDS
 from lhagen.qcd.scheme import Scheme
+from lhagen.runs import error_members
 from lhagen.runs.run import Run
 from lhagen.starts import sumrules
 from lhagen.starts.initial import InitialCondition
@@ -43,29 +43,31 @@ class Written:
 def generate(source: Source, options: Options, progress: Progress = silent) -> Written:
     destination = Destination.of(options.output, options.force, options.install, options.set_index)
     folder, count = destination.folder, len(source.members(options))
-    destination.check(count, *([source.files.home] if source.files else []))
+    destination.check(count, *source.homes)
     digits = options.digits or DIGITS
     if options.accuracy:
         digits = accuracy.digits_for(options.accuracy, digits)
 
     with workers(options.jobs, progress) as pool:
-        run, layouts, gridding = _planned(Run.prepare(source, options, pool), digits, pool)
-        first = run.starts[0]
-        layout = layouts[first.theory.scheme]
+        run = Run.prepare(source, options, pool)
+        error_members.tell_of_type(source, options, run.members, run.errors)
+        run, layouts, gridding = _planned(run, digits, pool)
+        layout = layouts[run.starts[0].theory.scheme]
         pids = _columns(run.starts, layouts)
-        errors = describe.error_type(run)
-        groups = [[(place, run.starts[place]) for place in places] for places in grouped(run.starts)]
-        keys = [theory_keys(group[0][1], layouts[group[0][1].theory.scheme], options) for group in groups]
-        quality = pool.submit(measured_quality, run, layout, digits, gridding)
+        theories = _theory_keys(run, layouts)
+        headers = describe.member_headers(run, theories)
+        info = describe.set_info(run, layout, pids, theories[0])
 
         with destination.staged(count) as stage, pool.finishing():
-            for group, own in zip(groups, keys, strict=True):
-                mine = layouts[group[0][1].theory.scheme]
-                operator = evolver([start for _, start in group], mine.x, mine.scales, options, pool.report, digits)
-                header = partial(describe.member_header, count=len(run.starts), errors=errors, own=own, shared=keys[0])
-                writer = _Writer(operator, mine, pids, digits, stage / folder.name, header)
-                pool.map("Writing", writer.write, [group[at : at + BATCH] for at in range(0, len(group), BATCH)])
-            info = describe.set_info(run, layout, pids, errors, keys[0]) | {
+            for places in grouped(run.starts):
+                starts = [run.starts[place] for place in places]
+                mine = layouts[starts[0].theory.scheme]
+                operator = evolver(starts, mine.x, mine.scales, run.options, pool.report, digits)
+                if places[0] == 0:
+                    quality = pool.submit(measured_quality, run, layout, digits, gridding, operator)
+                writer = _Writer(operator, mine, pids, digits, stage / folder.name, run.starts, headers)
+                pool.map("Writing", writer.write, [places[at : at + BATCH] for at in range(0, len(places), BATCH)])
+            info |= {
                 "Lhagen_InterpolationError": float(f"{quality.result().gridding.worst:.2e}"),
                 "Lhagen_SourceError": float(f"{quality.result().source_error:.0e}"),
             }
@@ -90,11 +92,25 @@ def _planned(run: Run, digits: int, pool: Workers) -> tuple[Run, dict[Scheme, La
     return run, layouts, max(errors, key=lambda error: error.worst, default=None)
 
 
+def _theory_keys(run: Run, layouts: dict[Scheme, Layout]) -> list[dict[str, object]]:
+    """For each member. Those that state the same and start alike share theirs."""
+    made: dict[object, dict[str, object]] = {}
+    keys = []
+    for start in run.starts:
+        options = run.source.parts[start.member].own_options(run.options) if run.source.parts else run.options
+        stated = start.statement.metadata
+        alike = start.theory, start.slice.scale, options, stated if stated.entries else None
+        if alike not in made:
+            made[alike] = theory_keys(start, layouts[start.theory.scheme], options)
+        keys.append(made[alike])
+    return keys
+
+
 def _columns(starts: Sequence[InitialCondition], layouts: dict[Scheme, Layout]) -> tuple[int, ...]:
-    """The active flavours. A quark that is inactive throughout has a column only if dropping it would lose momentum."""
+    """The active partons. A quark that is inactive throughout has a column only if dropping it would lose momentum."""
     nf = max(max(layout.q) for layout in layouts.values())
-    start = starts[0]
-    if max([start.slice.scale.nf, *start.carried()]) > nf:
+    holders = (start for start in starts if nf < max(HEAVY) and max([start.slice.scale.nf, *start.carried()]) > nf)
+    if start := next(holders, None):
         layout = layouts[start.theory.scheme]
         xf = next(Operator(start.theory, [start.slice], layout.x, layout.scales[-1:]).apply([start.slice], PIDS))[:, 0]
         carried = np.abs(sumrules.momentum(layout.x, (xf + xf[:, ::-1])[..., None]).stored)
@@ -103,7 +119,7 @@ def _columns(starts: Sequence[InitialCondition], layouts: dict[Scheme, Layout]) 
                 f"{HEAVY[max(kept)].capitalize()} is not active in the new set, but keeps its column: it has momentum."
             )
             nf = max(kept)
-    return tuple(pid for pid in start.theory.pids if pid in active(nf) or pid not in PIDS)
+    return starts[0].theory.active_pids(nf)
 
 
 @dataclass(frozen=True)
@@ -113,14 +129,15 @@ class _Writer:
     pids: tuple[int, ...]
     digits: int
     stem: Path
-    header: "partial[dict[str, object]]"
+    starts: Sequence[InitialCondition]
+    headers: Sequence[dict[str, object]]
 
-    def write(self, batch: Sequence[tuple[int, InitialCondition]]) -> None:
-        tables = self.operator.apply([start.slice for _, start in batch], self.pids)
-        for (place, start), xf in zip(batch, tables, strict=True):
-            _refuse_if_not_finite(xf, start)
+    def write(self, places: Sequence[int]) -> None:
+        tables = self.operator.apply([self.starts[place].slice for place in places], self.pids)
+        for place, xf in zip(places, tables, strict=True):
+            _refuse_if_not_finite(xf, self.starts[place])
             path = self.stem.with_name(f"{self.stem.name}_{place:04d}.dat")
-            writing.write_member(path, self.header(place), self.layout.subgrids(xf, self.pids), self.digits)
+            writing.write_member(path, self.headers[place], self.layout.subgrids(xf, self.pids), self.digits)
 
 
 def _refuse_if_not_finite(xf: RealArray, start: InitialCondition) -> None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from math import floor
 
 import numpy as np
 
@@ -11,8 +12,11 @@ from lhagen.errors import LhagenError, warn
 from lhagen.grids import knots
 from lhagen.grids.subgrid import Subgrid
 from lhagen.inputs.options import Options
-from lhagen.qcd.scheme import Scale, Scheme
+from lhagen.qcd.scheme import NOISE, Scale, Scheme
+from lhagen.qcd.theory import Theory
 from lhagen.starts.initial import Extent, InitialCondition
+
+SLOPE_REACH = 1.01**0.5  # LHAPDF's slope at QMin is a secant over 1% in Q²
 
 
 @dataclass(frozen=True)
@@ -53,7 +57,35 @@ def output_extent(starts: Sequence[InitialCondition], options: Options) -> Exten
         raise LhagenError(f"The range of Q, from {q_min:g} to {q_max:g} GeV, is empty. Check --q-min and --q-max.")
     if not np.allclose(ranges, ranges[0], rtol=1e-5, atol=0):
         warn(f"The members cover different ranges. All get x from {x_min:g}, and Q from {q_min:g} to {q_max:g} GeV.")
-    return Extent(x_min, q_min, q_max, extents[0].x, extents[0].q)
+    return Extent(x_min, _clear_of_jumps(q_min, starts, options), q_max, extents[0].x, extents[0].q)
+
+
+def _clear_of_jumps(q_min: float, starts: Sequence[InitialCondition], options: Options) -> float:
+    """LHAPDF continues a set below QMin with its slope just above. A jump at a threshold must not lie in between."""
+    theories = dict.fromkeys(start.theory for start in starts)
+    jumps = sorted({q for theory in theories for q in _jumps(theory)}, reverse=True)
+    for jump in jumps:
+        if q_min * (1 + NOISE) < jump <= q_min * SLOPE_REACH * (1 + NOISE):
+            clear = floor(jump / SLOPE_REACH * 1e3 - 0.5) / 1e3
+            if options.q_min or options.q_knots == "source":
+                warn(
+                    f"The set begins just below the threshold at {jump:g} GeV. LHAPDF takes the slope for Q below "
+                    f"{q_min:g} GeV across the jump there, so those values are far off. --q-min {clear:g} avoids it."
+                )
+            else:
+                q_min = clear
+    return q_min
+
+
+def _jumps(theory: Theory) -> list[float]:
+    """The thresholds at which the distributions are not continuous."""
+    scheme = theory.scheme
+    at_one_loop = theory.intrinsic or 1 in theory.kind.matching
+    return [
+        threshold
+        for nf, threshold in enumerate(scheme.thresholds, scheme.lightest + 1)
+        if theory.matching_loops > 1 or (theory.matching_loops and (at_one_loop or threshold != scheme.mass(nf)))
+    ]
 
 
 def spans(scheme: Scheme, extent: Extent) -> dict[int, knots.Span]:
@@ -63,8 +95,10 @@ def spans(scheme: Scheme, extent: Extent) -> dict[int, knots.Span]:
 
 def chosen_layout(start: InitialCondition, extent: Extent, options: Options) -> Layout:
     """The knots that --x-knots and --q-knots ask for, or the default ones, among which is Q₀."""
-    if "source" in (options.x_knots, options.q_knots) and extent.x is None:
+    if options.x_knots == "source" and extent.x is None:
         raise LhagenError("This source has no knots of its own. Give --x-knots and --q-knots as numbers.")
+    if options.q_knots == "source" and extent.q is None:
+        raise LhagenError("This source has no knots of its own in Q. Give --q-knots as a number.")
     ranges = spans(start.theory.scheme, extent)
     if isinstance(options.x_knots, str):
         x = knots.within(_filled(extent.x, knots.x_knots(extent.x_min)), (extent.x_min, 1.0))

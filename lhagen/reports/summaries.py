@@ -2,6 +2,8 @@
 
 import shlex
 from collections import Counter
+from collections.abc import Sequence
+from pathlib import Path
 
 from lhagen.audit.report import NOT_CHECKED, Report
 from lhagen.checks.findings import NOTE
@@ -9,9 +11,13 @@ from lhagen.errors import ranges
 from lhagen.evolution.residuals import JUDGED_X
 from lhagen.generation.generate import Written
 from lhagen.generation.gridding_error import LARGEST_X
+from lhagen.inputs.source import Source
 from lhagen.pdfs.points import Points
 from lhagen.qcd.flavours import name_of
+from lhagen.qcd.kinds import MOMENTUM, VALENCE
 from lhagen.reports.terminal import show, show_columns
+from lhagen.runs.changes import listed
+from lhagen.runs.run import Run
 from lhagen.starts.initial import InitialCondition
 
 Rows = list[tuple[str, str]]
@@ -25,13 +31,69 @@ def counted(number: int, thing: str) -> str:
 def theory_rows(start: InitialCondition) -> Rows:
     theory, scale = start.theory, start.slice.scale
     side = ""
-    if scale.q in theory.scheme.thresholds:
+    if scale.q in theory.scheme.thresholds and scale.nf == theory.scheme.nearest_nf(scale):
         side = f" (the {'lower' if scale == theory.scheme.below(scale.q) else 'upper'} side of the threshold)"
     return [
         ("Evolution", f"{theory.evolution}, from Q0 = {scale.q:.7g} GeV with {scale.nf} flavours{side}"),
         ("Flavours", str(theory.scheme)),
         ("Coupling", str(theory.coupling)),
     ]
+
+
+def run_rows(run: Run) -> Rows:
+    """What is evolved, and under which theory."""
+    completion, first = run.completion, run.starts[0]
+    reason = f": {completion.kind_reason}" * bool(completion.kind_reason)
+    rows = [("Kind", first.theory.kind.description + reason), *theory_rows(first)]
+    if own := [place for place, start in enumerate(run.starts) if start.theory != first.theory]:
+        rows.append(("", f"member{'s' * (len(own) > 1)} {ranges(own)}: with a coupling, masses or theory of their own"))
+    rows += _labelled("Assumed", completion.reasons)
+    rows += _labelled("Changed", run.changes)
+    return rows + ([("Target", run.conversion.description)] if run.conversion else [])
+
+
+def source_rows(source: Source) -> Rows:
+    """What a source that is not a set holds."""
+    rows = _labelled("Members", [counted(source.size, "member")] * bool(source.parts))
+    for key in ("parameters", "input"):
+        rows += _labelled(key.capitalize(), [f"{name} = {text}" for name, text in source.recipe.get(key, {}).items()])
+    if table := (source.parts[0] if source.parts else source).table:
+        names = " ".join(table.header.names[parton.column] for parton in table.header.partons)
+        rows += [("Columns", names), ("Rows", f"{len(table.x)} values of x, from {table.x[0]:g} to {table.x[-1]:g}")]
+    variations = [(member, part.variation) for member, part in enumerate(source.parts) if part.variation]
+    return rows + _labelled(
+        "Variations", [f"{member}: {listed(one.values(one.central))}" for member, one in variations]
+    )
+
+
+def loading_rows(folder: Path, installed: bool, number: int | None = None) -> Rows:
+    """How to load a set that was just written."""
+    parent, name = folder.parent.absolute(), folder.name
+    lines = [] if installed else [f"export LHAPDF_DATA_PATH={shlex.quote(str(parent))}:$LHAPDF_DATA_PATH"]
+    lines += [f'LHAPDF: lhapdf.mkPDF("{name}", 0)', f"Pythia: PDF:pSet = LHAGrid1:{parent / name / name}_0000.dat"]
+    if number and installed:
+        lines.append(f"By number: lhaid = {number}, as listed in {parent / 'pdfsets.index'}")
+    elif number:
+        lines.append(f"By number, only once a pdfsets.index has the line '{number} {name} 1'; --install adds it")
+    return _labelled("Load it", lines)
+
+
+def _labelled(label: str, lines: Sequence[str]) -> Rows:
+    return [(label * (at == 0), line) for at, line in enumerate(lines)]
+
+
+def _sum_rule_rows(written: Written) -> Rows:
+    """The integrals that evolution conserves, at both ends of the range."""
+    quality, scales, conserved = written.quality, written.layout.scales, written.run.starts[0].theory.kind.conserved
+    if not {MOMENTUM, VALENCE} & set(conserved):
+        return []
+    lines = []
+    for end, scale in enumerate((scales[0], scales[-1])):
+        parts = [f"momentum {quality.momentum[end]:.5f}"] * (MOMENTUM in conserved)
+        parts += [f"{name_of(quark)} valence {quality.valence[end, quark - 1]:.4f}" for quark in (2, 1)]
+        lines.append(f"Q = {scale.q:.7g}: {', '.join(parts)}")
+    first = " (first member)" * (len(written.run.starts) > 1)
+    return _labelled("Sum rules", [*lines, f"each is the stored range + the estimated tail below it{first}"])
 
 
 def show_written(written: Written) -> None:
@@ -43,19 +105,15 @@ def show_written(written: Written) -> None:
             f"{len(layout.x)} x {layout.q_count} knots in {counted(len(layout.q), 'subgrid')}, "
             f"x from {layout.x[0]:.4g}, Q from {scales[0].q:.7g} to {scales[-1].q:.7g} GeV, {written.digits} digits",
         ),
-        *theory_rows(run.starts[0]),
+        *run_rows(run),
     ]
-    if own := [place for place, start in enumerate(run.starts) if start.theory != run.starts[0].theory]:
-        rows.append(("", f"members {ranges(own)} keep their own coupling or masses"))
-    for end, scale in enumerate((scales[0], scales[-1])):
-        parts = [f"momentum {quality.momentum[end]:.5f}"]
-        parts += [f"{name_of(quark)} valence {quality.valence[end, quark - 1]:.4f}" for quark in (2, 1)]
-        rows.append(("Sum rules" * (end == 0), f"Q = {scale.q:.7g}: {', '.join(parts)}"))
+    if (errors := run.errors) and count > 1:
+        rows.append(("Errors", f"{errors}, at {errors.stated_confidence:.4g}% confidence"))
+    rows += _sum_rule_rows(written)
     gridding = quality.gridding
     first = " (first member)" * (count > 1)
     measured_on = " (all members)" * (count > 1) if run.options.accuracy else first
     rows += [
-        ("", f"each is the stored range + the estimated tail below it{first}"),
         (
             "Source error",
             f"about {quality.source_error:.0e} from the source's resolution and digits, for x <= {JUDGED_X}; worst at "
@@ -69,13 +127,7 @@ def show_written(written: Written) -> None:
     ]
     if gridding.worst > 5e-3 and not run.options.accuracy:
         rows.append(("", "--accuracy places knots for a smaller one"))
-    parent = folder.parent.absolute()
-    if not run.options.install:
-        rows.append(("Load it", f"export LHAPDF_DATA_PATH={shlex.quote(str(parent))}:$LHAPDF_DATA_PATH"))
-    rows += [
-        ("Load it" * bool(run.options.install), f'LHAPDF: lhapdf.mkPDF("{folder.name}", 0)'),
-        ("", f"Pythia: PDF:pSet = LHAGrid1:{parent / folder.name / folder.name}_0000.dat"),
-    ]
+    rows += loading_rows(folder, bool(run.options.install), run.options.set_index)
     show(f"Wrote {folder}: {counted(count, 'member')}, {written.size / 1e6:.1f} MB", rows)
 
 

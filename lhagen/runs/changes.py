@@ -1,0 +1,62 @@
+"""What the options change of a source's own theory, in words."""
+
+import warnings
+from collections.abc import Mapping
+
+from lhagen.errors import LhagenError, LhagenWarning
+from lhagen.inputs.options import THEORY, Options
+from lhagen.inputs.source import Source
+from lhagen.qcd.scheme import same_scale
+from lhagen.qcd.theory import ORDERS, Theory
+from lhagen.starts.initial import InitialCondition
+from lhagen.starts.stated_coupling import z_mass
+from lhagen.starts.stated_theory import resolve
+
+# These choose what is evolved and how the equations are solved, and leave the equations as they are.
+_NEUTRAL = {"q0", "q0_side", "members", "kind", "assume_pdf", "solution", "method"}
+_NEUTRAL |= {"paper_nodes", "paper_points", "paper_digits"}
+_OF_QED = ("qed", "alpha", "alpha_q", "leptons")
+_SAME_COUPLING = 1e-5
+
+
+def listed(values: Mapping[str, object]) -> str:
+    """Options or parameters, as in 'alphas = 0.116, order = nlo'."""
+    return ", ".join(
+        f"{key} = {value:.10g}" if isinstance(value, float) else f"{key} = {value}" for key, value in values.items()
+    )
+
+
+def changes(source: Source, asked: Options, completed: Options, first: InitialCondition, has_photon: bool) -> list[str]:
+    """A clause for each way in which the first member's theory is not the one that its source states."""
+    given = {key: value for key, value in asked.given(THEORY).items() if key not in _NEUTRAL}
+    if not given:
+        return []
+    # No key states how a set's photon was evolved, so options on that describe the source.
+    kept = {key: getattr(completed, key) for key in ("kind", *_OF_QED * has_photon)}
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", LhagenWarning)
+            return _differences(resolve(first.statement, Options(**kept)), first)
+    except LhagenError:  # the source has no whole theory of its own, unless a card gives one
+        overridden = {key: value for key, value in given.items() if value != getattr(source.card, key)}
+        stated = source.card.order is not None or first.statement.order is not None
+        return [listed(overridden)] if overridden and stated else []
+
+
+def _differences(own: Theory, first: InitialCondition) -> list[str]:
+    new, found = first.theory, []
+    if new.order != own.order:
+        found.append(f"{ORDERS[new.order].upper()} evolution instead of {ORDERS[own.order].upper()}")
+    if str(new.scheme) != str(own.scheme):
+        found.append(f"{new.scheme} instead of {own.scheme}")
+    mz = z_mass(first.statement.metadata)
+    for name, q in (("M_Z", mz), ("Q0", first.slice.scale.q)):
+        before, after = (one.coupling.alphas(one.coupling.scheme.below(q)) for one in (own, new))
+        if abs(after / before - 1) > _SAME_COUPLING and not (name == "Q0" and same_scale(q, mz)):
+            found.append(f"alpha_s({name}) = {after:.6g} instead of {before:.6g}")
+    theirs, ours = own.option_values(), new.option_values()
+    if differing := {key: value for key, value in ours.items() if theirs.get(key) != value}:
+        found.append(listed(differing))
+    if dropped := {key: value for key, value in theirs.items() if key not in ours}:
+        found.append(f"no longer {listed(dropped)}")
+    return found

@@ -1,0 +1,104 @@
+"""Makes the start of every member of a source, and tells what is wrong with them before anything is evolved."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from lhagen.checks.screening import Screening
+from lhagen.errors import LhagenError, warn
+from lhagen.grids.setfiles import SetFiles
+from lhagen.grids.subgrid import Grid
+from lhagen.inputs.options import Options
+from lhagen.inputs.source import Source
+from lhagen.qcd.flavours import HEAVY, name_of
+from lhagen.starts.initial import InitialCondition, StartMaker
+from lhagen.workers import Workers
+
+
+def read_starts(
+    source: Source, options: Options, members: list[int], first_grid: Grid | None, pool: Workers
+) -> list[InitialCondition]:
+    maker, screenings = StartMaker(source, options), _Screenings(source, options, members, first_grid)
+
+    def start(member: int) -> InitialCondition:
+        grid = first_grid if member == members[0] else source.grid(member)
+        made = maker.from_grid(member, grid) if grid else maker.start(member)
+        screenings.add(made, grid)
+        return made
+
+    starts = [start(members[0])]
+    if source.files:
+        starts += pool.map("Reading", start, members[1:])
+    else:  # a user's functions need not be safe to call from several threads
+        for member in members[1:]:
+            pool.report("Reading", len(starts) / len(members))
+            starts.append(start(member))
+    if source.files or options.output:  # in memory, a function that is zero may serve as a test of linearity
+        _refuse_if_empty(source, starts)
+    _refuse_if_unlike(starts)
+    screenings.tell()
+    _tell_assumptions(starts)
+    return starts
+
+
+class _Screenings:
+    """One screening for each set that a source draws on, by that set's own numbers, and one for its other members."""
+
+    def __init__(self, source: Source, options: Options, members: list[int], first_grid: Grid | None) -> None:
+        by_files: dict[SetFiles | None, list[int]] = {}
+        for member in members:
+            by_files.setdefault((source.parts[member] if source.parts else source).files, []).append(member)
+        self._all: list[Screening] = []
+        self._of: dict[int, tuple[Screening, int]] = {}
+        for files, own in by_files.items():
+            is_inner = bool(files and source.parts)
+            numbers = [source.parts[member].chosen or 0 for member in own] if is_inner else own
+            screening = Screening(source.parts[own[0]] if is_inner else source, options)
+            screening.before(list(dict.fromkeys(numbers)), first_grid if own[0] == members[0] else source.grid(own[0]))
+            self._all.append(screening)
+            self._of |= {member: (screening, number) for member, number in zip(own, numbers, strict=True)}
+
+    def add(self, start: InitialCondition, grid: Grid | None) -> None:
+        screening, number = self._of[start.member]
+        screening.add(replace(start, member=number), grid)
+
+    def tell(self) -> None:
+        for screening in self._all:
+            screening.tell()
+
+
+def _refuse_if_empty(source: Source, starts: Sequence[InitialCondition]) -> None:
+    for start in starts:
+        if not start.slice.xf.any():
+            name = f"Member {start.member} of {source.name}" if source.size > 1 else source.name
+            others = f" Its other columns are {', '.join(map(name_of, start.left_out))}." * bool(start.left_out)
+            raise LhagenError(
+                f"{name} has no partons to evolve: every quark and the gluon are zero or absent at Q0 = "
+                f"{start.slice.scale.q:.7g} GeV.{others} Give a source of parton distributions."
+            )
+
+
+def _refuse_if_unlike(starts: Sequence[InitialCondition]) -> None:
+    first = starts[0]
+    for start in starts:
+        if (start.theory.kind, start.theory.pids) != (first.theory.kind, first.theory.pids):
+            raise LhagenError(
+                f"Member {start.member} ({start.theory.evolution}) is of another kind or has other partons than member "
+                f"{first.member} ({first.theory.evolution}). Give --kind and --qed, which hold for all members."
+            )
+
+
+def _tell_assumptions(starts: Sequence[InitialCondition]) -> None:
+    """Warns of what evolution will leave out or carry along."""
+    if left_out := sorted({pid for start in starts for pid in start.left_out}):
+        cause = (
+            "evolution is of QCD alone"
+            if starts[0].theory.qed is None
+            else "evolution has only quarks, gluon and photon"
+        )
+        way_in = " --leptons evolves leptons." * bool(starts[0].theory.qed and {11, 13, 15} & set(left_out))
+        warn(
+            f"The source has columns for {', '.join(map(name_of, left_out))}. They are left out: this {cause}, so the "
+            f"result lacks their momentum and differs from a set evolved with them.{way_in}"
+        )
+    for quark in sorted({quark for start in starts for quark in start.carried()}):
+        warn(f"The starting slice holds {HEAVY[quark]} below its threshold. It is carried unchanged while inactive.")
