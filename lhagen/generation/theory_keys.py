@@ -1,5 +1,8 @@
 """The keys that record a member's theory in a new set."""
 
+from collections.abc import Mapping
+from math import inf
+
 import numpy as np
 
 from lhagen.errors import warn
@@ -9,39 +12,36 @@ from lhagen.grids.metadata import QUARKS
 from lhagen.inputs.options import Options
 from lhagen.qcd.coupling.forms import Coupling
 from lhagen.qcd.flavours import HEAVY
+from lhagen.qcd.scheme import same_scale
+from lhagen.starts import recorded
 from lhagen.starts.initial import InitialCondition
 from lhagen.starts.stated_coupling import z_mass
-from lhagen.starts.stated_theory import MASS_OPTIONS
 
 COUPLING_ACCURACY = 1e-5
+COUPLING_REACH = 1e3  # GeV; programs ask for α_s at and above M_Z, wherever the partons end
 NEVER = 1e10  # the mass of a quark that is never active and has none stated, as in MSTW's sets
 
 
 def theory_keys(start: InitialCondition, layout: Layout, options: Options) -> dict[str, object]:
     """The keys that may differ from member to member."""
     theory, metadata = start.theory, start.statement.metadata
-    scheme, coupling, nf = theory.scheme, theory.coupling, max(layout.q)
-    masses: dict[str, object] = {f"M{name}": metadata.number(f"M{name}") or 0.0 for name in QUARKS[:3]}
-    for quark in HEAVY:
-        stated = getattr(options, MASS_OPTIONS[quark]) or start.statement.mass(quark)
-        active = scheme.lightest < quark <= scheme.heaviest
-        masses[f"M{QUARKS[quark - 1]}"] = scheme.threshold(quark) if active else stated or NEVER * (quark > nf)
-    qs, values = coupling_table(coupling, layout, min(COUPLING_ACCURACY, (options.accuracy or 1) / 2))
-    top = layout.scales[-1]
-    return {
+    scheme, coupling, nf, mz = theory.scheme, theory.coupling, max(layout.q), z_mass(metadata)
+    lowest, highest = _coupling_range(coupling, layout, mz)
+    qs, values = coupling_table(coupling, lowest, highest, min(COUPLING_ACCURACY, (options.accuracy or 1) / 2))
+    keys: dict[str, object] = {
         "OrderQCD": theory.order,
         "FlavorScheme": "variable" if scheme.thresholds else "fixed",
         "NumFlavors": nf,
         "XMin": float(layout.x[0]),
         "XMax": 1.0,
         "QMin": layout.scales[0].q,
-        "QMax": top.q,
-        "MZ": z_mass(metadata),
-        **masses,
-        "AlphaS_MZ": coupling.alphas(coupling.scheme.below(z_mass(metadata))),
+        "QMax": layout.scales[-1].q,
+        "MZ": mz,
+        **_mass_keys(start, options, nf),
+        "AlphaS_MZ": coupling.alphas(coupling.scheme.below(mz)),
         "AlphaS_OrderQCD": coupling.loops - 1,
         "AlphaS_FlavorScheme": "variable" if coupling.scheme.thresholds else "fixed",
-        "AlphaS_NumFlavors": coupling.scheme.nearest_nf(top),
+        "AlphaS_NumFlavors": coupling.scheme.below(highest).nf,
         "AlphaS_Type": "ipol",
         "AlphaS_Qs": qs,
         "AlphaS_Vals": values,
@@ -49,19 +49,64 @@ def theory_keys(start: InitialCondition, layout: Layout, options: Options) -> di
         "Lhagen_Solution": theory.solution,
         "Lhagen_NfMax": scheme.heaviest,
     }
+    keys |= {recorded.KEYS[option]: _spelled(value) for option, value in theory.option_values().items()}
+    if theory.approximation:
+        keys["Lhagen_N3LOApproximation"] = theory.approximation
+    if theory.given_quarks:
+        keys["Lhagen_GivenQuarks"] = list(theory.given_quarks)
+    return keys
 
 
-def coupling_table(coupling: Coupling, layout: Layout, accuracy: float) -> tuple[list[float], list[float]]:
+def differing_keys(own: Mapping[str, object], shared: Mapping[str, object]) -> dict[str, object]:
+    """What a member's header must say, if the .info holds the `shared` keys. A coupling is stated whole."""
+    unsaid = {recorded.KEYS[option]: _spelled(value) for option, value in recorded.WHEN_MISSING.items()}
+    unsaid |= {f"Threshold{name}": own[f"M{name}"] for name in QUARKS if f"M{name}" in own}
+    unsaid["Lhagen_GivenQuarks"] = []
+    whole = {**own, **{key: value for key, value in unsaid.items() if key in shared and key not in own}}
+    differing = {key for key in whole if whole[key] != shared.get(key)}
+    if any(key.startswith("AlphaS") for key in differing):
+        differing |= {key for key in whole if key.startswith("AlphaS")}
+    return {key: value for key, value in whole.items() if key in differing}
+
+
+def _spelled(value: object) -> object:
+    return int(value) if isinstance(value, bool) else value
+
+
+def _mass_keys(start: InitialCondition, options: Options, nf: int) -> dict[str, object]:
+    """Every mass, and the thresholds that lie apart from theirs. `nf` is the most flavours in the new set."""
+    statement, scheme = start.statement.overridden_by(options), start.theory.scheme
+    masses: dict[str, object] = {f"M{name}": statement.metadata.number(f"M{name}") or 0.0 for name in QUARKS[:3]}
+    thresholds: dict[str, object] = {}
+    for quark in HEAVY:
+        name, is_active = QUARKS[quark - 1], scheme.lightest < quark <= scheme.heaviest
+        mass = scheme.mass(quark) if is_active else statement.mass(quark, options)
+        threshold = scheme.threshold(quark) if is_active else statement.threshold(quark, options)
+        masses[f"M{name}"] = mass or NEVER * (quark > nf)
+        if mass and threshold and not same_scale(mass, threshold):
+            thresholds[f"Threshold{name}"] = threshold
+    return masses | thresholds
+
+
+def _coupling_range(coupling: Coupling, layout: Layout, mz: float) -> tuple[float, float]:
+    """The range of the partons, and on both sides of M_Z; but past no threshold that it need not cross."""
+    lowest, highest = min(layout.scales[0].q, mz / 2), max(layout.scales[-1].q, mz)
+    following = min([q for q in coupling.scheme.thresholds if q > highest or same_scale(q, highest)], default=inf)
+    return lowest, max(highest, min(COUPLING_REACH, following))
+
+
+def coupling_table(
+    coupling: Coupling, lowest: float, highest: float, accuracy: float
+) -> tuple[list[float], list[float]]:
     """Knots and values with both sides of each threshold, dense enough for LHAPDF's interpolation."""
     qs: list[float] = []
     values: list[float] = []
-    lowest = layout.scales[0].q
-    for nf, low, high in coupling.scheme.stretches(lowest, layout.scales[-1].q):
+    for nf, low, high in coupling.scheme.stretches(lowest, highest):
         density = knots.q_density((low, high), lowest)
         for cells in (4, 8, 16, 32, 64, 128, 256):
             q = knots.rounded(density.knots(cells), (low, high))
             between = knots.subdivided(q, (0.3, 0.7))
-            table, truth = coupling.at(q, nf), coupling.at(between, nf)
+            table, truth = np.split(coupling.at(np.append(q, between), nf), [len(q)])
             if np.abs(interpolation.alphas(q, table, between) / truth - 1).max() < accuracy:
                 break
         qs += q.tolist()

@@ -35,17 +35,3 @@ def singlet(xf: RealArray, nf: int | IntArray) -> RealArray:
 def f2(xf: RealArray, nf: int | IntArray) -> RealArray:
     """The LO structure function F₂^γp = Σ e_q² x(q + q̄) over the active flavours."""
     return singlet(xf[..., : len(PIDS)] * [charge_squared(pid) for pid in PIDS], nf)
-
-
-def _combination(sign: int, weights: dict[int, int]) -> list[float]:
-    return [weights.get(abs(pid), 0) * (sign if pid < 0 else 1) for pid in PIDS]
-
-
-_MIXING = ({1: 1, 2: 1, 3: 1}, {4: 1}, {5: 1}, {6: 1})
-_ALONE = ({1: -1, 2: 1}, {1: 1, 2: 1, 3: -2})
-TO_COMBINATIONS = np.array(  # [combination, flavour]
-    [_combination(1, {21: 1})]
-    + [_combination(sign, weights) for group in (_MIXING, _ALONE) for sign in (1, -1) for weights in group],
-    dtype=float,
-)
-TO_FLAVOURS = TO_COMBINATIONS.T / (TO_COMBINATIONS**2).sum(axis=1)  # the inverse, as the rows are orthogonal

@@ -7,6 +7,7 @@ from math import log
 import numpy as np
 
 from lhagen.arrays import ComplexArray
+from lhagen.qcd.flavour_matrix import diagonal
 from lhagen.qcd.matching.crossing import crossing
 from lhagen.qcd.scheme import Scale
 from lhagen.qcd.solutions import matrices
@@ -30,9 +31,10 @@ def kernel(theory: Theory, start: Scale, targets: Sequence[Scale], s: ComplexArr
         np.eye(group.shape[1])[:, used, None] * np.ones(len(s), complex)
         for group, used in zip(numbers, columns, strict=True)
     ]
-    pieces = list(Path(theory, s).transport(start, targets, units))
+    pieces = list(Path(theory, s).transport(start, targets, units, hide_inputs=theory.kind.heavy_input))
 
-    links, channels = [], []
+    links: list[tuple[int, int, int]] = []
+    channels: list[tuple[int, int, int]] = []
     for group, copies in enumerate(numbers):
         filled = np.any([partons[group].any(axis=(2, 3)) for _, partons in pieces], axis=0)
         for row, column in zip(*np.nonzero(filled), strict=True):
@@ -60,9 +62,12 @@ class Path:
         self._stretches: dict[int, Stretch] = {}
 
     def transport(
-        self, start: Scale, targets: Sequence[Scale], partons: Partons
+        self, start: Scale, targets: Sequence[Scale], partons: Partons, hide_inputs: bool = False
     ) -> Iterator[tuple[list[int], Partons]]:
-        """Yields some places in `targets` and the partons there, until all have been served."""
+        """Yields some places in `targets` and the partons there, until all have been served.
+
+        An inactive quark is carried along. With `hide_inputs` it is an input that waits for its threshold, and reads 0.
+        """
         scheme = self._theory.scheme
         start, partons = self._inside_scheme(start, partons)
         flavours = np.clip([target.nf for target in targets], scheme.lightest, scheme.heaviest)
@@ -76,8 +81,8 @@ class Path:
             qs = [targets[place].q for place in places] + [scale.q for scale in exits]
             for served, evolved in self._within_stretch(here, state, qs):
                 if wanted := [at for at, index in enumerate(served) if index < len(places)]:
-                    whole = len(wanted) == len(served)
-                    yield [places[served[at]] for at in wanted], evolved if whole else _at(evolved, wanted)
+                    shown = evolved if len(wanted) == len(served) else _at(evolved, wanted)
+                    yield [places[served[at]] for at in wanted], self._active(shown, here.nf) if hide_inputs else shown
                 for at, index in enumerate(served):
                     if index >= len(places):
                         beyond = exits[index - len(places)]
@@ -90,8 +95,15 @@ class Path:
         if nf == start.nf or theory.approach is None:
             return Scale(start.q, nf), partons
         entry = Scale(theory.approach.scheme.threshold(nf + (start.nf > nf)), nf)
-        ((_, there),) = Path(theory.approaching(), self._s, self._make_stretch).transport(start, [entry], partons)
+        approach = Path(theory.approaching(), self._s, self._make_stretch)
+        ((_, there),) = approach.transport(start, [entry], partons)
         return entry, _at(there, 0)
+
+    def _active(self, partons: Partons, nf: int) -> Partons:
+        pids = self._theory.pids
+        active = diagonal(dict.fromkeys(self._theory.active_pids(nf), 1), pids)
+        masks = [np.diag(group.restricted(active)) > 0 for group in self._theory.basis.groups]
+        return [values * mask[:, None, None, None] for values, mask in zip(partons, masks, strict=True)]
 
     def _stretch(self, nf: int) -> Stretch:
         if nf not in self._stretches:

@@ -32,7 +32,8 @@ class Kind:
     conserved: tuple[str, ...] = field(compare=False)
     symbol: str = field(compare=False)  # x f in TeX, with {} for the parton
     variable: str = field(default="x", compare=False)
-    set_type: str | None = field(default=None, compare=False)  # the key SetType
+    set_type: str | None = field(default=None, compare=False)  # the key SetType, in the words that NeoPDF accepts
+    is_polarised: bool = field(default=False, compare=False)
     basis: Basis = field(default=QCD, compare=False)
     options: tuple[str, ...] = field(default=(), compare=False)  # those that only this kind has
     heavy_input: bool = field(default=False, compare=False)  # fits add heavy quarks at their thresholds
@@ -80,6 +81,8 @@ POLARISED = Kind(
     matching={2: _elements("polarised", "two_loop")},
     conserved=(AXIAL_CHARGES,),
     symbol=r"x\Delta {}",
+    set_type="spacelike",
+    is_polarised=True,
 )
 TRANSVERSITY = Kind(
     name="transversity",
@@ -90,6 +93,8 @@ TRANSVERSITY = Kind(
     matching={},
     conserved=(),
     symbol="xh_1^{{{}}}",
+    set_type="spacelike",
+    is_polarised=True,
     basis=QUARKS_ALONE,
 )
 FRAGMENTATION = Kind(
@@ -102,7 +107,7 @@ FRAGMENTATION = Kind(
     conserved=(VALENCE,),
     symbol="zD_{{{}}}",
     variable="z",
-    set_type="fragfn",
+    set_type="timelike",
     options=("timelike_matching",),
     heavy_input=True,
 )

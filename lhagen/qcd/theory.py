@@ -43,6 +43,7 @@ class Theory:
     intrinsic: bool = False
     timelike_matching: str = "full"
     qed: QED | None = None
+    given_quarks: tuple[int, ...] = ()  # heavy quarks that begin at their thresholds with just the slice's values
     approach: Approach | None = None
 
     @property
@@ -119,7 +120,7 @@ class Theory:
         """Which approximation stands for the order, if it is not known exactly."""
         if self.order != N3LO:
             return None
-        return f"the four-loop splitting functions of arXiv:2512.10783, {N3LO_VARIATIONS[self.n3lo_variation]}"
+        return f"the four-loop splitting functions as of arXiv:2512.10783, {N3LO_VARIATIONS[self.n3lo_variation]}"
 
     @property
     def evolution(self) -> str:

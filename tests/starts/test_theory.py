@@ -43,9 +43,9 @@ def test_changed_masses_rerun_the_coupling_from_the_z_mass(small):
     assert member.xfxQ(5, 0.01, 9) == 0 < member.xfxQ(5, 0.01, 11)
 
 
-def test_n3lo_is_refused_and_another_order_is_explained(small):
-    set_keys(small, OrderQCD=3)
-    with pytest.raises(LhagenError, match="--order nnlo"):
+def test_an_unknown_order_is_refused_and_another_order_is_explained(small):
+    set_keys(small, OrderQCD=4)
+    with pytest.raises(LhagenError, match="--order n3lo"):
         lhagen.evolve(small)
     with pytest.warns(LhagenWarning, match="not an NNLO fit.*The coupling is the set's own table"):
         lhagen.evolve(small, order="nnlo")

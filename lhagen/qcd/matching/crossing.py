@@ -33,13 +33,14 @@ def crossing(below: Splitting, above: Splitting, upward: bool) -> list[ComplexAr
     a = theory.alphas(Scale(scheme.threshold(heavy), heavy)) / (4 * pi)
     at_mass = [_at_mass(below, n) for n in range(1, loops + 1)]
     heavy_quark = diagonal({heavy: 1, -heavy: 1}, theory.pids)
+    generated = 0.0 if heavy in theory.given_quarks else TIMELIKE_SHARES[theory.timelike_matching]
 
     result = []
     for group in theory.basis.groups:
         is_heavy = np.diag(group.restricted(heavy_quark)) > 0
         terms = _at_threshold([term.within(group) for term in at_mass], below, above, group)
         for n, term in enumerate(terms, 1):
-            term[is_heavy] *= TIMELIKE_SHARES[theory.timelike_matching]
+            term[is_heavy] *= generated
             term[:, is_heavy] *= theory.intrinsic and n == 1  # otherwise the quark is carried across unchanged
         terms += [np.zeros_like(terms[0])] * (theory.order - loops)
         matrix = matrices.identity(len(is_heavy), s.shape)
