@@ -1,52 +1,154 @@
-"""Tells unpolarised parton densities from polarised ones and from fragmentation functions. No key marks those."""
+"""Decides which kind of distribution a table holds: by a key if there is one, or else by its values."""
 
-import re
+from dataclasses import dataclass
 
-import numpy as np
-
+from lhagen.grids.knots import FEWEST
+from lhagen.grids.metadata import Metadata
 from lhagen.grids.subgrid import Grid
-from lhagen.qcd.flavours import PIDS
-from lhagen.starts import sumrules
+from lhagen.inference import appearance, trials
+from lhagen.inference.appearance import Integrals
+from lhagen.inference.trials import Trial
+from lhagen.inputs.options import Options
+from lhagen.qcd.flavours import PIDS, name_of
+from lhagen.qcd.kinds import FRAGMENTATION, KINDS, POLARISED, TRANSVERSITY, UNPOLARISED, Kind
+from lhagen.starts import recorded
 
-_DESCRIBED = {
-    "a polarised set": re.compile(
-        r"(?<!un)(?<!un-)(?<!non-)polari[sz]ed|helicity|transversity|pdfpol|(?<![a-z])pol(?![a-z])"
-    ),
-    "a fragmentation function": re.compile(r"fragmentation|time-?like|(?<![a-z])(?:nn)?ffs?(?![a-z])"),
-}
+FOLLOWS = 0.25  # the largest misfit of kernels that a table follows; other kinds' kernels leave 0.45 or more
+TIE = 2.0  # misfits within this factor do not tell two kinds apart
+OWN_KEY = recorded.KEYS["kind"]
+_KERNELS = {UNPOLARISED: "unpolarised space-like", POLARISED: "helicity", FRAGMENTATION: "time-like"}
+_WAY_OUT = "If it does hold one of them, pass --kind " + "|".join(KINDS) + " (--assume-pdf is the first)"
+
+
+@dataclass(frozen=True)
+class Recognition:
+    """`reason` is a clause that says why this is the `kind`, or why there is none. A `doubt` is a further clause.
+
+    A table that follows the unpolarised kernels need not hold parton densities, and then has no sum rules.
+    """
+
+    kind: Kind | None
+    reason: str
+    doubt: str | None = None
+    has_sum_rules: bool = True
+
+
+def from_own_key(metadata: Metadata) -> Recognition | None:
+    """The kind that lhagen recorded."""
+    name = Options.of({"kind": metadata.word(OWN_KEY)}, lambda _: f"{metadata.required(OWN_KEY).place}: {OWN_KEY}").kind
+    return Recognition(KINDS[name], f"as its key {OWN_KEY} says") if name else None
+
+
+def from_keys(metadata: Metadata, grid: Grid | None) -> Recognition | None:
+    """The kind that other programs' keys state. Values that contradict it raise a doubt."""
+    if (word := metadata.word("SetType")) in ("fragfn", "timelike"):
+        allowed, reason = [FRAGMENTATION], f"as its key 'SetType: {word}' says"
+    elif metadata.word("Polarized") == "true":
+        allowed, reason = [POLARISED, TRANSVERSITY], "as its key 'Polarized: true' says"
+    else:
+        return None
+    best = _tried(grid)[:1] if grid else []
+    if not best or best[0].misfit > FOLLOWS:
+        return Recognition(allowed[0], reason)
+    if best[0].kind in allowed:
+        return Recognition(best[0].kind, f"{reason}, and {_follows(best[0])}")
+    doubt = f"is taken as {allowed[0].description}, {reason}, but {_follows(best[0])}. --kind overrules the key"
+    return Recognition(allowed[0], reason, doubt)
+
+
+def from_values(grid: Grid, name: str) -> Recognition:
+    """The kind whose kernels the table follows. A hadron's parton densities are known without trying any."""
+    if min(len(part.x) for part in grid.subgrids) < FEWEST:
+        return Recognition(UNPOLARISED, "as it has too few knots to tell")
+    if not set(grid.pids) & set(PIDS) - {21} and (others := sorted(set(grid.pids) - {21, 22})):
+        held = ", ".join(map(name_of, others[:3])) + (", ..." if len(others) > 3 else "")
+        return Recognition(None, f"has no column for any quark, but {held}: these are not partons that lhagen evolves")
+    integrals = appearance.integrals(grid)
+    if integrals.is_surely_density:
+        return Recognition(UNPOLARISED, "as its momentum and valence sums are a hadron's")
+
+    called = appearance.called(name, grid.metadata.text("SetDesc") or "")
+    tried = _tried(grid)
+    if tried and tried[0].misfit <= FOLLOWS:
+        return _among_those_followed(grid, tried, called, integrals)
+    if integrals.is_hadron or (integrals.is_plainly_density and not called):
+        return Recognition(UNPOLARISED, f"as {integrals}")
+    if grid.metadata.entry("Lhagen_Q0"):
+        return Recognition(UNPOLARISED, "as lhagen evolved it, and recorded no other kind")
+    if not tried and called:
+        return Recognition(called, "as its name or description says; it has too few Q knots to try the kernels on")
+    return Recognition(None, _refusal(tried, called, integrals))
+
+
+def _tried(grid: Grid) -> list[Trial]:
+    """The trials on the first step that follows some kernel, or else on the step that comes nearest."""
+    found = []
+    for step in trials.steps(grid):
+        found.append(trials.trials(step))
+        if found[-1][0].misfit <= FOLLOWS:
+            break
+    return min(found, key=lambda tried: tried[0].misfit, default=[])
+
+
+def _among_those_followed(grid: Grid, tried: list[Trial], called: Kind | None, integrals: Integrals) -> Recognition:
+    best, runner_up = tried[:2]
+    tied = [trial for trial in tried if trial.misfit <= min(TIE * best.misfit, FOLLOWS)]
+    if len(tied) > 1:
+        expected = called or (UNPOLARISED if integrals.is_plainly_density else None)
+        chosen = next((trial for trial in tied if trial.kind == expected), None)
+        names = " and ".join(_kernels(trial.kind) for trial in tied)
+        reason = f"as its values follow the {names} kernels about equally well"
+        if chosen:
+            return Recognition(chosen.kind, f"{reason}, and its {'name says' if called else 'sum rules say'} so")
+        return Recognition(best.kind, reason, f"is taken as {best.kind.description}, {reason}. --kind settles that")
+
+    reason = f"as {_follows(best)}, against {_percent(runner_up)} for the {_kernels(runner_up.kind)} ones"
+    if best.kind != UNPOLARISED or integrals.is_hadron:
+        return Recognition(best.kind, reason)
+    if sign := _sign_of_no_density(grid, called, integrals):
+        doubt = (
+            f"follows the space-like kernels of unpolarised parton densities, and is taken as such. But it is not a "
+            f"proton or any other hadron: {integrals}; and {sign}. If it was evolved with the wrong kernels, --kind "
+            "gives it the right ones"
+        )
+        return Recognition(UNPOLARISED, reason, doubt, has_sum_rules=False)
+    return Recognition(UNPOLARISED, reason)
+
+
+def _sign_of_no_density(grid: Grid, called: Kind | None, integrals: Integrals) -> str | None:
+    if appearance.adds_heavy_quarks(grid):
+        return "its heavy quarks start with a jump, as those of fragmentation functions do"
+    if integrals.has_negative_quark:
+        return "a light quark carries negative momentum"
+    return f"its name or description suggests {called.description}" if called else None
+
+
+def _kernels(kind: Kind) -> str:
+    return _KERNELS.get(kind, kind.name)
+
+
+def _follows(trial: Trial) -> str:
+    return f"its values follow the {_kernels(trial.kind)} kernels, with a misfit of {_percent(trial)}"
+
+
+def _percent(trial: Trial) -> str:
+    return f"{trial.misfit:.{1 if trial.misfit < 0.1 else 0}%}"
+
+
+def _refusal(tried: list[Trial], called: Kind | None, integrals: Integrals) -> str:
+    if not tried:
+        found = "has too few Q knots to try any kernel on"
+    elif tried[0].misfit > 0.9:
+        found = "follows no evolution kernel"
+    else:
+        found = f"follows no evolution kernel (the best, {tried[0].kind.name}, has a misfit of {_percent(tried[0])})"
+    hint = f" Its name or description suggests --kind {called.name}." if called else ""
+    return (
+        f"{found}, and is not plainly a parton density: {integrals}. It may hold structure functions, Sivers, Collins "
+        f"or beam functions, which are not among the kinds that lhagen evolves.{hint} {_WAY_OUT}"
+    )
 
 
 def other_kind(grid: Grid, name: str) -> str | None:
-    """What a member looks like and why, if it is not an unpolarised parton density.
-
-    Wrong sum rules alone prove little: a density may be misnormalised, or a pomeron's. But DGLAP evolution keeps
-    whatever momentum it has, and its quarks carry no negative momentum. Whole valence numbers also mark a density:
-    tables of quarkonia may store the valence quark alone, and then their momentum does drift.
-    """
-    first, last = grid.subgrids[0], grid.subgrids[-1]
-    xf = first.select(first.at_knots([0])[:, 0], PIDS)
-    start = float(sumrules.momentum(first.x, xf).stored)
-    end = sumrules.momentum(last.x, last.select(last.at_knots([len(last.q) - 1])[:, 0], PIDS))
-    valence = sumrules.valence(first.x, xf, PIDS)
-    quarks, doubt = float(np.abs(valence.total).sum()), min(float(valence.doubt.sum()), 0.3)
-    carried = sumrules.momentum(first.x, (xf + xf[:, ::-1])[:, 7:10, None]).stored  # by d⁺, u⁺ and s⁺
-
-    negative = carried.min() < -0.05 * np.abs(carried).sum()
-    drifts = abs(end.total - start) > 0.1 * abs(start) + end.doubt
-    baryon = abs(abs(valence.total.sum()) - 3) < 0.5 + doubt
-    meson = abs(quarks - 2) < 0.3 + doubt and abs(start - 1) < 0.2
-    facts = f"its momentum integral is {start:.3g}, and its valence quarks number {valence.total.sum():.3g}"
-
-    text = f"{name} {grid.metadata.text('SetDesc') or ''}".lower()
-    for kind, pattern in _DESCRIBED.items():
-        if pattern.search(text) and (negative or not (baryon or meson or (abs(start - 1) < 0.05 and not drifts))):
-            return f"{kind}: its name or description says so, {facts}"
-    if baryon or meson:
-        return None
-    if negative:
-        return f"a polarised set: a light quark carries negative momentum, {facts}"
-    whole = np.rint(valence.total)
-    if drifts and not (whole.any() and np.abs(valence.total - whole).max() < 0.02):
-        kind = "a polarised set" if start < 0.5 and quarks > 0.1 else "a fragmentation function"
-        return f"{kind}: {facts}, and by Q = {last.q[-1]:.4g} GeV the momentum has become {float(end.total):.3g}"
-    return None
+    found = from_values(grid, name)
+    return None if found.kind == UNPOLARISED else found.kind.description if found.kind else "no known kind"
