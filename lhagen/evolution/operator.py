@@ -19,6 +19,7 @@ from lhagen.laplace.inversion import Inversion, Matrices, lags_between
 from lhagen.qcd.kernel import kernel as dglap_kernel
 from lhagen.qcd.scheme import Scale
 from lhagen.qcd.theory import Theory
+from lhagen.splines import SplineSpace
 from lhagen.starts.slices import Slice
 
 BATCH = 4  # members in one matrix product; fixed, so that the digits do not depend on the number of workers
@@ -86,6 +87,12 @@ class Operator:
                 by_x = np.empty((len(self.x), *own.shape[1:]))
                 by_x[: len(own)], by_x[len(own) :] = own[::-1], 0  # all vanishes at x = 1
                 yield by_x
+
+    def responses_to_knots(self) -> RealArray:
+        """The responses [x, knot, r] to a source that is 1 on one knot and 0 on the others, for x below 1."""
+        assert self.table is not None
+        space = SplineSpace(self._knots, self._degree)
+        return self._inversion(self._v).invert(self.table.basis, space, space.fit(np.eye(len(self._knots))))[::-1]
 
     def mixer(self, targets: Sequence[Scale]) -> Mixer:
         """Turns responses into values at some of the targets, for callers that cannot hold all of them at once."""

@@ -70,10 +70,14 @@ class Contours:
         """`fineness` divides the step of the quadrature, and no contour crosses the real axis below `least_vertex`."""
         # A vertex closer to the kernel's essential singularity at s = 0 would make the sum cancel badly.
         vertex = max(6 / lags.reach, least_vertex)
-        far = hyperbola(vertex, min(lags.shortest, BAND ** (GUARD_BAND + 1)), FAR_STEP / fineness)
         first, last = band_of(np.array([lags.shortest, lags.longest])).astype(int).tolist()
+        far_shortest = min(lags.shortest, BAND ** (GUARD_BAND + 1))
         bands = sorted({*range(first, last + 1), GUARD_BAND})
-        return cls(lags, far, {band: band_contour(band, NEAR_STEP / fineness, least_vertex) for band in bands})
+        return cls(
+            Lags(max(far_shortest, BAND**first), max(0.999 * BAND ** (last + 1), lags.longest), lags.reach),
+            hyperbola(vertex, far_shortest, FAR_STEP / fineness),
+            {band: band_contour(band, NEAR_STEP / fineness, least_vertex) for band in bands},
+        )
 
     @cached_property
     def s(self) -> ComplexArray:

@@ -10,7 +10,7 @@ import numpy as np
 
 from lhagen import blas, limits
 from lhagen.arrays import RealArray
-from lhagen.errors import LhagenError
+from lhagen.errors import LhagenError, quoted
 from lhagen.evolution.evolver import evolver
 from lhagen.evolution.reuse import Operators
 from lhagen.grids import interpolation
@@ -105,14 +105,7 @@ class Distributions(ABC):
         """Values [x, scale, pid] for ascending x."""
 
     def _alphas(self, q: RealArray) -> RealArray:
-        metadata = self.statement.metadata
-        if stated_coupling.kind(metadata) == "ipol":
-            qs, values = map(np.array, stated_coupling.table(metadata))
-            return interpolation.alphas(np.maximum.accumulate(qs), values, q)
-        coupling = stated_coupling.coupling(metadata, self.scheme, self.order or 0)
-        if coupling is None:
-            raise LhagenError(f"{self.statement.name} states no coupling.")
-        return coupling.at(q, self._nf(q))
+        return stated_coupling.as_lhapdf(self.statement.metadata, self.statement.name, q)
 
     @property
     @abstractmethod
@@ -151,10 +144,11 @@ class ObjectDistributions(Distributions):
 
     def __init__(self, source: Source) -> None:
         self.source, self.statement = source, StatedTheory(source.name, source.stated)
+        self.pids = tuple(dict.fromkeys(PIDS + source.pids))
 
     def on_mesh(self, x: RealArray, scales: Sequence[Scale]) -> RealArray:
         assert self.source.sample is not None
-        return np.stack([self.source.sample(x, scale) for scale in scales], axis=1)
+        return np.stack([self.source.sample(x, scale, self.pids) for scale in scales], axis=1)
 
     @property
     def extent(self) -> Extent:
@@ -252,7 +246,8 @@ class EvolvedDistributions(Distributions):
 
 
 def checked_x(x: Any) -> RealArray:
-    return _checked(x, 1e-300, 1, "x must be above 0 and at most 1")
+    """The values as an array. Rounding above 1 counts as 1."""
+    return np.minimum(_checked(x, 1e-300, 1 + 1e-12, "x must be above 0 and at most 1"), 1.0)
 
 
 def checked_q(q: Any) -> RealArray:
@@ -260,9 +255,14 @@ def checked_q(q: Any) -> RealArray:
 
 
 def _checked(given: Any, low: float, high: float, rule: str) -> RealArray:
-    values = np.asarray(given, float)
+    try:
+        values = np.asarray(given, float)
+    except (TypeError, ValueError):
+        raise LhagenError(f"{rule}, not {quoted(given)}.") from None
     if (bad := ~((values >= low) & (values <= high))).any():
-        raise LhagenError(f"{rule}, not {values[bad].flat[0]:g}.")
+        value = float(values[bad].flat[0])
+        looks_allowed = low <= float(f"{value:g}") <= high
+        raise LhagenError(f"{rule}, not {repr(value) if looks_allowed else format(value, 'g')}.")
     return values
 
 
