@@ -1,67 +1,23 @@
-"""Metadata against data."""
+"""A member's ranges and columns, against what its metadata states."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from lhagen.arrays import RealArray
+from lhagen.checks.ensemble import Ensemble, check_files
 from lhagen.checks.findings import ERROR, NOTE, WARNING, Observation
-from lhagen.checks.views import Patch, worst
-from lhagen.errors import quoted, ranges
-from lhagen.evolution.residuals import JUDGED_X
-from lhagen.grids.errortype import ErrorType
-from lhagen.grids.setfiles import SetFiles
+from lhagen.checks.member import Member, Standard
 from lhagen.grids.subgrid import Grid
-from lhagen.qcd.flavours import PIDS, name_of
-from lhagen.qcd.scheme import Scheme
-from lhagen.starts.contradictions import contradictions
+from lhagen.qcd.basis import QUARKS_ALONE
+from lhagen.qcd.flavours import HEAVY, PIDS, name_of
+from lhagen.qcd.kinds import MOMENTUM
+
+ReplicaMean, check_members = Ensemble, check_files
+EMPTY = 1e-30  # of the largest value: a column below this holds only what an underflow or unset memory left there
 
 
-def check_members(files: SetFiles, asked: list[int]) -> Iterator[Observation]:
-    size, info = files.size, files.info
-    if message := files.missing(asked):
-        absent = [member for member in asked if member not in files.member_files]
-        yield Observation("members", ERROR, message, member=absent[0], fault="missing")
-    elif files.chosen is None and (absent := sorted(set(range(size)) - set(files.member_files))):
-        yield Observation("members", NOTE, f"Members {ranges(absent)} were not asked for, and their files are missing.")
-    if extra := [member for member in sorted(files.member_files) if member >= size]:
-        message = f"NumMembers is {size}, but there are also files for members {ranges(extra)}."
-        yield Observation("members", ERROR, message, member=extra[0], fault="extra")
-    errors = ErrorType.of(info)
-    if errors and not errors.fits(size):
-        pairs = "member 0, then pairs" if errors.core == "hessian" else "member 0 first"
-        variations = f", and {2 * len(errors.variations)} variations last" * bool(errors.variations)
-        yield Observation("error-type", ERROR, f"{size} members do not fit ErrorType {errors}: {pairs}{variations}.")
-    elif not errors and size > 1:
-        stated = quoted(info.text("ErrorType")) if info.text("ErrorType") else "missing"
-        yield Observation("error-type", WARNING, f"ErrorType is {stated}, so LHAPDF can give no uncertainty.")
-
-
-def check_member(grid: Grid, seen: Grid, scheme: Scheme | None, order: int | None) -> Iterator[Observation]:
-    yield from _ranges(grid)
-    if scheme and (order or 0) >= 2:
-        yield from _matching(seen, scheme)
-    yield from _flavours(seen, scheme)
-    for found in contradictions(grid, scheme) if scheme else ():
-        message = f"{found.message[0].upper()}{found.message[1:]}."
-        severity = ERROR if found.certain else NOTE
-        yield Observation(found.check, severity, message, flavour=found.flavour, q=found.q, fault=str(found.flavour))
-
-
-def _matching(grid: Grid, scheme: Scheme) -> Iterator[Observation]:
-    for lower, upper in zip(grid.subgrids, grid.subgrids[1:], strict=False):
-        q = float(upper.q[0])
-        if scheme.snap(q) in scheme.thresholds and np.array_equal(lower.xf[:, -1], upper.xf[:, 0]):
-            message = (
-                f"Both sides of the threshold at {q:g} GeV hold the same values, though at NNLO the distributions jump "
-                "there. One of the two knots is wrong, and so is the interpolation next to it."
-            )
-            yield Observation("threshold-jump", WARNING, message, q=q, fault=f"{q:.4g}")
-
-
-def _ranges(grid: Grid) -> Iterator[Observation]:
-    ends = {"XMin": grid.x_min, "XMax": min(float(subgrid.x[-1]) for subgrid in grid.subgrids)}
-    for key, knot in (ends | {"QMin": float(grid.q[0]), "QMax": float(grid.q[-1])}).items():
+def ranges(grid: Grid) -> Iterator[Observation]:
+    for key, knot in {"XMin": grid.x_min, "QMin": float(grid.q[0]), "QMax": float(grid.q[-1])}.items():
         stated = grid.metadata.number(key)
         if stated is not None and abs(stated / knot - 1) > 2e-3:
             beyond = (stated < knot) == key.endswith("Min")
@@ -70,9 +26,37 @@ def _ranges(grid: Grid) -> Iterator[Observation]:
             hint = " It looks like Q squared." * bool(key[0] == "Q" and abs(stated / knot**2 - 1) < 1e-2)
             message = f"{key} is {stated:g}, but the knots end at {knot:g}, {effect}.{hint}"
             yield Observation("ranges", severity, message, value=stated, fault=key)
+    yield from _largest_x(grid)
 
 
-def _flavours(grid: Grid, scheme: Scheme | None) -> Iterator[Observation]:
+def _largest_x(grid: Grid) -> Iterator[Observation]:
+    knot = min(float((subgrid.past_one or subgrid).x[-1]) for subgrid in grid.subgrids)
+    stated = grid.metadata.number("XMax")
+    if knot < 1:
+        holds = grid.metadata.word("Extrapolator") == "nearest"
+        effect = "repeats the values of that knot" if holds else "throws an error"
+        message = f"The last x knot is {knot:.9g}: for any x above it LHAPDF {effect}."
+        if stated is not None and stated > knot * 1.002:
+            message += f" XMax is {stated:g}, so that happens inside the stated range."
+        severity = ERROR if stated is not None and min(stated, 1) > knot * 1.02 else WARNING
+        yield Observation("ranges", severity, message, x=knot, value=stated, fault="XMax")
+    elif stated is not None and stated < 0.998:
+        message = f"XMax is {stated:g}, but the knots end at 1, which is beyond the stated range."
+        yield Observation("ranges", NOTE, message, value=stated, fault="XMax")
+
+
+def filled_pids(grid: Grid) -> set[int]:
+    """The ids of the columns that are not empty."""
+    largest: dict[int, float] = {}
+    for part in grid.subgrids:
+        for pid, size in zip(part.pids, np.abs(part.xf).max(axis=0).max(axis=0).tolist(), strict=True):
+            largest[pid] = max(largest.get(pid, 0), size)
+    floor = max(EMPTY * max(largest.values()), np.finfo(float).tiny)
+    return {pid for pid, size in largest.items() if size > floor}
+
+
+def columns(member: Member, standard: Standard) -> Iterator[Observation]:
+    grid = member.grid
     listed = grid.metadata.numbers("Flavors")
     if listed is not None and {int(pid) or 21 for pid in listed} != set(grid.pids):
         message = (
@@ -80,56 +64,43 @@ def _flavours(grid: Grid, scheme: Scheme | None) -> Iterator[Observation]:
             "LHAPDF will refuse the set, or give 0 for some of them."
         )
         yield Observation("flavours", ERROR, message)
-    filled = grid.filled_pids()
-    nf = scheme.below(float(grid.q[-1])).nf if scheme else 3
+
+    filled = filled_pids(member.seen)
+    if not filled.intersection(PIDS):
+        message = f"No column holds a quark or the gluon; the ids are {list(grid.pids)}."
+        yield Observation("zero-columns", ERROR, message, fault="no partons")
+        return
     empty = [pid for pid in dict.fromkeys(grid.pids + PIDS) if pid not in filled]
-    active = [pid for pid in empty if pid == 21 or abs(pid) <= nf]
-    if active:
-        message = f"Active, but zero everywhere or without a column: {', '.join(map(name_of, active))}."
-        yield Observation("zero-columns", ERROR, message, flavour=active[0], fault="active")
+    active = [pid for pid in empty if pid in _needed(member)]
+    unstored = [pid for pid in active if -pid in active and abs(pid) in _may_be_unstored(member, standard, filled)]
+    if missing := [pid for pid in active if pid not in unstored]:
+        message = f"Active, but empty (zero everywhere, or without a column): {_names(missing)}."
+        severity = ERROR if member.conserves(MOMENTUM) else WARNING
+        yield Observation("zero-columns", severity, message, flavour=missing[0], fault="active")
+    if unstored:
+        quarks = " and ".join(HEAVY[quark] for quark in sorted({abs(pid) for pid in unstored}))
+        message = f"The stated flavours include {quarks}, which the table does not store: LHAPDF gives 0 there."
+        severity = WARNING if member.conserves(MOMENTUM) else NOTE
+        yield Observation("zero-columns", severity, message, flavour=abs(unstored[0]), fault="unstored")
     if idle := [pid for pid in empty if pid in grid.pids and pid not in active]:
-        message = f"The columns for {', '.join(map(name_of, idle))} are zero everywhere."
+        message = f"The columns for {_names(idle)} are zero everywhere."
         yield Observation("zero-columns", NOTE, message, flavour=idle[0])
 
 
-class ReplicaMean:
-    """Member 0 against the mean of the replicas, which are added one by one."""
+def _needed(member: Member) -> list[int]:
+    """The partons that evolution fills, whatever it starts from. Without a gluon it makes none."""
+    if member.kind is None or member.kind.basis is QUARKS_ALONE:
+        return []
+    nf = member.scheme.below(float(member.grid.q[-1])).nf if member.scheme else 3
+    return [pid for pid in PIDS if pid == 21 or abs(pid) <= nf]
 
-    def __init__(self, files: SetFiles, asked: list[int]) -> None:
-        errors = ErrorType.of(files.info)
-        self._count = errors.core_size(files.size) if errors and errors.core == "replicas" else 0
-        self._possible = set(asked) >= set(range(self._count + 1))
-        self._is_subset = (files.info.integer("Lhagen_SourceMembers") or 0) > files.size
-        self._central: Grid | None = None
-        self._sums: list[RealArray] = []
-        self._knots: set[tuple[bytes, ...]] = set()
-        self._added = 0
 
-    def add(self, member: int, grid: Grid) -> None:
-        if not self._possible or self._count < 2 or member > self._count:
-            return
-        self._knots.add(grid.knots_key)
-        if member == 0:
-            self._central = grid
-        elif len(self._knots) == 1:
-            tables = [one.select(one.xf, PIDS) for one in grid.subgrids]
-            self._sums = [a + b for a, b in zip(self._sums, tables, strict=True)] if self._sums else tables
-            self._added += 1
+def _may_be_unstored(member: Member, standard: Standard, filled: set[int]) -> list[int]:
+    """The heavy quarks that sets of this kind often evolve, and then leave out."""
+    if not member.conserves(MOMENTUM):
+        return list(HEAVY)
+    return [6] if {5, -5} <= filled and not standard.given_tolerance else []
 
-    def findings(self, tolerance: float) -> Iterator[Observation]:
-        if self._count < 2:
-            return
-        if self._central is None or self._added < self._count or len(self._knots) > 1:
-            message = "Not checked: comparing member 0 with the mean needs all replicas, on the same knots."
-            yield Observation("replica-mean", NOTE, message)
-            return
-        patches = [
-            Patch(one.x, one.q, total / self._count, one.select(one.xf, PIDS))
-            for one, total in zip(self._central.subgrids, self._sums, strict=True)
-        ]
-        found = worst(patches, [np.abs(patch.deviation) for patch in patches], 0, JUDGED_X)
-        if found and found.value > tolerance / 10:
-            severity = NOTE if self._is_subset else ERROR if found.value > tolerance else WARNING
-            message = f"Member 0 differs from the mean of the replicas by {found.value:.2e}, for {found.place}."
-            message += " The set says that it holds only some of its source's replicas." * self._is_subset
-            yield Observation("replica-mean", severity, message, 0, **found.as_fields())
+
+def _names(pids: Iterable[int]) -> str:
+    return ", ".join(map(name_of, pids))

@@ -7,23 +7,30 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from lhagen.checks import consistency, coupling, readers, samples, shape, sums
+from lhagen.checks import consistency, coupling, ensemble, kinds, momentum, readers, samples, shape, thresholds, valence
+from lhagen.checks.catalogue import folded
+from lhagen.checks.ensemble import Ensemble
 from lhagen.checks.findings import ERROR, Finding, Observation
+from lhagen.checks.member import Member, Standard
+from lhagen.checks.region import judged
 from lhagen.errors import LhagenError
 from lhagen.evolution.residuals import recorded_solution
 from lhagen.grids.knots import FEWEST
+from lhagen.grids.metadata import Metadata
 from lhagen.grids.subgrid import Grid
 from lhagen.inference import kind
 from lhagen.inputs.options import Options
 from lhagen.inputs.source import Source
 from lhagen.qcd.flavours import PIDS, name_of
+from lhagen.qcd.kinds import KINDS, MOMENTUM, UNPOLARISED, Kind
 from lhagen.qcd.scheme import Scheme
+from lhagen.qcd.theory import Theory
 from lhagen.starts import stated_coupling
 from lhagen.starts.contradictions import heaviest_stored
 from lhagen.starts.initial import InitialCondition, StartMaker
 from lhagen.starts.stated_theory import StatedTheory, UnknownTheory
 
-_OF_COUPLING = re.compile("alphas_|m|threshold|numflavors|flavorscheme|orderqcd|lhagen_", re.IGNORECASE)
+_OF_THEORY = re.compile("alphas_|m|threshold|numflavors|flavorscheme|orderqcd|lhagen_", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -32,16 +39,25 @@ class Stated:
 
     scheme: Scheme | None
     order: int | None
+    metadata: Metadata  # without the keys that make no sense and that an option replaces
 
 
 class SourceChecks:
-    """To `validate`, the options say what the source's theory is. When `evolving`, they say what it shall become."""
+    """The options are those that `completed` gives; `has_kind` is false if it found that no sum rules hold.
 
-    def __init__(self, source: Source, options: Options, evolving: bool = False) -> None:
+    To `validate`, options say what the source's theory is. When `evolving`, they say what it shall become.
+    """
+
+    def __init__(self, source: Source, options: Options, evolving: bool = False, has_kind: bool = True) -> None:
         self._source, self._options, self._evolving = source, options, evolving
+        kind = source.theory.kind if source.theory and not options.kind else KINDS[options.kind or UNPOLARISED.name]
+        self._kind: Kind | None = kind if has_kind else None
+        region = judged(options, kind.name)
+        self._standard = Standard(region, options.tolerance, x_is_chosen=options.x_range is not None)
         self._couplings: dict[object, list[Observation]] = {}
+        self._starts = StartMaker(source, options)
+        self._stated: dict[object, Stated] = {}
         self._lock = threading.Lock()
-        self.other_kind: str | None = None
 
     def of_set(self, asked: list[int]) -> list[Observation]:
         """The .info and the files, of which the members `asked` are wanted."""
@@ -50,77 +66,118 @@ class SourceChecks:
             return []
         found = list(map(Observation.of, readers.check_info(files)))
         try:
-            found += consistency.check_members(files, asked)
+            found += ensemble.check_files(files, asked)
         except LhagenError as error:
             found.append(Observation("metadata", ERROR, str(error), fault="set"))
         return found
 
+    def ensemble(self, asked: list[int]) -> Ensemble | None:
+        """What compares the members with each other, once each has been added to it."""
+        with suppress(LhagenError):  # `of_set` reports it
+            if files := self._source.files:
+                return Ensemble(files, asked, Standard() if self._evolving else self._standard)
+        return None
+
     def of_member(self, grid: Grid, seen: Grid | None = None) -> list[Observation]:
         """A member's header and table. If only a sample of its Q knots is to be `seen`, its shape is not checked."""
-        return list(self._of_member(grid, seen or grid))
+        member, found = self._member(grid, seen or grid)
+        if files := self._source.files:
+            found += map(Observation.of, readers.check_member(grid, Path(grid.label).name, files.info_file is not None))
+        try:
+            found += consistency.ranges(grid)
+            found += consistency.columns(member, self._standard)
+            found += thresholds.check(member, self._standard)
+            found += self._coupling(member)
+        except LhagenError as error:
+            found.append(Observation("metadata", ERROR, str(error)))
+        found += self._sums(member, self._standard)
+        if seen is None:
+            found += shape.check(member, self._standard)
+        return folded(found)
 
-    def of_start(self, start: InitialCondition, grid: Grid | None) -> list[Observation]:
-        """What an evolution builds on: the values at the start, and the header of the member's table if it has one."""
-        if grid is None:
-            return list(self._sums(samples.of_slice(start)))
-        return [
-            *self._coupling(grid, self.stated(grid)),
-            *self._sums(samples.at_knots(grid, [samples.starting_knot(grid, start)])),
-        ]
+    def of_start(self, grid: Grid, knot: int, seen: Grid) -> list[Observation]:
+        """What an evolution builds on: the header, and the values `seen` at one of the Q knots, at any x."""
+        member, found = self._member(grid, seen)
+        found += self._sums(member, Standard())
+        if len(grid.q) > 1:
+            with suppress(LhagenError):  # resolving the theory raises it
+                found += self._coupling(member)
+            if shape.may_hold_a_spike(seen.subgrids[0]):
+                around = samples.at_knots(grid, range(knot - shape.REACH, knot + shape.REACH + 1))
+                found += [one for one in shape.spikes(around, member) if one.q == grid.q[knot]]
+        return found
 
     def stated(self, grid: Grid) -> Stated:
-        statement = StatedTheory(self._source.name, grid.metadata, heaviest_stored(grid), self._source.theory)
-        if self._evolving:
-            with suppress(LhagenError):  # an option may replace the key at fault
-                scheme, missing = statement.scheme(Options())
-                if not missing:
-                    return Stated(scheme, statement.order)
-        scheme, missing = statement.scheme(self._options)
-        return Stated(None if missing else scheme, statement.order)
+        key = _theory_keys(grid), grid.q.tobytes(), grid.pids
+        if key not in self._stated:
+            statement = StatedTheory(self._source.name, grid.metadata, heaviest_stored(grid), self._source.theory)
+            statement = statement.overridden_by(self._options)
+            scheme, missing = statement.scheme(self._options)
+            scheme = statement.own_scheme(self._options) if self._evolving else scheme
+            self._stated[key] = Stated(None if missing else scheme, statement.order, statement.metadata)
+        return self._stated[key]
 
-    def _of_member(self, grid: Grid, seen: Grid) -> Iterator[Observation]:
+    def scheme(self, grid: Grid) -> Scheme | None:
+        """The member's flavours, unless they are not stated or cannot be understood."""
+        with suppress(LhagenError):
+            return self.stated(grid).scheme
+        return None
+
+    def _member(self, grid: Grid, seen: Grid) -> tuple[Member, list[Observation]]:
+        """The member, and any fault in the keys that say what its theory is."""
         files = self._source.files
-        if files:
-            found = readers.check_member(grid, Path(grid.label).name, files.info_file is not None)
-            yield from map(Observation.of, found)
-        stated = Stated(None, None)
+        member = Member(grid, seen, self._kind, is_described=bool(files and files.info_file))
         try:
             stated = self.stated(grid)
-            yield from consistency.check_member(grid, seen, stated.scheme, stated.order)
-            yield from self._coupling(grid, stated)
         except LhagenError as error:
-            yield Observation("metadata", ERROR, str(error))
-        yield from self._sums(seen)
-        if seen is grid:
-            thresholds = stated.scheme.thresholds if stated.scheme else ()
-            yield from shape.check(grid, thresholds, self._options.tolerance or 1e-2)
+            return member, [Observation("metadata", ERROR, str(error))]
+        return replace(member, scheme=stated.scheme, order=stated.order), []
 
-    def _sums(self, grid: Grid) -> Iterator[Observation]:
-        files = self._source.files
-        is_described = bool(files and files.info_file) or grid.metadata.entry("Particle") is not None
-        if min(len(one.x) for one in grid.subgrids) >= FEWEST:
-            yield from sums.check(grid, self._source.name, is_described, self.other_kind)
+    def _sums(self, member: Member, standard: Standard) -> Iterator[Observation]:
+        if member.kind is None or min(len(one.x) for one in member.seen.subgrids) < FEWEST:
+            return
+        if member.conserves(MOMENTUM):
+            yield from momentum.check(member, standard)
+            yield from valence.check(member, standard)
+        else:
+            yield from kinds.check(member.seen, member.kind, self._theory(member.grid))
 
-    def _coupling(self, grid: Grid, stated: Stated) -> list[Observation]:
-        if (self._evolving and self._options.alphas) or not (stated.scheme and stated_coupling.kind(grid.metadata)):
+    def _theory(self, grid: Grid) -> Theory | None:
+        """For the integrals that run with Q. `evolve` goes without, since its options may ask for another theory."""
+        with suppress(LhagenError):
+            return None if self._evolving else self._starts.theory(grid)[1]
+        return None
+
+    def _coupling(self, member: Member) -> list[Observation]:
+        if member.scheme is None or (self._evolving and self._options.alphas):
             return []
-        q_range = float(grid.q[0]), float(grid.q[-1])
-        header = tuple((entry.key, entry.text) for entry in grid.metadata.entries if _OF_COUPLING.match(entry.key))
+        metadata, q = self.stated(member.grid).metadata, member.grid.q
+        if not stated_coupling.kind(metadata):
+            return []
+        key = _theory_keys(member.grid), member.scheme, q[0], q[-1]
         with self._lock:
-            if (key := (header, stated.scheme, q_range)) not in self._couplings:
-                self._couplings[key] = list(coupling.check(grid.metadata, stated.scheme, stated.order or 0, q_range))
+            if key not in self._couplings:
+                found = coupling.check(metadata, member, self._standard.region, errors_only=self._evolving)
+                self._couplings[key] = list(found)
             return self._couplings[key]
+
+
+def _theory_keys(grid: Grid) -> tuple[tuple[str, str], ...]:
+    """What a member's own header says of its theory."""
+    return tuple((entry.key, repr(entry.value)) for entry in grid.metadata.entries if _OF_THEORY.match(entry.key))
 
 
 class MemberChecks(SourceChecks):
     def __init__(self, source: Source, options: Options, tolerance: float) -> None:
         super().__init__(source, options)
         self._preparations: dict[float | None, StartMaker] = {}
+        self.other_kind: str | None = None
 
     def recognise(self, grid: Grid) -> None:
         """Decides from the first member whether the set holds unpolarised parton densities."""
         if self._source.files and not self._options.assume_pdf and len(grid.subgrids[0].x) >= FEWEST:
             self.other_kind = kind.other_kind(grid, self._source.name)
+            self._kind = None if self.other_kind else self._kind
 
     def start(self, member: int, grid: Grid) -> InitialCondition | str:
         """The member's start, or why its evolution cannot be checked. Options that make no sense are raised."""

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from lhagen.grids.subgrid import Grid, Subgrid
+from lhagen.qcd.scheme import Scale, Scheme
 from lhagen.starts.initial import InitialCondition
 
 SPREAD = 4  # knots of a survey, beside the ends of the subgrids
@@ -28,17 +29,15 @@ def survey(grid: Grid) -> Grid:
     return at_knots(grid, [*(ends - 1), *ends[:-1], *spread])
 
 
-def starting_knot(grid: Grid, start: InitialCondition) -> int:
-    """The index of `grid.q` that is nearest to the start, on its side of a threshold."""
-    scale = start.slice.scale
-    distance = np.abs(np.log(grid.q / scale.q))
+def starting_knot(grid: Grid, start: Scale, scheme: Scheme | None) -> int:
+    """The index of `grid.q` that is nearest to a start, on its side of a threshold of the table's scheme."""
+    distance = np.abs(np.log(grid.q / start.q))
     nearest = np.flatnonzero(distance == distance.min())
-    return int(nearest[-1 if scale.nf > start.theory.scheme.below(scale.q).nf else 0])
+    return int(nearest[-1 if scheme and start.nf > scheme.below(start.q).nf else 0])
 
 
 def of_slice(start: InitialCondition) -> Grid:
     """A start that has no table, as a table with one Q knot."""
     x, xf = start.slice.table
-    pids = start.theory.pids
-    part = Subgrid(x, np.array([start.slice.scale.q]), pids, xf[:, None, : len(pids)])
+    part = Subgrid(x, np.array([start.slice.scale.q]), start.slice.pids, xf[:, None])
     return Grid(start.statement.name, start.statement.metadata, [part])

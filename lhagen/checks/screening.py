@@ -4,57 +4,83 @@ from collections.abc import Iterable
 
 from lhagen.checks import samples
 from lhagen.checks.catalogue import GROUPS
+from lhagen.checks.ensemble import Ensemble
 from lhagen.checks.findings import ERROR, WARNING, Observation, grouped, of_member
 from lhagen.checks.inspection import SourceChecks
 from lhagen.errors import LhagenError, warn
 from lhagen.grids.subgrid import Grid
 from lhagen.inputs.options import Options
 from lhagen.inputs.source import Source
+from lhagen.starts.contradictions import contradictions
 from lhagen.starts.initial import InitialCondition
 
-# Building on one of these would give a wrong set. Each has its way out.
-_STOPS = {"coupling-q-squared": "Mend the table, or pass --alphas to run a coupling in its place."}
-_TOLD_AS_WARNINGS_TOO = ("momentum",)
-_AS_IT_IS = "It is evolved as it is."
-_MASSES = "lhagen follows the stated masses; --mc, --mb and --mt change them."
+# Building on one of these checks' faults would give a wrong set. Each has its way out.
+_STOPS = {
+    ("coupling-q-squared", ""): "Mend the table, or pass --alphas to run a coupling in its place.",
+    ("zero-columns", "no partons"): "There is nothing to evolve.",
+}
+_TOLD_AS_WARNINGS_TOO = ("momentum", "particle", "member-types")
+_OF_MASSES = ("subgrid-edges", "heavy-quark-onset")
+_FROM_ONE_SLICE = "The new values come from the starting slice alone, so they will differ from the source's."
 _WHAT_FOLLOWS = {
     "format": "lhagen reads it all the same.",
-    "subgrid-edges": _MASSES,
-    "heavy-quark-onset": _MASSES,
+    "members": "They are left out.",
+    "member-types": "The new set follows ErrorType; --error-type changes it.",
+    "particle": "Mend the key: the new set takes it over.",
+    **dict.fromkeys(_OF_MASSES, "lhagen follows the stated masses; --mc, --mb and --mt change them."),
     **dict.fromkeys(GROUPS["coupling"], "lhagen uses this coupling; --alphas replaces it."),
-    **dict.fromkeys(GROUPS["sum rules"], _AS_IT_IS),
+    **dict.fromkeys((*GROUPS["sum rules"], "spikes", "replica-mean"), "It is evolved as it is."),
+    **dict.fromkeys(("momentum-drift", "jump", "zero-columns"), _FROM_ONE_SLICE),
 }
 
 
 class Screening:
     """Call `before` once, `add` for each member, from any thread, and then `tell`."""
 
-    def __init__(self, source: Source, options: Options) -> None:
+    def __init__(self, source: Source, options: Options, has_kind: bool = True) -> None:
         self._source, self._options = source, options
-        self._checks = SourceChecks(source, options, evolving=True)
+        self._checks = SourceChecks(source, options, evolving=True, has_kind=has_kind)
+        self._ensemble: Ensemble | None = None
         self._members: list[int] = []
         self._found: list[Observation] = []
 
     def before(self, members: list[int], grid: Grid | None) -> None:
         """Checks the set, and a survey of its first member's table. This needs no theory."""
-        self._members = members
+        self._members, self._ensemble = members, self._checks.ensemble(members)
         self._keep(self._checks.of_set(members))
         if grid:
-            self._keep(of_member(members[0], self._checks.of_member(grid, samples.survey(grid))))
+            found = self._checks.of_member(grid, samples.survey(grid))
+            self._keep(of_member(members[0], [one for one in found if not self._is_replaced(one, grid)]))
 
     def add(self, start: InitialCondition, grid: Grid | None) -> None:
         """Checks what one member is built on: its header and its starting slice."""
-        self._keep(of_member(start.member, self._checks.of_start(start, grid)))
+        knot = samples.starting_knot(grid, start.slice.scale, self._checks.scheme(grid)) if grid else 0
+        seen = samples.at_knots(grid, [knot]) if grid else samples.of_slice(start)
+        self._keep(of_member(start.member, self._checks.of_start(grid or seen, knot, seen)))
+        if self._ensemble:
+            self._ensemble.add(start.member, seen)
 
     def tell(self) -> None:
+        self._keep(self._ensemble.findings() if self._ensemble else [])
         in_order = sorted(self._found, key=lambda one: -1 if one.member is None else one.member)
         for finding in grouped(in_order, several=len(self._members) > 1):
             warn(f"{self._source.name}: {finding.message} {_WHAT_FOLLOWS.get(finding.check, '')}".rstrip())
 
     def _keep(self, observations: Iterable[Observation]) -> None:
         for one in observations:
-            if one.severity == ERROR and one.check in _STOPS:
+            if one.severity == ERROR and (way_out := _STOPS.get((one.check, one.fault))):
                 member = f", member {one.member}" if len(self._members) > 1 else ""
-                raise LhagenError(f"{self._source.name}{member}: {one.message} {_STOPS[one.check]}")
-            if one.severity == ERROR or (one.severity == WARNING and one.check in _TOLD_AS_WARNINGS_TOO):
+                raise LhagenError(f"{self._source.name}{member}: {one.message} {way_out}")
+            is_told = one.severity == ERROR or (one.severity == WARNING and one.check in _TOLD_AS_WARNINGS_TOO)
+            is_replaced = self._options.error_type and one.check in ("error-type", "member-types", "replica-mean")
+            if is_told and not is_replaced:
                 self._found.append(one)
+
+    def _is_replaced(self, found: Observation, grid: Grid) -> bool:
+        """Whether the options mend a stated mass or number of flavours that the values contradict."""
+        if found.check not in _OF_MASSES:
+            return False
+        scheme = SourceChecks(self._source, self._options).scheme(grid)
+        return scheme is not None and not any(
+            one.certain and one.flavour == found.flavour for one in contradictions(grid, scheme)
+        )

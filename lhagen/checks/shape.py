@@ -1,66 +1,176 @@
 """Shape: spikes, kinks and negative regions. These need no theory, so they hold where evolution cannot be checked."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from lhagen.arrays import RealArray
 from lhagen.checks.findings import ERROR, NOTE, WARNING, Observation
-from lhagen.checks.views import Patch, worst
+from lhagen.checks.member import TOLERANCE, Member, Standard
+from lhagen.checks.peaks import peak_of, spread
+from lhagen.checks.views import Patch
 from lhagen.grids import deviation
-from lhagen.grids.subgrid import Grid
+from lhagen.grids.region import Region
+from lhagen.grids.subgrid import Grid, Subgrid
+from lhagen.qcd.flavours import HEAVY, name_of
+from lhagen.qcd.kinds import MOMENTUM
+from lhagen.qcd.scheme import NOISE
+from lhagen.starts.contradictions import NEAR
 
 LARGEST_X = 0.8
 KINK, STANDS_OUT = 3e-3, 20  # a kink is this large, and this many times the roughness around it
 NEGATIVE = 1e-2
+ENDPOINT, ENDPOINT_AGAINST = 5e-2, 0.3  # a value at x = 1 counts from this share of that at the second x
+REACH = 4  # the Q knots to either side that are needed to tell a spike
 
 
-def check(grid: Grid, thresholds: tuple[float, ...], tolerance: float) -> Iterator[Observation]:
-    patches, spikes, kinks, negatives = [], [], [], []
-    for one in grid.subgrids:
-        inside = one.x <= max(0.9, one.x[0])
-        x, xf = one.x[inside], one.xf[inside]
-        patches.append(Patch(x, one.q, xf, xf, one.pids))
-        scale = deviation.scale(xf)
-        along_x, even_x = _roughness(np.log(x / (1 + 1e-9 - x)), xf)
-        along_q, even_q = np.zeros_like(xf), np.zeros(len(one.q), bool)
-        for part in _between_thresholds(one.q, thresholds):
-            u = np.log(np.log(one.q[part] / min(0.3, one.q[0] / 2)))
-            rough, even_q[part] = _roughness(u, xf[:, part].swapaxes(0, 1))
-            along_q[:, part] = rough.swapaxes(0, 1)
-        spikes.append(_isolated(along_x, along_q) / scale)
-        # Against the largest value nearby, or a flavour that changes sign would look rough.
-        nearby = _largest_nearby(_largest_nearby(scale).swapaxes(0, 1)).swapaxes(0, 1)
-        in_x, in_q = along_x / nearby * even_x[:, None, None], along_q / nearby * even_q[:, None]
-        kinks.append(np.maximum(_outstanding(in_x), _outstanding(in_q.swapaxes(0, 1)).swapaxes(0, 1)))
-        negatives.append(-xf / scale)
-
-    spike = worst(patches, spikes, 0, LARGEST_X)
-    if spike and spike.value > KINK:
-        message = f"One value stands out from its neighbours in both x and Q by {spike.value:.2e}: {spike.place}."
-        yield Observation(
-            "spikes", ERROR if spike.value > max(tolerance, 0.01) else WARNING, message, **spike.as_fields()
-        )
-    kink = worst(patches, kinks, 0, LARGEST_X)
-    if kink and kink.value > KINK and not (spike and spike.value > kink.value / 5):
+def check(member: Member, standard: Standard) -> Iterator[Observation]:
+    surfaces = _surfaces(member.grid, member)
+    patches = [one.patch for one in surfaces]
+    spike = _spike(surfaces, standard)
+    if spike:
+        yield spike
+    kinks = [one.kinks() for one in surfaces]
+    kink = peak_of(patches, kinks, LARGEST_X, standard.region)
+    if kink and kink.value > KINK and not (spike and spike.size > kink.value / 5):
         message = f"There is a kink or step of {kink.value:.2e} among smooth values, near {kink.place}."
-        yield Observation("kinks", WARNING, message, **kink.as_fields())
-    negative = worst(patches, negatives, 0, LARGEST_X)
-    if negative and negative.value > NEGATIVE:
-        where = [patch.x[(size[..., patch.pids.index(negative.flavour)] > NEGATIVE).any(axis=1)]
-                 for patch, size in zip(patches, negatives, strict=True) if negative.flavour in patch.pids]  # fmt: skip
-        low, high = np.concatenate(where).min(), np.concatenate(where).max()
+        yield kink.observation("kinks", WARNING, message + _extent(patches, kinks, standard.region))
+    yield from _endpoint(member.grid)
+    if member.conserves(MOMENTUM):  # the other kinds change sign by nature, or have a check of their own
+        yield from _negative(surfaces)
+
+
+def spikes(grid: Grid, member: Member) -> list[Observation]:
+    """The worst spike in some neighbouring Q knots of a member, wherever it lies."""
+    spike = _spike(_surfaces(grid, member), Standard())
+    return [spike] if spike else []
+
+
+def may_hold_a_spike(part: Subgrid) -> bool:
+    """A quick look along x alone, which misses no spike that is an error."""
+    surface = _Surface.of(part, ())
+    size = np.abs(surface.along_x) / deviation.scale(surface.patch.values)
+    return bool((size[surface.patch.x <= LARGEST_X] > TOLERANCE).any())
+
+
+@dataclass(frozen=True)
+class _Surface:
+    """A subgrid's values, and their roughness [x, q, pid] each way. `even_x` and `even_q` mark where it can be told."""
+
+    patch: Patch
+    along_x: RealArray
+    along_q: RealArray
+    even_x: RealArray
+    even_q: RealArray
+
+    @classmethod
+    def of(cls, part: Subgrid, thresholds: tuple[float, ...]) -> "_Surface":
+        inside = part.x <= max(0.9, part.x[0])
+        x, xf = part.x[inside], part.xf[inside]
+        along_x, even_x = _roughness(_logit(x), xf)
+        along_q, even_q = np.zeros_like(xf), np.zeros(len(part.q), bool)
+        for run in _between_thresholds(part.q, thresholds):
+            u = np.log(np.log(part.q[run] / min(0.3, part.q[0] / 2)))
+            rough, even_q[run] = _roughness(u, xf[:, run].swapaxes(0, 1))
+            along_q[:, run] = rough.swapaxes(0, 1)
+        return cls(Patch(x, part.q, xf, xf, part.pids), along_x, along_q, even_x, even_q)
+
+    def spikes(self) -> RealArray:
+        return _isolated(self.along_x, self.along_q) / deviation.scale(self.patch.values)
+
+    def kinks(self) -> RealArray:
+        xf = self.patch.values
+        # Against the largest value nearby, or a flavour that changes sign would look rough.
+        nearby = _largest_nearby(_largest_nearby(deviation.scale(xf)).swapaxes(0, 1)).swapaxes(0, 1)
+        in_x = _outstanding(self.along_x / nearby * self.even_x[:, None, None])
+        in_q = _outstanding((self.along_q / nearby * self.even_q[:, None]).swapaxes(0, 1)).swapaxes(0, 1)
+        # On few knots a steep power of 1 - x is far from any cubic. Its logarithm is not, but that of a step is.
+        iq, column = np.nonzero(in_x.any(axis=0))
+        lines = np.abs(xf[:, iq, column])
+        in_log, _ = _roughness(_logit(self.patch.x), np.log(lines + 1e-300))
+        is_rough = np.abs(in_log) * lines / nearby[:, iq, column] > np.maximum(in_x[:, iq, column] / 4, KINK / 2)
+        in_x[:, iq, column] *= is_rough | (lines == 0)
+        return np.maximum(in_x, in_q)
+
+
+def _surfaces(grid: Grid, member: Member) -> list[_Surface]:
+    thresholds = member.scheme.thresholds if member.scheme else _onsets(grid)
+    if member.kind and member.kind.heavy_input:  # a knot on a threshold may hold either side, so it stands alone
+        thresholds = tuple(sorted([*thresholds, *(q * (1 - NEAR) for q in thresholds)]))
+    return [_Surface.of(part, thresholds) for part in grid.subgrids]
+
+
+def _onsets(grid: Grid) -> tuple[float, ...]:
+    """The last Q knot at which each heavy quark is zero, which stands for a threshold that is not stated."""
+    onsets = []
+    for quark in HEAVY:
+        is_there = np.concatenate([part.select(part.xf, (quark,)).any(axis=(0, 2)) for part in grid.subgrids])
+        onsets += [float(grid.q[is_there.argmax() - 1])] if is_there.argmax() else []
+    return tuple(sorted(onsets))
+
+
+def _spike(surfaces: list[_Surface], standard: Standard) -> Observation | None:
+    region = standard.region
+    if standard.given_tolerance and not standard.x_is_chosen:
+        region = replace(region, x_max=LARGEST_X)
+    patches, sizes = [one.patch for one in surfaces], [one.spikes() for one in surfaces]
+    spike = peak_of(patches, sizes, LARGEST_X, region, max(standard.tolerance, TOLERANCE))
+    if spike is None or spike.value <= KINK:
+        return None
+    message = f"One value stands out from its neighbours in both x and Q by {spike.value:.2e}: {spike.place}."
+    message += _extent(patches, sizes, region)
+    return spike.observation("spikes", ERROR if spike.fails else WARNING, message)
+
+
+def _extent(patches: list[Patch], sizes: list[RealArray], judged: Region) -> str:
+    count, region = spread(patches, sizes, LARGEST_X, KINK)
+    is_outside = region.overlap(judged) is None
+    if count == 1 or (region.x_min, region.q_min) == (region.x_max, region.q_max):
+        return " That is outside the judged region." * is_outside
+    return f" {count} values are marked so, in {region}{', all outside the judged region' * is_outside}."
+
+
+def _endpoint(grid: Grid) -> Iterator[Observation]:
+    """Evolution is singular in a value at x = 1: it spreads to lower x, where no two programs treat it alike."""
+    found = []
+    for part in grid.subgrids:
+        if part.x[-1] > 1 - NOISE and (usual := np.flatnonzero(part.x <= ENDPOINT_AGAINST)).size:
+            sizes = np.abs(part.xf[-1]) / deviation.scale(part.xf[usual[-1]])
+            iq, column = np.unravel_index(sizes.argmax(), sizes.shape)
+            pid, q, value = part.pids[column], float(part.q[iq]), float(part.xf[-1, iq, column])
+            message = (
+                f"The values do not vanish at x = 1: {name_of(pid)} is {value:.3g} there at Q = {q:.5g} GeV, against "
+                f"{part.xf[usual[-1], iq, column]:.3g} at x = {part.x[usual[-1]]:.2g}."
+            )
+            found.append(Observation("endpoint", WARNING, message, None, pid, 1.0, q, value, size=float(sizes.max())))
+    if found and (worst := max(found, key=lambda one: one.size)).size > ENDPOINT:
+        yield worst
+
+
+def _negative(surfaces: list[_Surface]) -> Iterator[Observation]:
+    patches = [one.patch for one in surfaces]
+    sizes = [-patch.values / deviation.scale(patch.values) for patch in patches]
+    peak = peak_of(patches, sizes, LARGEST_X, Region())
+    if peak and peak.value > NEGATIVE:
+        own = [size * (np.array(patch.pids) == peak.flavour) for patch, size in zip(patches, sizes, strict=True)]
+        _, region = spread(patches, own, 1, NEGATIVE)
         message = (
-            f"Some values are negative, most clearly {negative.place}; for that flavour x = {low:.2g} to {high:.2g}."
+            f"Some values are negative, most clearly {peak.place}; for that flavour x = {region.x_min:.2g} to "
+            f"{region.x_max:.2g}."
         )
-        yield Observation("negative", NOTE, message, **negative.as_fields())
+        yield peak.observation("negative", NOTE, message)
+
+
+def _logit(x: RealArray) -> RealArray:
+    return np.log(x / (1 + 1e-9 - x))
 
 
 def _between_thresholds(q: RealArray, thresholds: tuple[float, ...]) -> list[RealArray]:
     """Runs of Q knots with no threshold inside. A knot on one holds the lower side, unless it is the first."""
-    inner = [mass for mass in thresholds if mass > q[0] * (1 + 1e-6)]
-    return [part for part in np.split(np.arange(len(q)), np.searchsorted(q * (1 - 1e-6), inner)) if len(part)]
+    inner = [mass for mass in thresholds if mass > q[0] * (1 + NOISE)]
+    return [part for part in np.split(np.arange(len(q)), np.searchsorted(q * (1 - NOISE), inner)) if len(part)]
 
 
 def _roughness(u: RealArray, values: RealArray) -> tuple[RealArray, RealArray]:

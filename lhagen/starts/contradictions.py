@@ -16,11 +16,18 @@ NEAR = 1e-3  # MSTW's own grids start a subgrid this far, relatively, above the 
 
 @dataclass(frozen=True)
 class Contradiction:
-    check: str
+    """`what` is wrong with the quark: its subgrid's "edge"; or it starts "early" or "late", is "carried" from the first
+    knot on below its threshold, or is "unstored" at any Q."""
+
+    what: str
     certain: bool
     message: str
     q: float
-    flavour: int | None = None
+    flavour: int
+
+    @property
+    def check(self) -> str:
+        return "subgrid-edges" if self.what == "edge" else "heavy-quark-onset"
 
 
 def contradictions(grid: Grid, scheme: Scheme) -> list[Contradiction]:
@@ -55,8 +62,9 @@ def _edges(grid: Grid, scheme: Scheme) -> Iterator[Contradiction]:
         missed = q[0] * (1 + NEAR) < mass < q[-1] and all(abs(border / mass - 1) > NEAR for border in borders)
         if stray and missed:
             nearest = min(stray, key=lambda border: abs(np.log(border / mass)))
-            message = f"the {HEAVY[quark]} mass is stated as {mass:g} GeV, but the subgrids meet at {nearest:g} GeV"
-            yield Contradiction("subgrid-edges", abs(np.log(nearest / mass)) < 0.7, message, nearest, quark)
+            what = "mass" if scheme.mass(quark) == mass else "threshold"
+            message = f"the {HEAVY[quark]} {what} is stated as {mass:g} GeV, but the subgrids meet at {nearest:g} GeV"
+            yield Contradiction("edge", abs(np.log(nearest / mass)) < 0.7, message, nearest, quark)
 
 
 def _onsets(grid: Grid, scheme: Scheme) -> Iterator[Contradiction]:
@@ -67,9 +75,11 @@ def _onsets(grid: Grid, scheme: Scheme) -> Iterator[Contradiction]:
         above, below = np.flatnonzero(q > max(mass, q[0]) * 1.01), np.flatnonzero(q < mass * (1 - NEAR))
         if len(above) and _share(shares(grid, above[0]), quark) < ABSENT:
             message = f"{name} is still zero at Q = {q[above[0]]:.5g} GeV, but {stated}"
-            yield Contradiction("heavy-quark-onset", True, message, float(q[above[0]]), quark)
+            is_stored = _share(shares(grid, len(q) - 1), quark) > ABSENT
+            yield Contradiction("late" if is_stored else "unstored", True, message, float(q[above[0]]), quark)
         if len(below) and _share(shares(grid, below[-1]), quark) > PRESENT:
             # A quark that was there from the start may be fitted, and carried along.
             grown = _share(shares(grid, 0), quark) < PRESENT / 10
             message = f"{name} is {'already' if grown else 'present and'} not zero at Q = {q[below[-1]]:.5g} GeV"
-            yield Contradiction("heavy-quark-onset", grown, f"{message}, but {stated}", float(q[below[-1]]), quark)
+            what = "early" if grown else "carried"
+            yield Contradiction(what, grown, f"{message}, but {stated}", float(q[below[-1]]), quark)

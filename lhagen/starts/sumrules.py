@@ -1,6 +1,6 @@
 """Momentum and valence integrals over the stored range, with the tail below it estimated apart."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 
 import numpy as np
 
@@ -8,6 +8,8 @@ from lhagen.arrays import RealArray
 from lhagen.splines import SplineSpace
 
 SLOWEST = 0.03  # a tail that falls more slowly than this power of x is not estimated, and counts as doubt
+ASYMPTOTIC_X = 1e-4  # a table must reach this far for its tail to be called divergent
+NEGLIGIBLE = 1e-3  # for each unit of ln x: a tail that stays below this may be noise in the printed digits
 
 
 @dataclass(frozen=True)
@@ -17,9 +19,11 @@ class Integral:
     stored: RealArray
     tail: RealArray
     doubt: RealArray  # how far the tail's estimate may be off
+    sign: RealArray  # of the tail, if the integrand keeps one over its last two decades; else 0
+    diverges: RealArray  # whether the integrand settles on a power of x that cannot be integrated
 
     def __getitem__(self, index: int | tuple[int | slice, ...]) -> "Integral":
-        return Integral(self.stored[index], self.tail[index], self.doubt[index])
+        return Integral(*(getattr(self, part.name)[index] for part in fields(self)))
 
     def __format__(self, style: str) -> str:
         """One integral as its stored part and its tail, which is '?' if it cannot be estimated and may matter."""
@@ -31,6 +35,24 @@ class Integral:
     @property
     def total(self) -> RealArray:
         return self.stored + self.tail
+
+    @property
+    def least(self) -> RealArray:
+        """The lowest value that the doubt allows. Doubt cannot give the tail the other sign."""
+        return np.where(self.sign > 0, np.maximum(self.total - self.doubt, self.stored), self.total - self.doubt)
+
+    @property
+    def most(self) -> RealArray:
+        return np.where(self.sign < 0, np.minimum(self.total + self.doubt, self.stored), self.total + self.doubt)
+
+    def miss(self, expected: RealArray | float) -> RealArray:
+        """How far the integral is from a value at the least; negative if that value is within the doubt."""
+        return np.maximum(self.least - expected, expected - self.most)
+
+    @classmethod
+    def joined(cls, parts: list["Integral"]) -> "Integral":
+        """Several, end to end along their first axis."""
+        return cls(*(np.concatenate([getattr(one, part.name) for one in parts]) for part in fields(cls)))
 
 
 def momentum(x: RealArray, xf: RealArray) -> Integral:
@@ -51,11 +73,23 @@ def _integral(x: RealArray, values: RealArray) -> Integral:
     values = np.concatenate([np.zeros((1, *values.shape[1:])), values[inside][::-1]])
     stored = SplineSpace(v, 5).integral(values)
 
-    last, tails = values[-1], []
-    for reach in (2.3, 4.6):
-        knot = min(int(np.searchsorted(v, v[-1] - min(reach, v[-1] * reach / 12))), len(v) - 2)
-        with np.errstate(all="ignore"):
-            power = np.log(values[knot] / last) / (v[-1] - v[knot])
-            tails.append(np.where(power > SLOWEST, last / power, np.nan))
-    doubt = np.nan_to_num(0.3 * np.abs(tails[0]) + np.abs(tails[0] - tails[1]), nan=-1)
-    return Integral(stored, np.nan_to_num(tails[0]), np.where(doubt < 0, np.abs(last) / SLOWEST, doubt))
+    last = values[-1]
+    near, far = (_power(v, values, reach) for reach in (2.3, 4.6))
+    with np.errstate(all="ignore"):
+        tail, other = (np.where(power > SLOWEST, last / power, np.nan) for power in (near, far))
+    doubt = 0.3 * np.abs(tail) + np.abs(tail - other)
+    doubt = np.where(np.isnan(doubt), np.abs(last) / SLOWEST, doubt)
+    last_decades = values[v >= v[-1] - 4.6] * np.sign(last)
+    sign = np.sign(last) * np.all(last_decades > 0, axis=0)
+    # An integrand that is rounding a peak rises too, but ever more slowly; and noise rises and falls.
+    settled = (near < SLOWEST / 6) & (far < SLOWEST / 6) & (near < 0.7 * far + SLOWEST / 6)
+    steady = np.all(last_decades[1:] > 0.98 * last_decades[:-1], axis=0)
+    diverges = settled & steady & (np.abs(last) > NEGLIGIBLE) & (x[0] <= ASYMPTOTIC_X * 1.01)
+    return Integral(stored, np.nan_to_num(tail), doubt, sign, diverges)
+
+
+def _power(v: RealArray, values: RealArray, reach: float) -> RealArray:
+    """The p in values ∝ x^p over the last `reach` of v = ln(1/x), or less of a short table; NaN across a zero."""
+    knot = min(int(np.searchsorted(v, v[-1] - min(reach, v[-1] * reach / 12))), len(v) - 2)
+    with np.errstate(all="ignore"):
+        return np.log(values[knot] / values[-1]) / (v[-1] - v[knot])
