@@ -58,6 +58,9 @@ def curves(
 def _helicity(grid: Grid, _: Theory | None) -> Iterator[Observation]:
     charges, q = _charges(grid, _AXIAL, +1), grid.q
     a3, a8 = charges[0, 0], charges[0, 1]
+    if charges.diverges[0].any():
+        yield _divergence("axial-charges", "axial charges", float(q[0]))
+        return
     message = (
         f"The axial charges at Q = {q[0]:.5g} GeV, over the stored range and estimated below it, are a3 = {a3:.3f} and "
         f"a8 = {a8:.3f}."
@@ -82,6 +85,9 @@ def _helicity(grid: Grid, _: Theory | None) -> Iterator[Observation]:
 def _transversity(grid: Grid, theory: Theory | None) -> Iterator[Observation]:
     charges, q = _charges(grid, _TENSOR, -1), grid.q
     up, down = charges[0, 0], charges[0, 1]
+    if charges.diverges[0].any():
+        yield _divergence("tensor-charge", "tensor charges", float(q[0]))
+        return
     message = (
         f"The tensor charges at Q = {q[0]:.5g} GeV, over the stored range and estimated below it, are {up:.3f} for u "
         f"and {down:.3f} for d."
@@ -136,7 +142,7 @@ def _first_moments(x: RealArray, xf: RealArray, charges: dict[str, dict[int, int
 
 def _charges(grid: Grid, charges: dict[str, dict[int, int]], sign: int) -> Integral:
     parts = [_first_moments(part.x, part.select(part.xf, PIDS), charges, sign) for part in grid.subgrids]
-    return Integral(*(np.concatenate([getattr(part, key) for part in parts]) for key in ("stored", "tail", "doubt")))
+    return Integral.joined(parts)
 
 
 def _excess(charges: Integral, factors: RealArray) -> RealArray:
@@ -148,6 +154,11 @@ def _excess(charges: Integral, factors: RealArray) -> RealArray:
 def _worth_showing(excess: RealArray) -> tuple[int, int]:
     """The Q knot and the charge that are furthest off; or, if all is well, the last knot and the first charge."""
     return divmod(int(excess.argmax()), excess.shape[1]) if excess.max() > DRIFT_WARNING else (len(excess) - 1, 0)
+
+
+def _divergence(name: str, charges: str, q: float) -> Observation:
+    message = f"The {charges} diverge toward x = 0, at Q = {q:.5g} GeV. Is this f in place of x f?"
+    return Observation(name, ERROR, message, q=q, fault="diverges")
 
 
 def _drift(name: str, excess: float, message: str, q: float) -> Observation:
