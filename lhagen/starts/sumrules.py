@@ -1,6 +1,6 @@
 """Momentum and valence integrals over the stored range, with the tail below it estimated apart."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 
 import numpy as np
 
@@ -19,11 +19,15 @@ class Integral:
     stored: RealArray
     tail: RealArray
     doubt: RealArray  # how far the tail's estimate may be off
-    sign: RealArray  # of the tail, if the integrand keeps one over its last two decades; else 0
-    diverges: RealArray  # whether the integrand settles on a power of x that cannot be integrated
+    # Of the tail, if the integrand keeps one over its last two decades; else 0.
+    sign: RealArray = field(default_factory=lambda: np.array(0.0))
+    # Whether the integrand settles on a power of x that cannot be integrated.
+    diverges: RealArray = field(default_factory=lambda: np.array(False))
 
     def __getitem__(self, index: int | tuple[int | slice, ...]) -> "Integral":
-        return Integral(*(getattr(self, part.name)[index] for part in fields(self)))
+        return Integral(
+            *(part[index] for part in np.broadcast_arrays(*(getattr(self, one.name) for one in fields(self))))
+        )
 
     def __format__(self, style: str) -> str:
         """One integral as its stored part and its tail, which is '?' if it cannot be estimated and may matter."""
