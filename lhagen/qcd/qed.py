@@ -4,7 +4,6 @@
 """
 
 from dataclasses import dataclass
-from importlib import import_module
 from math import log, pi
 
 import numpy as np
@@ -15,10 +14,11 @@ from lhagen.qcd.basis import GAMMA, WITH_LEPTONS, WITH_PHOTON, Basis, G, plus
 from lhagen.qcd.flavour_matrix import FlavourMatrix, diagonal, pattern
 from lhagen.qcd.flavours import charge_squared
 from lhagen.qcd.scheme import Scheme
+from lhagen.qcd.splitting.qed import lo, mixed
 
 COLOURS = 3
 TAU_MASS = 1.77693
-FINE_STRUCTURE = 1 / 137.035999074
+FINE_STRUCTURE = 1 / 137.035999178
 # Σ N_c e² and the mass in GeV of the electron, the muon and, with the effective mass that HOPPET gives them, u, d and s
 LIGHT_FERMIONS = ((1, 0.51099895e-3), (1, 0.1056583755), (2, 0.1055))
 DEFAULT_Q = 1.0
@@ -83,7 +83,7 @@ def _by_charge(charges: dict[int, float], pids: tuple[int, ...], boson: dict[int
 
 
 def _leading(s: ComplexArray, charges: dict[int, float], colours: int, pids: tuple[int, ...]) -> FlavourMatrix:
-    p = import_module("lhagen.qcd.splitting.qed.lo").functions(s)
+    p = lo.functions(s)
     itself = diagonal({pid: charges.get(abs(pid), 0) for pid in pids}, pids)
     from_photon = _by_charge(charges, pids, GAMMA)
     terms = [
@@ -96,7 +96,7 @@ def _leading(s: ComplexArray, charges: dict[int, float], colours: int, pids: tup
 
 
 def _mixed(s: ComplexArray, charges: dict[int, float], pids: tuple[int, ...]) -> FlavourMatrix:
-    p = import_module("lhagen.qcd.splitting.qed.mixed").functions(s)
+    p = mixed.functions(s)
     itself = diagonal({pid: charges.get(abs(pid), 0) for pid in pids}, pids)
     conjugate = itself[[pids.index(-pid if -pid in pids else pid) for pid in pids]]
     from_photon, from_gluon = _by_charge(charges, pids, GAMMA), _by_charge(charges, pids, G)
