@@ -20,7 +20,7 @@ from lhagen.starts.recorded import threshold_ratio
 from lhagen.starts.stated_theory import StatedTheory
 
 STATED_MZ = 5e-4  # a coupling this close to AlphaS_MZ, relatively, is the one that the key speaks of
-NOTICEABLE = 2e-4  # a relative change of α_s(Q₀) that is worth a warning where none was asked for
+NOTICEABLE = 2e-4  # a relative difference in α_s(Q₀) that is worth a warning
 
 
 def own_coupling(statement: StatedTheory, options: Options, order: int, tell: bool = False) -> Coupling | None:
@@ -29,6 +29,28 @@ def own_coupling(statement: StatedTheory, options: Options, order: int, tell: bo
         return statement.theory.coupling
     order = order if statement.order is None else statement.order
     return stated_coupling.coupling(statement.metadata, statement.own_scheme(options), order, tell)
+
+
+def without_own_alphas(statement: StatedTheory, options: Options) -> Options:
+    """The options, less an --alphas that only repeats the source's α_s(M_Z). With --alphas-order it runs anew."""
+    stated = statement.metadata.number("AlphaS_MZ") if statement.metadata.entry("AlphaS_Vals") else None
+    is_same_order = options.order is None or ORDERS.index(options.order) == statement.order
+    if not (options.alphas and stated and is_same_order) or options.alphas_q or options.alphas_order:
+        return options
+    own, scheme = own_coupling(statement, options, 0), statement.own_scheme(options)
+    mz = stated_coupling.z_mass(statement.metadata)
+    if not own or abs(options.alphas / stated - 1) > 1e-9 or not statement.scheme(options)[0].same_as(scheme):
+        return options
+    if abs(own.alphas(own.scheme.below(mz)) / stated - 1) > STATED_MZ:
+        return options
+    start = scheme.below(options.q0 or statement.metadata.number("QMin") or mz)
+    exact = RunningCoupling(stated, own.scheme.below(mz), own.loops, own.scheme)
+    if abs(off := own.alphas(start) / exact.alphas(start) - 1) > NOTICEABLE:
+        warn(
+            f"--alphas is the source's own value, so its coupling is kept, which is {off:+.2%} off the exact running "
+            f"at Q = {start.q:.5g} GeV. Add --alphas-order {ORDERS[own.loops - 1]} to run it anew, as for other values."
+        )
+    return replace(options, alphas=None)
 
 
 class CouplingChange:
@@ -141,7 +163,8 @@ class CouplingChange:
     def tell(self) -> None:
         """Warns of what the options do to the coupling beyond what they name."""
         if self._options.alphas:
-            self._tell_of_replacement()
+            if not self._options.alphas_order and self._loops != self._order + 1:
+                warn(f"The coupling keeps the source's {LOOP_NAMES[self._loops]} running. --alphas-order changes that.")
         elif self.coupling is not self._own:
             moved = self._moved(self._own)
             if not self._scheme.same_as(self._own_scheme) or self._ratio != threshold_ratio(self._statement.recorded):
@@ -149,18 +172,6 @@ class CouplingChange:
                     "With changed masses, thresholds or flavours the source's own coupling does not apply "
                     f"throughout. Using {self.coupling}.{moved}"
                 )
-
-    def _tell_of_replacement(self) -> None:
-        own, options = self._replaced, self._options
-        if own and not options.alphas_order and self._loops != self._order + 1:
-            warn(f"The coupling keeps the source's {LOOP_NAMES[self._loops]} running. --alphas-order changes that.")
-        if own and self._q0 and not options.alphas_q and self._scheme.same_as(self._own_scheme):
-            with suppress(LhagenError):
-                start = self._own_scheme.below(self._q0)
-                is_same = abs(own.alphas(own.scheme.below(self._mz)) / (options.alphas or 0) - 1) < STATED_MZ
-                if is_same and abs(self.coupling.alphas(start) / own.alphas(start) - 1) > NOTICEABLE:
-                    cause = "--alphas is the source's own value, but runs exactly, as the source's coupling does not."
-                    warn(cause + self._moved(own))
 
     def _moved(self, own: Coupling) -> str:
         """A sentence on how the coupling has changed at Q₀ and at M_Z."""

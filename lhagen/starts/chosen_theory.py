@@ -1,5 +1,6 @@
 """The theory for a member: what its source states, with the options laid over it."""
 
+from contextlib import suppress
 from dataclasses import replace
 
 from lhagen.errors import LhagenError, warn
@@ -9,7 +10,7 @@ from lhagen.qcd.kinds import KINDS, ORDERS, UNPOLARISED, Kind
 from lhagen.qcd.qed import QED
 from lhagen.qcd.theory import N3LO, Theory
 from lhagen.starts import stated_coupling
-from lhagen.starts.changed_coupling import CouplingChange
+from lhagen.starts.changed_coupling import CouplingChange, without_own_alphas
 from lhagen.starts.stated_theory import MASS_OPTIONS, THRESHOLD_OPTIONS, StatedTheory, UnknownTheory
 from lhagen.starts.variations import shifted_with_centre
 
@@ -36,6 +37,8 @@ def resolve(
             f"{statement.name} does not state its whole theory. Missing: {', '.join(missing)}. "
             "Give them as flags, or as keys of a run card."
         )
+    with suppress(LhagenError):  # --alphas replaces a coupling that cannot be read
+        options = without_own_alphas((central or statement).overridden_by(options), options)
     if central is not None:
         options = shifted_with_centre(statement, central.overridden_by(options), options)
         scheme, _ = statement.scheme(options)

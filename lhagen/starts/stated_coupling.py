@@ -92,7 +92,7 @@ def as_lhapdf(metadata: Metadata, name: str, q: RealArray) -> RealArray:
         last = max(metadata.numbers("AlphaS_Qs") or (ODE_ENDS, *scheme.thresholds))
         warn(
             f"{name} has an ode coupling, which lhagen solves exactly, with pole masses. LHAPDF steps, interpolates "
-            f"and matches in its own way, and may differ by a percent at low Q. Both are constant above {last:g} GeV."
+            f"and matches in its own way, and may differ by percents at low Q. Both are constant above {last:g} GeV."
         )
         q = np.minimum(q, last)
     return _formula(metadata, used, scheme, loops).at(q, 3)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, lru_cache
 from math import log, pi
 
 import numpy as np
@@ -29,6 +29,7 @@ class TableCoupling(Coupling):
     )
 
     @classmethod
+    @lru_cache(maxsize=32)
     def fitted(cls, qs: tuple[float, ...], values: tuple[float, ...], stated: int, scheme: Scheme) -> "TableCoupling":
         """The table with its stated number of loops, unless it clearly runs with another."""
         tables = [cls(qs, values, loops, scheme) for loops in dict.fromkeys([stated, 1, 2, 3])]
