@@ -5,10 +5,10 @@ from collections.abc import Mapping, Sequence
 
 from lhagen.errors import LhagenError, ranges, warn
 from lhagen.generation.layout import Layout
+from lhagen.generation.theory_keys import differing_keys
 from lhagen.grids.errortype import ErrorType
 from lhagen.inputs.options import OUTPUT, THEORY
 from lhagen.qcd.flavours import name_of
-from lhagen.qcd.kinds import POLARISED, TRANSVERSITY
 from lhagen.qcd.scheme import NOISE
 from lhagen.runs import changes, targets
 from lhagen.runs.run import Run
@@ -20,15 +20,10 @@ _PLACING = ("output", "force", "install", "set_index")  # options that say where
 
 def member_headers(run: Run, theories: Sequence[Mapping[str, object]]) -> list[dict[str, object]]:
     """Each member's header, with whatever of its theory and its own keys differs from the first member's."""
-    shared = {**theories[0], **_own_keys(run, 0)}
-    headers = []
+    shared, headers = {**theories[0], **_own_keys(run, 0)}, []
     for place, theory in enumerate(theories):
-        own = {**theory, **_own_keys(run, place)}
-        differing = [key for key in own if own[key] != shared.get(key)]
-        if any(key.startswith("AlphaS") for key in differing):
-            differing += [key for key in own if key.startswith("AlphaS")]
         header = {"PdfType": _member_type(run, place), "Format": "lhagrid1", "MemDesc": _member_description(run, place)}
-        headers.append(header | {key: value for key, value in own.items() if key in differing})
+        headers.append(header | differing_keys({**theory, **_own_keys(run, place)}, shared))
     return headers
 
 
@@ -65,7 +60,7 @@ def _own_keys(run: Run, place: int) -> dict[str, object]:
 def _force_positive(run: Run, place: int) -> int:
     start, asked = run.starts[place], run.options.force_positive
     stated = start.statement.metadata.text("ForcePositive") or "0"
-    if start.theory.kind in (POLARISED, TRANSVERSITY):
+    if start.theory.kind.is_polarised:
         if asked:
             raise LhagenError(f"--force-positive would clip {start.theory.kind.description}, which change sign.")
         if stated != "0" and asked is None:
@@ -85,7 +80,7 @@ def set_info(run: Run, layout: Layout, pids: Sequence[int], theory: Mapping[str,
         "SetDesc": _description(run, layout),
         "SetIndex": options.set_index or 0,  # NeoPDF needs one, and 0 belongs to no published set
         "SetType": run.starts[0].theory.kind.set_type,
-        "Polarized": True if run.starts[0].theory.kind in (POLARISED, TRANSVERSITY) else None,  # NeoPDF's key
+        "Polarized": run.starts[0].theory.kind.is_polarised or None,  # NeoPDF's key
         "Authors": options.authors or source.info.text("Authors"),
         "Reference": options.reference or source.info.text("Reference"),
         "Year": source.info.text("Year"),
@@ -93,7 +88,7 @@ def set_info(run: Run, layout: Layout, pids: Sequence[int], theory: Mapping[str,
         "Format": "lhagrid1",
         "DataVersion": 1,
         "NumMembers": len(run.starts),
-        "Particle": own["Particle"] or targets.particle(run.starts[0]),
+        "Particle": own["Particle"] if run.conversion else targets.particle(run.starts[0]),
         "Flavors": list(pids),
         "ErrorType": str(errors) if errors else None,
         "ErrorConfLevel": errors.confidence if errors else None,

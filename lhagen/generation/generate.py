@@ -85,7 +85,7 @@ def _planned(run: Run, digits: int, pool: Workers) -> tuple[Run, dict[Scheme, La
     for scheme in dict.fromkeys(start.theory.scheme for start in run.starts):
         starts = [start for start in run.starts if start.theory.scheme == scheme]
         layouts[scheme] = chosen_layout(starts[0], extent, options)
-        starts[0].theory.coupling.alphas(layouts[scheme].scales[0])  # refuses the Landau pole by the scale asked for
+        starts[0].theory.alphas(layouts[scheme].scales[0])  # refuses the Landau pole by the scale asked for
         if options.accuracy:
             layouts[scheme], error = accuracy.refined(starts, layouts[scheme], options.accuracy, digits, pool)
             errors.append(error)

@@ -55,7 +55,8 @@ def output_extent(starts: Sequence[InitialCondition], options: Options) -> Exten
     )
     if not q_max > q_min * (1 + 1e-4):
         raise LhagenError(f"The range of Q, from {q_min:g} to {q_max:g} GeV, is empty. Check --q-min and --q-max.")
-    if not np.allclose(ranges, ranges[0], rtol=1e-5, atol=0):
+    left_to_us = [options.x_min is None, options.q_min is None, options.q_max is None]
+    if not np.allclose(ranges[:, left_to_us], ranges[0, left_to_us], rtol=10 * NOISE, atol=0):
         warn(f"The members cover different ranges. All get x from {x_min:g}, and Q from {q_min:g} to {q_max:g} GeV.")
     return Extent(x_min, _clear_of_jumps(q_min, starts, options), q_max, extents[0].x, extents[0].q)
 

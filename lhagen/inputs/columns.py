@@ -126,4 +126,8 @@ def header(names: Sequence[str], place: str) -> Header:
                 f"{place}: the columns {quoted(seen[meaning])} and {quoted(name)} are the same. Remove one."
             )
         seen[meaning] = name
-    return Header(tuple(names), tuple(partons), others)
+    result = Header(tuple(names), tuple(partons), others)
+    filled = {pid for pid, weights in zip(PIDS, result.to_flavours(PIDS).T, strict=True) if weights.any()}
+    if lacking := [name_of(pid) for pid in PIDS if pid not in filled and -pid in filled]:
+        warn(f"{place}: there is no column for {', '.join(lacking)}. A parton without one is zero at Q0.")
+    return result

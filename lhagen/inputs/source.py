@@ -128,7 +128,8 @@ def open_source(source: Any) -> Source:
         if place := objects.lhapdf_file(source):
             return _from_name(place)
         name = type(source).__name__
-        return Source(name, {}, sample=objects.object_sampler(source), stated=objects.metadata(source, name))
+        sample, stated = objects.object_sampler(source), objects.metadata(source, name)
+        return Source(name, {}, sample=sample, stated=stated, pids=objects.partons(source))
     if callable(source):
         name = getattr(source, "__name__", "function").strip("<>")
         return Source(name, {}, sample=objects.function_sampler(source, name), depends_on_q=False)

@@ -20,7 +20,8 @@ SUFFIXES = (".csv", ".tsv", ".txt")
 _DELIMITERS = (";", "\t", ",", "|", " ")  # a space stands for any run of white space
 _MOST_ABOVE = 1000  # lines above the header
 _ROW = re.compile(r"""[\s"',;|]*[+-]?[.,]?\d""")
-_SWAPPED = str.maketrans(",.", ".,")
+_COMMENT = re.compile(r"(?<![,;|\t]) +#.*")
+_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 
 
 @dataclass(frozen=True)
@@ -72,7 +73,7 @@ def read_table(path: Path) -> list[Table]:
 
 
 def _is_filler(line: str) -> bool:
-    return line.lstrip(" \t\"'").startswith("#") or not line.strip(" \t,;|\"'-")
+    return line.lstrip(" \t\"'").startswith(("#", "```")) or not line.strip(" \t,;|\"'-")
 
 
 def _split(line: str, delimiter: str) -> list[str]:
@@ -117,16 +118,18 @@ def _cells(path: Path, header: Header, rows: list[_Line]) -> RealArray:
         return sum(_number(cell.replace(",", ".")) is not None for cell in _split(rows[0].text, delimiter))
 
     delimiter = max(_DELIMITERS, key=lambda one: (len(_split(rows[0].text, one)) == width, numbers_found(one)))
-    cells = [_split(row.text.split("#")[0], delimiter) for row in rows]
+    cells = [_split(_COMMENT.sub("", row.text), delimiter) for row in rows]
     for row, own in zip(rows, cells, strict=True):
-        if not used[-1] < len(own) <= width:
+        if delimiter != " " and delimiter in row.text:  # where spaces separate them, no cell can be empty
+            own += [""] * (width - len(own))
+        if len(own) != width:
             hint = " With decimal commas, separate the cells by semicolons." * (delimiter == "," and len(own) > width)
             raise LhagenError(f"{path}, line {row.number} has {len(own)} cells, but the header has {width}.{hint}")
     has_commas = any("," in own[x_column] for own in cells)
     values = np.zeros((len(rows), width))
     for row, own, out in zip(rows, cells, values, strict=True):
         for column in used:
-            number = _number(own[column].translate(_SWAPPED) if has_commas else own[column])
+            number = _in_either_style(own[column], has_commas)
             if number is None and _number(own[x_column].replace(",", ".")) != 0:  # nothing need be finite at x = 0
                 held = f"holds {quoted(own[column])}" if own[column] else "is empty"
                 raise LhagenError(
@@ -135,6 +138,13 @@ def _cells(path: Path, header: Header, rows: list[_Line]) -> RealArray:
                 )
             out[column] = number or 0
     return values
+
+
+def _in_either_style(cell: str, has_commas: bool) -> float | None:
+    """With a decimal point or comma. But 1,234 in a file of decimal points may be a thousand, and the reverse."""
+    if ("." if has_commas else ",") in cell and _GROUPED.fullmatch(cell):
+        return None
+    return _number(cell.replace(",", "."))
 
 
 def _number(cell: str) -> float | None:

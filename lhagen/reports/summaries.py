@@ -1,27 +1,23 @@
 """What each command prints when it is done."""
 
 import shlex
-from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
 
-from lhagen.audit.report import NOT_CHECKED, Report
-from lhagen.checks.findings import NOTE
 from lhagen.errors import ranges
 from lhagen.evolution.residuals import JUDGED_X
 from lhagen.generation.generate import Written
 from lhagen.generation.gridding_error import LARGEST_X
 from lhagen.inputs.source import Source
 from lhagen.pdfs.points import Points
-from lhagen.qcd.flavours import name_of
+from lhagen.qcd.flavours import HEAVY, name_of
 from lhagen.qcd.kinds import MOMENTUM, VALENCE
-from lhagen.reports.terminal import show, show_columns
+from lhagen.reports.terminal import TO_COPY, show, show_columns
 from lhagen.runs.changes import listed
 from lhagen.runs.run import Run
 from lhagen.starts.initial import InitialCondition
 
 Rows = list[tuple[str, str]]
-_ALWAYS_SHOWN = ("evolution", "solution", "values")
 
 
 def counted(number: int, thing: str) -> str:
@@ -43,10 +39,12 @@ def theory_rows(start: InitialCondition) -> Rows:
 def run_rows(run: Run) -> Rows:
     """What is evolved, and under which theory."""
     completion, first = run.completion, run.starts[0]
-    reason = f": {completion.kind_reason}" * bool(completion.kind_reason)
+    reason = f", {completion.kind_reason}" * bool(completion.kind_reason)
     rows = [("Kind", first.theory.kind.description + reason), *theory_rows(first)]
     if own := [place for place, start in enumerate(run.starts) if start.theory != first.theory]:
         rows.append(("", f"member{'s' * (len(own) > 1)} {ranges(own)}: with a coupling, masses or theory of their own"))
+    if given := [HEAVY[quark] for quark in first.theory.given_quarks]:
+        rows.append(("Heavy quarks", f"{' and '.join(given)}: at the threshold, as the source gives them"))
     rows += _labelled("Assumed", completion.reasons)
     rows += _labelled("Changed", run.changes)
     return rows + ([("Target", run.conversion.description)] if run.conversion else [])
@@ -75,7 +73,7 @@ def loading_rows(folder: Path, installed: bool, number: int | None = None) -> Ro
         lines.append(f"By number: lhaid = {number}, as listed in {parent / 'pdfsets.index'}")
     elif number:
         lines.append(f"By number, only once a pdfsets.index has the line '{number} {name} 1'; --install adds it")
-    return _labelled("Load it", lines)
+    return _labelled(TO_COPY, lines)
 
 
 def _labelled(label: str, lines: Sequence[str]) -> Rows:
@@ -139,20 +137,3 @@ def show_points(points: Points) -> None:
         rows += [[name, *(f"{value:.8e}" for value in table[iq])] for name, table in named.items()]
         coupling = "" if points.alphas is None else f", alpha_s = {points.alphas[iq]:.8f}"
         show_columns(f"Member {points.member}, Q = {q:.7g} GeV{coupling}", rows)
-
-
-def verdict_line(report: Report) -> str:
-    unchecked = [group for group, status in report.checks.items() if status == NOT_CHECKED]
-    counts = Counter(finding.severity for finding in report.findings)
-    tally = ", ".join(counted(counts[severity], severity) for severity in ("error", "warning", "note"))
-    caveat = f"; NOT CHECKED: {', '.join(unchecked)}" * bool(unchecked)
-    return f"{report.verdict.upper()}: {report.title} ({tally}){caveat}"
-
-
-def show_report(report: Report) -> None:
-    """Errors, warnings and the main deviation; the other notes by name only."""
-    shown = [one for one in report.findings if one.severity != NOTE or one.check in _ALWAYS_SHOWN]
-    rows = [(f"{one.severity} {one.check}", one.message) for one in shown]
-    if rest := list(dict.fromkeys(one.check for one in report.findings if one not in shown)):
-        rows.append(("note", f"On {', '.join(rest)}: see --json or --report."))
-    show(verdict_line(report), rows)

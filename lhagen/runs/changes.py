@@ -8,9 +8,9 @@ from lhagen.inputs.options import THEORY, Options
 from lhagen.inputs.source import Source
 from lhagen.qcd.scheme import same_scale
 from lhagen.qcd.theory import ORDERS, Theory
+from lhagen.starts.chosen_theory import resolve
 from lhagen.starts.initial import InitialCondition
 from lhagen.starts.stated_coupling import z_mass
-from lhagen.starts.stated_theory import resolve
 
 # These choose what is evolved and how the equations are solved, and leave the equations as they are.
 _NEUTRAL = {"q0", "q0_side", "members", "kind", "assume_pdf", "solution", "method"}

@@ -7,17 +7,19 @@ from lhagen.checks.screening import Screening
 from lhagen.errors import LhagenError, warn
 from lhagen.grids.setfiles import SetFiles
 from lhagen.grids.subgrid import Grid
-from lhagen.inputs.options import Options
+from lhagen.inference.completion import Completion
 from lhagen.inputs.source import Source
 from lhagen.qcd.flavours import HEAVY, name_of
+from lhagen.starts import heavy_inputs
 from lhagen.starts.initial import InitialCondition, StartMaker
 from lhagen.workers import Workers
 
 
 def read_starts(
-    source: Source, options: Options, members: list[int], first_grid: Grid | None, pool: Workers
+    source: Source, completion: Completion, members: list[int], first_grid: Grid | None, pool: Workers
 ) -> list[InitialCondition]:
-    maker, screenings = StartMaker(source, options), _Screenings(source, options, members, first_grid)
+    options = completion.options
+    maker, screenings = StartMaker(source, options), _Screenings(source, completion, members, first_grid)
 
     def start(member: int) -> InitialCondition:
         grid = first_grid if member == members[0] else source.grid(member)
@@ -37,13 +39,15 @@ def read_starts(
     _refuse_if_unlike(starts)
     screenings.tell()
     _tell_assumptions(starts)
+    if starts[0].theory.kind.heavy_input:
+        heavy_inputs.tell_about(starts[0].theory, starts[0].slice, options)
     return starts
 
 
 class _Screenings:
     """One screening for each set that a source draws on, by that set's own numbers, and one for its other members."""
 
-    def __init__(self, source: Source, options: Options, members: list[int], first_grid: Grid | None) -> None:
+    def __init__(self, source: Source, completion: Completion, members: list[int], first_grid: Grid | None) -> None:
         by_files: dict[SetFiles | None, list[int]] = {}
         for member in members:
             by_files.setdefault((source.parts[member] if source.parts else source).files, []).append(member)
@@ -52,7 +56,8 @@ class _Screenings:
         for files, own in by_files.items():
             is_inner = bool(files and source.parts)
             numbers = [source.parts[member].chosen or 0 for member in own] if is_inner else own
-            screening = Screening(source.parts[own[0]] if is_inner else source, options)
+            screened = source.parts[own[0]] if is_inner else source
+            screening = Screening(screened, completion.options, completion.has_sum_rules)
             screening.before(list(dict.fromkeys(numbers)), first_grid if own[0] == members[0] else source.grid(own[0]))
             self._all.append(screening)
             self._of |= {member: (screening, number) for member, number in zip(own, numbers, strict=True)}
@@ -101,4 +106,5 @@ def _tell_assumptions(starts: Sequence[InitialCondition]) -> None:
             f"result lacks their momentum and differs from a set evolved with them.{way_in}"
         )
     for quark in sorted({quark for start in starts for quark in start.carried()}):
-        warn(f"The starting slice holds {HEAVY[quark]} below its threshold. It is carried unchanged while inactive.")
+        fate = "It is carried unchanged while inactive" + ", and matched at its threshold" * starts[0].theory.intrinsic
+        warn(f"The starting slice holds {HEAVY[quark]} below its threshold. {fate}.")

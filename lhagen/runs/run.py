@@ -44,7 +44,7 @@ class Run:
         grid = source.grid(members[0])
         completion = _completed(source, members[0], asked, grid)
         options = completion.options
-        given = read_starts(source, options, members, grid, pool)
+        given = read_starts(source, completion, members, grid, pool)
         if source.parts or options.error_type:
             error_members.tell_if_members_contradict(errors, given, whole=len(members) == source.size)
         conversion = Conversion.of(options.target, given[0]) if options.target else None
@@ -74,7 +74,7 @@ class Run:
         first = self.starts[0]
         quark = first.theory.scheme.heaviest + 1
         if quark in HEAVY and self.grid and not (self.options.nf_max or self.options.ffns or first.statement.fixed):
-            mass = first.statement.mass(quark)
+            mass = first.statement.threshold(quark)
             if mass and first.extent.q_max <= mass < q:
                 warn(f"The source has at most {quark - 1} flavours, so {HEAVY[quark]} stays inactive. See --nf-max.")
 

@@ -5,12 +5,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from lhagen.arrays import RealArray
+from lhagen.checks.particles import stated_code
 from lhagen.errors import LhagenError, warn
 from lhagen.qcd.kinds import FRAGMENTATION, UNPOLARISED
 from lhagen.starts import sumrules
 from lhagen.starts.initial import InitialCondition
 
 _ISOSPIN_PARTNERS = {1: 2, 2: 1, -1: -2, -2: -1}
+_NUCLEI = 10**9  # their PDG ids are 100ZZZAAA0
 _OWN_ANTIPARTICLES = (21, 22)
 
 
@@ -23,13 +25,16 @@ class Target:
     @classmethod
     def named(cls, name: str) -> "Target":
         """From the value of --target."""
-        return _NAMED.get(name) or cls(*map(int, name.split(",")))  # type: ignore[arg-type]
+        if name in _NAMED:
+            return _NAMED[name]
+        nucleons, protons = name.split(",")
+        return cls(int(nucleons), int(protons))
 
     @property
     def particle(self) -> int:
         """The PDG id."""
         if self.nucleons > 1:
-            return 1_000_000_000 + 10_000 * self.protons + 10 * self.nucleons
+            return _NUCLEI + 10_000 * self.protons + 10 * self.nucleons
         return (2212 if self.protons else 2112) * (-1 if self.anti else 1)
 
     @property
@@ -113,19 +118,25 @@ class Conversion:
 
 
 def stated_particle(start: InitialCondition) -> int | None:
-    stated = start.statement.metadata.text("Particle") or ""
-    return int(stated) if stated.removeprefix("-").isdecimal() and len(stated) < 12 else None
+    return stated_code(start.statement.metadata)
 
 
 def particle(start: InitialCondition) -> int | None:
-    """The source's particle; failing that, the one that its valence quarks show."""
-    if (stated := stated_particle(start)) is not None or start.theory.kind == FRAGMENTATION:
-        return stated
-    if start.theory.kind != UNPOLARISED:  # the u quarks of a proton spin with it, and the d quarks against it
+    """The source's particle, unless its valence quarks are plainly those of another. A nucleon may be a bound one."""
+    stated, kind = stated_particle(start), start.theory.kind
+    if kind.is_polarised and stated is None:  # the u quarks of a proton spin with it, and the d quarks against it
         down, up = _valence(start).total[:2]
         return PROTON.particle if up > -down > 0 else None
-    shown = [target for target in _NAMED.values() if _has_valence_of(start, target)]
-    return shown[0].particle if shown and (len(shown) == 1 or shown[0] == PROTON) else None
+    if kind != UNPOLARISED or abs(stated or 0) > _NUCLEI:
+        return stated
+    shown = next((target for target in _NAMED.values() if _has_valence_of(start, target)), None)
+    if shown is None or (stated and shown.nucleons > 1):
+        return stated
+    if stated not in (None, shown.particle):
+        warn(
+            f"The new set states Particle: {shown.particle}, as its valence quarks show, and not the source's {stated}."
+        )
+    return shown.particle
 
 
 def _valence(start: InitialCondition) -> sumrules.Integral:
@@ -135,5 +146,5 @@ def _valence(start: InitialCondition) -> sumrules.Integral:
 def _has_valence_of(start: InitialCondition, target: Target) -> bool:
     valence = _valence(start)
     near = 0.1 if target.nucleons == 1 else 0.01
-    doubt = np.minimum(valence.doubt, [0.3, 0.3, np.inf, np.inf, np.inf]) * (target.nucleons == 1)
+    doubt = np.minimum(valence.doubt, 0.3) * (target.nucleons == 1)
     return bool(np.all((np.abs(valence.total - target.valence) < near + doubt)[:2]))

@@ -16,9 +16,10 @@ from lhagen.inputs.variations import SHIFTED
 from lhagen.qcd.flavours import HEAVY
 from lhagen.qcd.scheme import NOISE, Scale, Scheme
 from lhagen.qcd.theory import Theory
-from lhagen.starts import contradictions, slices, tables
+from lhagen.starts import contradictions, heavy_inputs, slices, tables
+from lhagen.starts.chosen_theory import resolve
 from lhagen.starts.slices import Slice
-from lhagen.starts.stated_theory import StatedTheory, UnknownTheory, resolve
+from lhagen.starts.stated_theory import StatedTheory, UnknownTheory
 
 FORMULA_Q_MAX = 1e5
 _PRINTED = 1e-3  # a table's column Q may hold few digits
@@ -79,11 +80,12 @@ class StartMaker:
         with self._lock:
             if key not in self._theories:
                 statement = self._statement(grid)
-                self._theories[key] = statement, resolve(statement, self.options)  # CENTRAL
+                self._theories[key] = statement, resolve(statement, self.options, central=self._centre(grid))
             return self._theories[key]
 
     def _statement(self, grid: Grid) -> StatedTheory:
-        return StatedTheory(self.source.name, grid.metadata, contradictions.heaviest_stored(grid))
+        stated = StatedTheory(self.source.name, grid.metadata, contradictions.heaviest_stored(grid))
+        return stated.overridden_by(self.options)
 
     def _centre(self, grid: Grid) -> StatedTheory | None:
         """What member 0 states, if options move it: members that vary its coupling or masses move along."""
@@ -105,12 +107,13 @@ class StartMaker:
         if self.source.parts:
             return self._of_part(member, grid)
         statement, theory = self.theory(grid)
-        scheme = theory.scheme  # a slice keeps its number of flavours under changed masses
+        scheme = _scheme_of_values(grid, statement.own_scheme(self.options), theory.scheme)
         first = slices.from_grid(grid, scheme, self.options.q0, self.options.q0_side, theory.pids)
         q = grid.q
         x = next(subgrid.x for subgrid in grid.subgrids if subgrid.q[-1] * (1 + NOISE) >= first.scale.q)
         extent = Extent(max(float(x[0]), grid.x_min), float(q[0]), float(q[-1]), x, q)
-        left_out = _left_out(grid.pids, theory)
+        first = heavy_inputs.from_table(first, grid, statement, theory)
+        theory, left_out = heavy_inputs.given(theory, first), _filled(grid, _left_out(grid.pids, theory))
         return InitialCondition(member, statement, theory, _snapped(first, theory), extent, left_out, grid.metadata)
 
     def _of_part(self, member: int, grid: Grid | None) -> InitialCondition:
@@ -139,6 +142,7 @@ class StartMaker:
         scale = _on_side(theory.scheme, q0, self.options.q0_side or "lower")
         extent = Extent(float(table.x[0]), scale.q, FORMULA_Q_MAX, table.x)
         first = tables.from_table(table, scale, theory.pids)
+        theory = heavy_inputs.given(theory, first)
         return InitialCondition(0, statement, theory, first, extent, _left_out(self.source.pids, theory))
 
     def _from_function(self) -> InitialCondition:
@@ -152,10 +156,39 @@ class StartMaker:
             raise LhagenError(f"q0 = {q0:g} is outside {source.name}, which covers Q from {low:g} to {high:g} GeV.")
         # Another program's object gives the upper side of a threshold, as LHAPDF does; formulas are the lower side.
         side = options.q0_side or ("upper" if source.depends_on_q and not source.theory else "lower")
-        scale = _on_side(theory.scheme, q0, side)
+        scale = _on_side(statement.own_scheme(options) if source.depends_on_q else theory.scheme, q0, side)
+        source = heavy_inputs.from_function(source, scale, statement, theory)
         first = slices.from_function(source, scale, x_min or slices.FORMULA_X_MIN, bool(x_min), theory.pids)
+        theory = heavy_inputs.given(theory, first)
         extent = Extent(x_min or slices.FORMULA_X_MIN, min(low or np.inf, scale.q), high or FORMULA_Q_MAX)
         return InitialCondition(0, statement, theory, _snapped(first, theory), extent, _left_out(source.pids, theory))
+
+
+def _scheme_of_values(grid: Grid, stated: Scheme, new: Scheme) -> Scheme:
+    """The scheme that says how many flavours a slice has. A changed mass does not alter that, but a corrected one does.
+
+    A mass is corrected if the table contradicts the stated threshold, and not the new one.
+    """
+    shared = range(max(stated.lightest, new.lightest) + 1, min(stated.heaviest, new.heaviest) + 1)
+    moved = {quark for quark in shared if stated.threshold(quark) != new.threshold(quark)}
+
+    def contradicted(scheme: Scheme) -> set[int]:
+        return {found.flavour for found in contradictions.contradictions(grid, scheme) if found.certain}
+
+    suspect = moved and moved & contradicted(stated)
+    if not (corrected := suspect and suspect - contradicted(new)):
+        return stated
+    quarks = range(stated.lightest + 1, stated.heaviest + 1)
+    return Scheme(tuple((new if quark in corrected else stated).threshold(quark) for quark in quarks), stated.lightest)
+
+
+def _filled(grid: Grid, pids: tuple[int, ...]) -> tuple[int, ...]:
+    """Those of these columns that are not zero at both ends of the range of Q."""
+    if not pids:
+        return ()
+    first, last = grid.subgrids[0], grid.subgrids[-1]
+    ends = [part.select(part.at_knots([iq])[:, 0], pids) for part, iq in ((first, 0), (last, len(last.q) - 1))]
+    return tuple(pid for pid, column in zip(pids, np.concatenate(ends).T, strict=True) if column.any())
 
 
 def _on_side(scheme: Scheme, q: float, side: str) -> Scale:

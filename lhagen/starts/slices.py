@@ -18,6 +18,7 @@ from lhagen.qcd.scheme import NOISE, Scale, Scheme, same_scale
 from lhagen.splines import SplineSpace
 
 FORMULA_X_MIN = 1e-9
+_ONE = 1 - 1e-9  # a knot above this is x = 1
 GRADING = 1.15  # splines of degree 7 are stable while each cell is at most 1.22 times the one before
 
 
@@ -86,13 +87,19 @@ def from_values(scale: Scale, x: RealArray, xf: RealArray, pids: tuple[int, ...]
 
     Degree 5 suits published tables: a higher one would ring on their rounding noise.
     """
-    inside = x < 1 - 1e-9
-    digits = printed_digits(xf[inside])
-    v, values = -np.log(x[inside][::-1]), xf[inside][::-1]
+    inside = x < _ONE
     if np.abs(xf[~inside]).max(initial=0) > _negligible(xf):
         warn("The starting slice does not vanish at x = 1. That one value is taken as zero.")
-    if v[0] > 0.06:
-        warn(f"The source's last x knot below 1 is {np.exp(-v[0]):g}. Beyond it, it is continued as a power of 1 - x.")
+    if -np.log(last := x[inside][-1]) > 0.06:
+        warn(f"The source's last x knot below 1 is {last:g}. Beyond it, it is continued as a power of 1 - x.")
+    return through(scale, x, xf, pids)
+
+
+def through(scale: Scale, x: RealArray, xf: RealArray, pids: tuple[int, ...]) -> Slice:
+    """The same, without a word on what it assumes."""
+    inside = x < _ONE
+    digits = printed_digits(xf[inside])
+    v, values = -np.log(x[inside][::-1]), xf[inside][::-1]
     if np.abs(values[0]).max() > _negligible(xf):
         v, values = _graded_toward_one(v, values)
     degree = 7 if digits > 11 and len(v) > 100 else 5
@@ -179,7 +186,6 @@ def from_function(
     """
     sample, exactly = source.sample, source.sample_exactly or source.sample
     assert sample and exactly
-    beyond_qcd = () if pids == PIDS else (pids,)
     v_max = -np.log(x_min) + (0 if bounded else 0.5)
     fine = np.geomspace(2e-6, v_max, 4000)
     density = knots.Density.of(fine, 9 + 26 / (fine + 0.003) + 4 / fine)
@@ -187,7 +193,7 @@ def from_function(
     for factor in (1, 2, 4):
         x = np.exp(-density.knots(2 * round(factor * density.total)))  # the knots and the points midway
         x[-1] = max(x[-1], x_min) if bounded else x[-1]
-        xf = sample(x[::-1], scale, *beyond_qcd)[::-1]
+        xf = sample(x[::-1], scale, pids)[::-1]
         v, values = np.append(0, -np.log(x[::2])), np.concatenate([np.zeros((1, len(pids))), xf[::2]])
         between = SplineSpace(v, 7).interpolate(values, -np.log(x[1::2]))
         error = np.abs(deviation.deviation(between, xf[1::2]))[x[1::2] < 0.8].max(initial=0)
@@ -197,4 +203,4 @@ def from_function(
     if np.abs(xf[0]).max() > 100 * _negligible(xf):
         warn("The starting slice does not vanish toward x = 1, as a parton density should. It is evolved as it is.")
     resample = None if bounded else partial(from_function, source, scale, pids=pids)
-    return Slice(scale, v, values, 7, resample=resample, function=lambda x: exactly(x, scale, *beyond_qcd), pids=pids)
+    return Slice(scale, v, values, 7, resample=resample, function=lambda x: exactly(x, scale, pids), pids=pids)

@@ -2,23 +2,24 @@
 
 import numpy as np
 
+from lhagen.arrays import RealArray
 from lhagen.errors import warn
 from lhagen.grids import deviation
+from lhagen.grids.knots import FEWEST
 from lhagen.inputs.table import Table
 from lhagen.qcd.scheme import Scale
-from lhagen.splines import SplineSpace
 from lhagen.starts import slices, sumrules
 from lhagen.starts.slices import Slice
 
 _NEAR = 0.1  # how closely a sum rule must hold to speak for one reading
-_ROUGH = 2e-3  # two splines through a table's rows that differ by more, for x ≤ 0.5, earn a warning
+_ROUGH = 1e-3  # a larger deviation between a table's rows, for x ≤ 0.5, earns a warning
 
 
 def from_table(table: Table, scale: Scale, pids: tuple[int, ...]) -> Slice:
     xf = table.xf(pids, _plain_is_f(table.central or table))
     result = slices.from_values(scale, table.x, xf, pids)
     if table.central is None:
-        _tell_if_rough(table, result)
+        _tell_if_rough(table, xf, result)
     return result
 
 
@@ -51,16 +52,19 @@ def _obeys_sum_rules(table: Table, plain_is_f: bool) -> bool:
     return bool(is_whole or (is_baryon and momentum.total < 1))
 
 
-def _tell_if_rough(table: Table, start: Slice) -> None:
-    midway = (start.v[1:] + start.v[:-1]) / 2
-    midway = midway[midway >= np.log(2)]
-    if not len(midway):
-        return
-    degree = start.space.degree
-    ours, other = (SplineSpace(start.v, one).interpolate(start.xf, midway) for one in (degree, max(degree - 2, 1)))
-    by_x = np.abs(deviation.deviation(other, ours)).max(axis=1)
+def _tell_if_rough(table: Table, xf: RealArray, start: Slice) -> None:
+    """Leaves out every other row. That misses them by at least sixteen times the error of the whole table."""
+    kept = np.arange(len(table.x)) % 2 == 0
+    kept[-2:] = True
+    tested = ~kept & (table.x <= 0.5)
+    by_x = np.ones(1)
+    if kept.sum() > FEWEST and tested.any():
+        coarse = slices.through(start.scale, table.x[kept], xf[kept], start.pids)
+        guessed = coarse.space.interpolate(coarse.xf, -np.log(table.x[tested]))
+        by_x = np.abs(deviation.deviation(guessed, xf[tested])).max(axis=1) / 16
     if by_x.max() > _ROUGH:
+        where = f" by about {by_x.max():.0e} near x = {table.x[tested][by_x.argmax()]:.2g}" if len(by_x) > 1 else ""
         warn(
-            f"{table.label}: the values between its rows are uncertain by about {by_x.max():.0e} near x = "
-            f"{np.exp(-midway[by_x.argmax()]):.2g}. Give more rows there, evenly spaced in ln x, or more digits."
+            f"{table.label}: the values between its rows are uncertain{where}. Give more rows, evenly spaced in ln x "
+            "at small x and in x at large x, or more digits."
         )

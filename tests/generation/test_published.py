@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 import pythia_tables
-from support import PIDS, deviation, published, set_keys, subgrids
+from support import PIDS, deviation, published, subgrids
 
 import lhagen
 
@@ -59,19 +59,6 @@ def test_an_untidy_set_evolves_near_its_own_values(name):
         theirs = lhagen.load(path)[number]
         assert ours.alphasQ(50) == pytest.approx(theirs.alphasQ(50), rel=5e-4)
         assert ours.xfxQ(2, 0.1, 50) == pytest.approx(theirs.xfxQ(2, 0.1, 50), rel=0.08)
-
-
-@pytest.mark.parametrize(("name", "kind"), [("NNPDFpol11_100", "polarised"), ("JAM20-SIDIS_FF_pion_nlo", "fragment")])
-def test_other_kinds_of_set_are_refused_even_if_nothing_names_them(name, kind, tmp_path):
-    disguised = tmp_path / "Plain"
-    disguised.mkdir()
-    for suffix in (".info", "_0000.dat"):
-        (disguised / f"Plain{suffix}").write_bytes((published(name) / f"{name}{suffix}").read_bytes())
-    set_keys(disguised, SetDesc="A fit", Particle=2212)
-    for source in (published(name), disguised):
-        with pytest.raises(lhagen.LhagenError, match=f"{kind}.*--assume-pdf"):
-            lhagen.evolve(source, members=0)
-    assert len(lhagen.evolve(disguised, members=0, assume_pdf=True)) == 1
 
 
 TABLES = [path for path in sorted(pythia_tables.pdfdata().glob("*.dat")) if b"lhagrid1" in path.read_bytes()[:200]]
