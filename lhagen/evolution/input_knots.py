@@ -5,12 +5,13 @@ The error of some knots is measured: a trial input of the usual shape is evolved
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from math import ceil
+from math import ceil, log10
 
 import numpy as np
 
-from lhagen.arrays import RealArray
+from lhagen.arrays import IntArray, RealArray
 from lhagen.evolution.kernel_table import KernelTable
+from lhagen.evolution.linear_map import LinearMap
 from lhagen.evolution.operator import Operator
 from lhagen.grids import deviation
 from lhagen.grids.knots import Density
@@ -20,7 +21,7 @@ from lhagen.starts.slices import Slice
 
 DEGREE = 7
 FEWEST, MOST = 12, 400
-_MARGIN = 2.0  # for inputs that are less smooth than the trial
+_MARGIN = 2.5  # for inputs that are less smooth than the trial
 _NOISE = 1e-9  # of a trial on somebody's own knots, which shows whether a spline of high degree rings on them
 
 
@@ -37,14 +38,15 @@ class InputKnots:
 class KnotTrials:
     """Tries knots for the evolution from `start` to the ascending `x`, of which some are below 1, at the `targets`."""
 
-    def __init__(self, theory: Theory, start: Scale, x: RealArray, targets: Sequence[Scale], digits: int) -> None:
-        self._theory, self._start, self._x, self._targets, self._digits = theory, start, x[x < 1], targets, digits
+    def __init__(self, theory: Theory, start: Scale, x: RealArray, targets: Sequence[Scale], accuracy: float) -> None:
+        self._theory, self._start, self._x, self._targets = theory, start, x[x < 1], targets
+        self._accuracy, self._digits = accuracy, ceil(2 - log10(accuracy))
         self._tables: list[KernelTable] = []
         self._density = _density(-np.log(self._x[-1]), -np.log(self._x[0]))
 
-    def for_accuracy(self, accuracy: float) -> InputKnots:
+    def for_accuracy(self) -> InputKnots:
         """Few knots that reach the accuracy, or else the best that were found."""
-        goal = accuracy / _MARGIN
+        goal = self._accuracy / _MARGIN
         count = self._bounded(self._density.total * (1e-7 / goal) ** (1 / (DEGREE + 1)))
         tried: list[InputKnots] = []
         while True:
@@ -61,9 +63,20 @@ class KnotTrials:
         trials = (self._judged(self._slice(v, degree, _NOISE), exact) for degree in (DEGREE, 5, 3))
         return min(trials, key=lambda knots: knots.error)
 
-    def operator(self, knots: InputKnots) -> Operator:
-        """The operator from these knots, for inputs that hold every parton."""
-        return self._operator(self._slice(knots.v, knots.degree))
+    def linear_map(self, knots: InputKnots, inputs: IntArray, points: IntArray) -> LinearMap:
+        """The map from the knots at the places `inputs` to the x at the places `points`, as in `LinearMap.of`.
+
+        Its rank is as low as the trial allows: an evolution in which much cancels needs a higher one.
+        """
+        trial = self._slice(knots.v, knots.degree)
+        operator, inside = self._operator(trial), points < len(self._x)
+        unfolded = next(operator.apply([trial]))[points[inside]].swapaxes(0, 1)
+        for share in (3e-3, 1e-4, 1e-6):
+            folded = LinearMap.of(operator, inputs, points, max(share * self._accuracy, 1e-15))
+            errors = deviation.deviation(folded.apply(trial.xf[None, inputs])[0][:, inside], unfolded)
+            if np.abs(errors).max() < self._accuracy / 8:
+                break
+        return folded
 
     @staticmethod
     def _bounded(count: float) -> int:

@@ -21,6 +21,7 @@ QUADRATURE_GOAL, QUADRATURE_LIMIT = 1e-10, 1e-7
 DISAGREEMENT_GOAL, DISAGREEMENT_LIMIT = 1e-8, 1e-6
 FINENESSES = (1, 2, 4)
 SOLVER_NOISE = 1e-9  # the solvers' steps leave the kernel no smoother in Q than this, at worst
+TAIL_EXCESS = 30  # the last Chebyshev coefficients overstate the error of the values by more than this
 JUDGED_S = 1e4  # larger nodes matter only within 1e-4 of x = 1
 
 
@@ -67,11 +68,11 @@ def tabulated(request: Request, lags: Lags, targets: Sequence[Scale]) -> KernelT
         failed = [
             panel
             for panel, places in sampling.places()
-            if _interpolation_error(panel, contours, k.values[:, places]) > 10 * tolerance
+            if _interpolation_error(panel, contours, k.values[:, places]) > TAIL_EXCESS * tolerance
         ]
         if not failed:
             break
-        sampling, tolerance = sampler.refined(sampling, failed), max(tolerance, SOLVER_NOISE / 10)
+        sampling, tolerance = sampler.refined(sampling, failed), max(tolerance, SOLVER_NOISE / TAIL_EXCESS)
     rows = k.values.reshape(-1, len(contours.s))
     weights, basis = compress(rows, contours.s, max(10.0 ** -(request.digits + 4), 1e-14))
     return KernelTable(request, contours, sampling, k.links, weights.reshape(*k.values.shape[:2], -1), basis)

@@ -60,16 +60,17 @@ class LinearMap:
     _plans: dict[bytes, _Plan] = field(default_factory=dict, repr=False)
 
     @classmethod
-    def of(cls, operator: Operator, knots: IntArray, points: IntArray) -> "LinearMap":
-        """The map from some of an operator's `knots` to some of its x, by their places. All partons must be sources.
+    def of(cls, operator: Operator, knots: IntArray, points: IntArray, tolerance: float) -> "LinearMap":
+        """The map from some of an operator's `knots` to some of its x, by their places, to a relative `tolerance`.
 
-        Knot 0 and the place after the last x stand for x = 1. To there and from there nothing is evolved.
+        All partons must be sources of the operator. Knot 0 and the place after the last x stand for x = 1. To there and
+        from there nothing is evolved.
         """
         basis, table = operator.theory.basis, operator.table
         assert table is not None
         responses = np.pad(operator.responses_to_knots(), ((0, 1), (0, 0), (0, 0)))[points][:, knots]
         responses[:, knots == 0] = 0
-        factoring = _Factoring(responses, 3 * 10.0 ** -(table.request.digits + 4))
+        factoring = _Factoring(responses, tolerance)
 
         by_channel = table.sampling.weights(operator.targets) @ table.weights  # [channel, q, r]
         linked = {(to, source): by_channel[channel] for to, source, channel in table.links}

@@ -17,7 +17,7 @@ from lhagen.qcd.theory import Theory
 
 FEWEST, MOST = 5, 26  # points in a panel
 MANY = 32  # from so many targets on, smooth stretches are always interpolated, so that other scales come free
-_STEEPNESS = 11.0  # about the largest |d ln k / d ln α_s| on the nodes that are judged
+_STEEPNESS = 11.0, 16.0  # about the largest |d ln k / d ln α_s| on the nodes that are judged, upward and downward
 
 
 @dataclass(frozen=True)
@@ -158,7 +158,7 @@ class Sampler:
             return []
         a_low, a_high = self._theory.a(2 * np.log([low, high]), nf)
         fall = max(log(a_low / a_high), 1e-6)
-        panel = Panel(nf, low, high, fall, self._points_needed(fall, a_low))
+        panel = Panel(nf, low, high, fall, self._points_needed(fall, a_low, is_downward=low < self._start.q))
         if panel.count > MOST:
             return self._halves(panel, always)
         if demand <= panel.count and not always:
@@ -167,9 +167,9 @@ class Sampler:
         roughness = panel.tail(np.log(self._theory.a(2 * np.log(panel.q), nf)))
         return self._halves(panel, always=False) if roughness > self._tolerance else [panel]
 
-    def _points_needed(self, fall: float, a: float) -> int:
+    def _points_needed(self, fall: float, a: float, is_downward: bool) -> int:
         """The Chebyshev coefficients of e^(z u) are about 2 (z/2)^n/n!. A strong coupling adds higher orders to z."""
-        z = _STEEPNESS * fall / 2 * (1 + 15 * a * self._theory.order)
+        z = _STEEPNESS[is_downward] * fall / 2 * (1 + 4 * a * self._theory.order)
         enough = (n + 2 for n in range(FEWEST - 2, MOST) if 2 * (z / 2) ** n / factorial(n) < self._tolerance)
         return next(enough, MOST + 1)
 

@@ -1,7 +1,6 @@
 """`lhagen.operator`: one theory's evolution to fixed points, as a linear map that is prepared once."""
 
 from dataclasses import replace
-from math import ceil, log10
 from typing import Any
 
 import numpy as np
@@ -24,7 +23,7 @@ from lhagen.workers import workers
 ACCURACY = 1e-7
 _ACCURACIES = real(1e-12, 1e-2)
 _ROUGH = 1e-3  # knots that leave a larger error earn a warning
-_OWN_KNOTS_DIGITS = 9
+_OWN_KNOTS_ACCURACY = 1e-10  # of all but the spline through the knots
 _FEWEST_KNOTS, _MOST_KNOTS = 4, 1000
 _MOST_PAIRS = 1_000_000  # of an x and an x0, each of which takes a few kilobytes
 _MATRIX_BYTES = 2**32
@@ -116,17 +115,18 @@ def operator(
     start, chosen = _start(source, options, float(qs.max()))
     scales = list(map(EvolvedDistributions(start, chosen, start.extent).scale, qs.tolist()))
     start.theory.alphas(min(scales))  # refuses the Landau pole by the scale asked for
-    digits = ceil(-log10(goal)) - 1 if own_knots is None else _OWN_KNOTS_DIGITS
     with blas.one_thread:
-        trials = KnotTrials(start.theory, start.slice.scale, inner, scales, digits)
+        trials = KnotTrials(
+            start.theory, start.slice.scale, inner, scales, goal if own_knots is None else _OWN_KNOTS_ACCURACY
+        )
         if own_knots is None:
-            knots = trials.for_accuracy(goal)
+            knots = trials.for_accuracy()
             given_at = np.append(inner[0], np.exp(-knots.v[-2:0:-1]))
         else:
             knots, given_at = trials.for_knots(np.append(0, -np.log(own_knots[own_knots < 1][::-1]))), own_knots
         _tell_if_short(knots, goal if own_knots is None else None)
         places: IntArray = len(knots.v) - 1 - np.arange(len(given_at))  # of each x0 among the knots in v
-        linear_map = LinearMap.of(trials.operator(knots), places, points)
+        linear_map = trials.linear_map(knots, places, points)
     return EvolutionOperator(linear_map, given_at, start.slice.scale.q, xs, qs, start.theory.pids)
 
 

@@ -16,15 +16,19 @@ from lhagen.workers import Progress, silent, workers
 
 
 class Members:
-    """The members of a set, by index. `path` is its folder or archive, if it has one."""
+    """The members of a set, by index. `path` is its folder or archive, if it has one.
+
+    `run` is what a set evolved in memory came from, and None for one that is stored.
+    """
 
     def __init__(
-        self, source: Source, numbers: list[int], member: Callable[[int], Distributions], stored: bool
+        self, source: Source, numbers: list[int], member: Callable[[int], Distributions], run: Run | None = None
     ) -> None:
-        self.source, self.numbers, self._stored = source, numbers, stored
+        self.source, self.numbers, self.run = source, numbers, run
+        self._stored = run is None
         self._member = lru_cache(maxsize=128)(member)
         self.name: str = source.name
-        self.path: Path | None = source.files.home if source.files and stored else None
+        self.path: Path | None = source.files.home if source.files and self._stored else None
 
     @property
     def info(self) -> dict[str, object]:
@@ -55,11 +59,13 @@ def stored(source: Source, options: Options) -> Members:
     numbers = source.requested(options)
     if (files := source.files) is not None:
         return Members(
-            source, numbers, lambda at: StoredDistributions(source, numbers[at], files.read(numbers[at])), True
+            source,
+            numbers,
+            lambda at: StoredDistributions(source, numbers[at], files.read(numbers[at])),
         )
     if not source.depends_on_q:
         raise LhagenError(f"{source.name} gives a starting slice, and has no stored values.")
-    return Members(source, numbers, lambda _: ObjectDistributions(source), True)
+    return Members(source, numbers, lambda _: ObjectDistributions(source))
 
 
 def evolved(source: Source, options: Options, progress: Progress = silent) -> tuple[Members, Run]:
@@ -76,7 +82,7 @@ def evolved(source: Source, options: Options, progress: Progress = silent) -> tu
         extent = Extent(options.x_min or own.x_min, options.q_min or own.q_min, options.q_max or own.q_max)
         return EvolvedDistributions(start, options, extent, operators)
 
-    return Members(source, [start.member for start in run.starts], member, False), run
+    return Members(source, [start.member for start in run.starts], member, run), run
 
 
 def opened(source: Source, members: Options | None = None) -> Members:
