@@ -22,6 +22,7 @@ from lhagen.starts.chosen_theory import resolve
 from lhagen.starts.stated_theory import StatedTheory
 
 FOLLOWS = 1e-2  # a photon whose moments miss by more follows no QED that lhagen has
+TIE = 3  # fits whose deviations differ by less than this factor are about as good
 MEASURED_ALPHA = 1 / 127.9  # at M_Z
 USUAL, POSSIBLE = 0.04, 0.25  # how far a set's α may be from that without remark, and at all
 
@@ -45,18 +46,19 @@ def completed(source: Source, options: Options, grid: Grid | None) -> QEDComplet
 
     statement = StatedTheory(source.name, metadata, contradictions.heaviest_stored(grid) if grid else 3)
     theory = _own_theory(statement, options)
-    found = photon.fits(grid, theory) if grid and theory else []
-    if theory and found and found[0].deviation < FOLLOWS and _off(found[0].qed) < POSSIBLE:
-        return _as_fitted(source.name, options, found[0], theory, stores_leptons=bool(held & set(LEPTONS)))
+    fit = _likeliest(photon.fits(grid, theory)) if grid and theory else None
+    stores_leptons = bool(held & set(LEPTONS))
+    if theory and fit and fit.deviation < FOLLOWS and _off(fit.qed) < POSSIBLE:
+        return _as_fitted(source.name, options, fit, theory, stores_leptons)
 
     is_lo = (options.order == "lo") if options.order else (theory is not None and theory.order == 0)
-    assumed = {"qed": "lo" if is_lo else "mixed", "leptons": bool(held & set(LEPTONS))}
+    assumed = {"qed": "lo" if is_lo else "mixed", "leptons": stores_leptons}
     reasons = () if options.qed else (f"QED, as {source.name} has a photon. --qed none leaves it out.",)
     doubts: tuple[str, ...] = ()
-    if found:
+    if fit:
         doubts = (
             f"The photon of {source.name} follows no QED evolution that lhagen has: the nearest misses its moments by "
-            f"{found[0].deviation:.1e}, with 1/alpha(M_Z) = {1 / found[0].qed.alpha:.4g}. The source's photon will "
+            f"{fit.deviation:.1e}, with 1/alpha(M_Z) = {1 / fit.qed.alpha:.4g}. The source's photon will "
             "not be reproduced. --qed none leaves it out.",
         )
     return QEDCompletion(_filled_in(options, assumed), reasons, doubts)
@@ -83,6 +85,12 @@ def _as_fitted(
             f"The measured value is {1 / MEASURED_ALPHA:.4g}."
         )
     return QEDCompletion(filled, tuple(reasons), tuple(doubts))
+
+
+def _likeliest(fits: list[photon.PhotonFit]) -> photon.PhotonFit | None:
+    """The best fit, or one nearly as good whose α is usual: a lower order can mimic a higher with a smaller α."""
+    rivals = [fit for fit in fits if fit.deviation <= TIE * fits[0].deviation]
+    return min(rivals, key=lambda fit: _off(fit.qed) > USUAL, default=None)
 
 
 def _off(qed: QED) -> float:
