@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from lhagen.grids.subgrid import Grid, Subgrid
-from lhagen.inference import kind, trials
+from lhagen.inference import kind, qed, trials
 from lhagen.inference.kind import Recognition
 from lhagen.inputs.options import Options
 from lhagen.inputs.source import Source
@@ -44,10 +44,12 @@ def completed(source: Source, options: Options, grid: Grid | None) -> Completion
     found = _recognised(source, options, grid)
     if found.kind is None:
         return Completion(options, None, refusal=found.reason, has_sum_rules=False)
-    if found.kind != UNPOLARISED:
-        options = replace(options, kind=found.kind.name)
     doubts = (f"{source.name} {found.doubt}.",) if found.doubt else ()
-    return Completion(options, found.kind.name, found.reason, doubts=doubts, has_sum_rules=found.has_sum_rules)
+    if found.kind != UNPOLARISED:
+        return Completion(replace(options, kind=found.kind.name), found.kind.name, found.reason, doubts=doubts)
+    photon = qed.completed(source, options, grid)
+    doubts += photon.doubts
+    return Completion(photon.options, found.kind.name, found.reason, photon.reasons, doubts, None, found.has_sum_rules)
 
 
 def _recognised(source: Source, options: Options, grid: Grid | None) -> Recognition:
