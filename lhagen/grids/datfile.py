@@ -47,7 +47,8 @@ class _FileSubgrid(Subgrid):
 
 def read_member(path: Path, label: str, info: Metadata) -> Grid:
     """A member, its header laid over `info`. The structure of the whole file is checked now."""
-    data, quirks = text.read_tidy(path, limits.DATA_FILE_BYTES, label)
+    raw = text.read_raw(path, limits.DATA_FILE_BYTES, label)
+    data, quirks = text.tidy(raw, label)
     end = _header_end(data, label, quirks)
     header = data[: end.start()].decode(errors="replace")
     metadata = Metadata.parse(header, label, info)
@@ -70,7 +71,9 @@ def read_member(path: Path, label: str, info: Metadata) -> Grid:
     for quirk in lines.quirks:
         if quirk.kind in ASSUMED:
             warn(f"{re.sub(r'_[0-9]{4}.dat$', '', Path(label).name)} {ASSUMED[quirk.kind]}.")
-    return Grid(label, metadata, subgrids, header, quirks + lines.quirks)
+    quirks = [quirk for quirk in quirks if quirk.kind != "lookalike" or (quirk.line or 0) >= lines.number(-1)]
+    is_unchanged = data is raw or raw.endswith(memoryview(data)[end.start() :])
+    return Grid(label, metadata, subgrids, header, quirks + lines.quirks, raw, is_unchanged and lines.are_plain)
 
 
 def _header_end(data: bytes, label: str, quirks: list[Quirk]) -> re.Match[bytes]:
@@ -88,9 +91,8 @@ def _header_end(data: bytes, label: str, quirks: list[Quirk]) -> re.Match[bytes]
         cause = "has no line '---' to end its header" if data.strip() else "is empty"
         raise LhagenError(f"{label} {cause}, so it is not an LHAPDF member in the format lhagrid1.")
     header = data[: end.start()]
-    if end[0].rstrip() != b"---":
-        kind = "comment-on-separator" if b"#" in end[0] else "untidy-first-separator"
-        quirks.append(Quirk(kind, header.count(b"\n") + 1))
+    if b"#" in end[0]:
+        quirks.append(Quirk("comment-on-separator", header.count(b"\n") + 1))
     if inner := re.search(rb"\S.*---", header):
         quirks.append(Quirk("separator-in-header", header.count(b"\n", 0, inner.start()) + 1))
     return end
@@ -208,6 +210,8 @@ def _pids(lines: Lines, index: int) -> tuple[int, ...]:
     values = _numbers(lines, index, "flavour ids", limits.COLUMNS)
     if np.any(values != np.rint(values)):
         raise lines.error(index, f"expected whole numbers, the flavour ids, on a subgrid's third line. {_RESTORE}")
+    if re.search(rb"[.eE]", lines.raw(index).partition(b"#")[0]):
+        lines.note("decimal-ids", index)
     if 0 in values:
         lines.note("two-gluons" if 21 in values else "gluon-zero", index)
     if len(set(values)) < len(values):

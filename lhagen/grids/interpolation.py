@@ -1,4 +1,4 @@
-"""LHAPDF 6.5's interpolation (`logcubic`), extrapolation (`continuation`) and coupling table (`ipol`)."""
+"""LHAPDF 6.5's interpolators, extrapolators and coupling table (`ipol`)."""
 
 from collections.abc import Sequence
 
@@ -6,19 +6,20 @@ import numpy as np
 
 from lhagen.arrays import IntArray, RealArray
 from lhagen.errors import LhagenError
+from lhagen.grids.rules import Rules
 from lhagen.grids.subgrid import Grid, Subgrid
 
 
-def stencil(knots: RealArray, at: RealArray, linear: bool = False) -> tuple[IntArray, RealArray]:
-    """The four knots [point, 4] that the interpolation in the logarithm draws on, and their weights.
+def stencil(knots: RealArray, at: RealArray, linear: bool = False, log: bool = True) -> tuple[IntArray, RealArray]:
+    """The four knots [point, 4] that the interpolation, by default in the logarithm, draws on, and their weights.
 
     It is a cubic Hermite rule whose slope at a knot is the plain mean of the two secants beside it.
     """
     last = len(knots) - 1
     cell = np.clip(np.searchsorted(knots, at, side="right") - 1, 0, last - 1)
-    u = np.log(knots)
+    u = np.log(knots) if log else knots
     h = np.diff(u)
-    t = (np.log(at) - u[cell]) / h[cell]
+    t = ((np.log(at) if log else at) - u[cell]) / h[cell]
     indices = np.clip(cell[:, None] + np.arange(-1, 3), 0, last)
     if linear:
         return indices, np.stack([0 * t, 1 - t, t, 0 * t], axis=1)
@@ -30,9 +31,9 @@ def stencil(knots: RealArray, at: RealArray, linear: bool = False) -> tuple[IntA
     return indices, np.stack([-before, 1 - own + before, own - after, after], axis=1)
 
 
-def matrix(knots: RealArray, at: RealArray, linear: bool = False) -> RealArray:
+def matrix(knots: RealArray, at: RealArray, linear: bool = False, log: bool = True) -> RealArray:
     """The same rule as a matrix [point, knot]."""
-    indices, weights = stencil(knots, at, linear)
+    indices, weights = stencil(knots, at, linear, log)
     result = np.zeros((len(at), len(knots)))
     np.add.at(result, (np.arange(len(at))[:, None], indices), weights)
     return result
@@ -47,7 +48,9 @@ def on_mesh(subgrid: Subgrid, x: RealArray, q: RealArray, linear: bool = False) 
 
 def xf(grid: Grid, pids: Sequence[int], x: RealArray, q: RealArray) -> RealArray:
     """Values [point, pid] at the points (x, Q), as LHAPDF returns them."""
-    q0 = grid.subgrids[0].q[0]
+    rules, q0 = grid.rules, grid.subgrids[0].q[0]
+    if rules.extrapolator != "continuation":
+        x, q = _within_knots(grid, x, q)
     below = q < q0
     values = _at_or_above(grid, pids, x, np.maximum(q, q0))
     if below.any():
@@ -57,8 +60,22 @@ def xf(grid: Grid, pids: Sequence[int], x: RealArray, q: RealArray) -> RealArray
         power = np.where(usable, np.maximum(-2.5, 100 * (next_to / np.where(usable, start, 1) - 1)), 1)
         ratio = (q[below, None] / q0) ** 2
         values[below] = start * ratio ** (power * ratio + 1 - ratio)
-    floor = {1: 0.0, 2: 1e-10}.get(grid.metadata.integer("ForcePositive") or 0)
-    return values if floor is None else np.where(np.isin(pids, grid.pids), np.maximum(values, floor), 0.0)
+    if rules.floor is None:
+        return values
+    return np.where(np.isin(pids, grid.pids), np.maximum(values, rules.floor), 0.0)
+
+
+def _within_knots(grid: Grid, x: RealArray, q: RealArray) -> tuple[RealArray, RealArray]:
+    """The extrapolator `nearest` moves a point to the table's edge, and `error` refuses it."""
+    x_max = min(float((subgrid.past_one or subgrid).x[-1]) for subgrid in grid.subgrids)
+    q_min, q_max = grid.q[[0, -1]]
+    near_x, near_q = np.clip(x, grid.x_min, x_max), np.clip(q, q_min, q_max)
+    if grid.rules.extrapolator == "error" and len(outside := np.flatnonzero((near_x != x) | (near_q != q))):
+        raise LhagenError(
+            f"x = {x[outside[0]]:g}, Q = {q[outside[0]]:g} GeV is outside the knots of {grid.label}, whose "
+            f"Extrapolator is 'error'. Keep to x from {grid.x_min:g} to {x_max:g} and Q from {q_min:g} to {q_max:g}."
+        )
+    return near_x, near_q
 
 
 def continued(u: RealArray, u0: float, u1: float, y0: RealArray, y1: RealArray) -> RealArray:
@@ -76,31 +93,32 @@ def _at_or_above(grid: Grid, pids: Sequence[int], x: RealArray, q: RealArray) ->
         subgrid, mine = grid.subgrids[index].past_one or grid.subgrids[index], which == index
         if x[mine].max() > subgrid.x[-1]:
             raise LhagenError(f"x = {x[mine].max():g} is above {subgrid.x[-1]:g}, the last x knot of {grid.label}.")
-        values[mine] = subgrid.select(_continued_in_x(subgrid, x[mine], q[mine]), pids)
+        values[mine] = subgrid.select(_continued_in_x(subgrid, x[mine], q[mine], grid.rules), pids)
     return values
 
 
-def _continued_in_x(subgrid: Subgrid, x: RealArray, q: RealArray) -> RealArray:
+def _continued_in_x(subgrid: Subgrid, x: RealArray, q: RealArray, rules: Rules) -> RealArray:
     x0, x1 = subgrid.x[:2]
-    values = _continued_in_q(subgrid, np.maximum(x, x0), q)
+    values = _continued_in_q(subgrid, np.maximum(x, x0), q, rules)
     if (out := x < x0).any():
-        inner = _continued_in_q(subgrid, np.full(out.sum(), x1), q[out])
+        inner = _continued_in_q(subgrid, np.full(out.sum(), x1), q[out], rules)
         values[out] = continued(np.log(x[out]), np.log(x0), np.log(x1), values[out], inner)
     return values
 
 
-def _continued_in_q(subgrid: Subgrid, x: RealArray, q: RealArray) -> RealArray:
+def _continued_in_q(subgrid: Subgrid, x: RealArray, q: RealArray, rules: Rules) -> RealArray:
     q1, q0 = subgrid.q[-2:]
-    values = _inside(subgrid, x, np.minimum(q, q0))
+    values = _inside(subgrid, x, np.minimum(q, q0), rules)
     if (out := q > q0).any():
-        inner = _inside(subgrid, x[out], np.full(out.sum(), q1))
+        inner = _inside(subgrid, x[out], np.full(out.sum(), q1), rules)
         values[out] = continued(np.log(q[out]), np.log(q0), np.log(q1), values[out], inner)
     return values
 
 
-def _inside(subgrid: Subgrid, x: RealArray, q: RealArray) -> RealArray:
-    linear = len(subgrid.q) == 2
-    (ix, wx), (iq, wq) = stencil(subgrid.x, x, linear), stencil(subgrid.q**2, q**2, linear)
+def _inside(subgrid: Subgrid, x: RealArray, q: RealArray, rules: Rules) -> RealArray:
+    linear = not rules.is_cubic or (rules.is_log and len(subgrid.q) == 2)
+    ix, wx = stencil(subgrid.x, x, linear, rules.is_log)
+    iq, wq = stencil(subgrid.q**2, q**2, linear, rules.is_log)
     values = np.zeros((len(x), len(subgrid.pids)))
     for j in range(4):
         values += wq[:, j, None] * np.einsum("pi,pic->pc", wx, subgrid.xf[ix, iq[:, j, None]])

@@ -19,6 +19,9 @@ from lhagen.grids.text import Quirk
 
 BLANK, COMMENT, SEPARATOR, UNTIDY = -1, -2, -3, -4
 _TIDY_WORD = re.compile(rb"\+?(?:0+(?:\.0*)?|\.0+)(?:[eE]\+?0{1,3})?")
+# What may follow a line's last number: a comment in another language's style, or words and marks without a digit.
+_AFTER_NUMBERS = re.compile(r"(?<=[\d.])(?:\s*(?:!|%|//).*|[,;]\s*|\s+(?!.*(?i:nan|inf))[^\d\s][^\d]*)$")
+_HEXADECIMAL = re.compile(r"[+-]?0x[0-9a-f]{1,20}(?:\.[0-9a-f]*)?p[+-]?\d{1,2}", re.IGNORECASE)
 _CHUNK = 2**18
 _ALIGNED_ROWS = 2**13
 
@@ -44,6 +47,11 @@ class Lines:
             elif comment:
                 self.note("comment-on-separator", index)
 
+    @property
+    def are_plain(self) -> bool:
+        """Whether nothing has had to be forgiven so far."""
+        return not self.quirks and not self._repaired
+
     def number(self, index: int) -> int:
         return self._first + int(index)
 
@@ -62,8 +70,16 @@ class Lines:
         content, comment, _ = self.raw(index).decode(errors="replace").partition("#")
         if comment:
             self.note("comment-in-rows", index)
+        if remark := _AFTER_NUMBERS.search(content):
+            content = content[: remark.start()]
+            self.note("words-after-numbers", index)
+        if not content.isascii():
+            self.note("lookalike", index)
         values = []
         for word in content.split():
+            if _HEXADECIMAL.fullmatch(word):
+                self.note("hexadecimal", index)
+                word = repr(float.fromhex(word))
             parts = [word] if text.number(word) is not None else text.split_run(word)
             if len(parts) > 1:
                 self.note("run-together", index)

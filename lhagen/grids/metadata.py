@@ -7,6 +7,7 @@ from lhagen import limits
 from lhagen.errors import quoted
 from lhagen.grids import keyfile, text
 from lhagen.grids.keyfile import Entry, Value
+from lhagen.grids.text import Quirk
 
 QUARKS = ("Down", "Up", "Strange", "Charm", "Bottom", "Top")
 # fmt: off
@@ -16,7 +17,8 @@ KEYS = {
         "SetDesc", "SetIndex", "SetType", "Authors", "Reference", "Note", "Format", "DataVersion", "NumMembers",
         "Particle", "Flavors", "PdfType", "OrderQCD", "FlavorScheme", "NumFlavors", "ErrorType", "ErrorConfLevel",
         "ForcePositive", "XMin", "XMax", "QMin", "QMax", "MZ", "Interpolator", "Extrapolator",
-        *(prefix + quark for prefix in ("M", "Threshold") for quark in QUARKS),
+        "MinLHAPDFVersion",
+        *(prefix + quark for prefix in ("M", "Threshold", "AlphaS_M", "AlphaS_Threshold") for quark in QUARKS),
         *(f"AlphaS_{key}" for key in ("MZ", "OrderQCD", "Type", "Qs", "Vals", "FlavorScheme", "NumFlavors")),
         *(f"AlphaS_{key}" for key in ("Reference", "MassReference", "Lambda3", "Lambda4", "Lambda5")),
     )
@@ -25,10 +27,15 @@ KEYS = {
 
 
 class Metadata:
-    """Typed access to entries. A key that is absent or empty gives None; a value of the wrong kind is an error."""
+    """Typed access to entries. A key that is absent or empty gives None; a value of the wrong kind is an error.
+
+    Metadata from a file keeps the file's bytes as `raw`, its tidied text as `source`, and the `quirks` between them.
+    """
 
     def __init__(self, entries: Iterable[Entry] = (), parent: "Metadata | None" = None) -> None:
         self.entries, self.parent = list(entries), parent
+        self.raw, self.source = b"", ""
+        self.quirks: list[Quirk] = []
         self._by_key: dict[str, list[Entry]] = {}
         for entry in self.entries:
             self._by_key.setdefault(entry.key.lower(), []).append(entry)
@@ -40,8 +47,11 @@ class Metadata:
 
     @classmethod
     def read(cls, path: Path, label: str) -> "Metadata":
-        data, _ = text.read_tidy(path, limits.TEXT_FILE_BYTES, label)
-        return cls.parse(data.decode(), label)
+        raw = text.read_raw(path, limits.TEXT_FILE_BYTES, label)
+        data, quirks = text.tidy(raw, label)
+        metadata = cls.parse(data.decode(), label)
+        metadata.raw, metadata.source, metadata.quirks = raw, data.decode(), quirks
+        return metadata
 
     @classmethod
     def of(cls, values: Mapping[str, object], origin: str, parent: "Metadata | None" = None) -> "Metadata":

@@ -2,11 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
 from lhagen.arrays import RealArray
 from lhagen.grids.metadata import Metadata
+from lhagen.grids.rules import Rules
 from lhagen.grids.text import Quirk
 
 
@@ -41,13 +43,23 @@ class Subgrid:
 
 @dataclass
 class Grid:
-    """One member. `label` names its file in messages."""
+    """One member. `label` names its file in messages, and `raw` holds that file's bytes.
+
+    `has_plain_rows` says that below the header there were only full lines of ordinary numbers, and separators.
+    """
 
     label: str
     metadata: Metadata
     subgrids: list[Subgrid]
     header: str = ""
     quirks: list[Quirk] = field(default_factory=list)
+    raw: bytes = field(default=b"", repr=False)
+    has_plain_rows: bool = False
+
+    @cached_property
+    def rules(self) -> Rules:
+        """How values are taken from the table."""
+        return Rules.of(self.metadata, self.label, [(one.q[0], one.q[-1]) for one in self.subgrids])
 
     @property
     def pids(self) -> tuple[int, ...]:

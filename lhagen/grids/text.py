@@ -33,6 +33,10 @@ class Quirk:
 
 def read_tidy(path: Path, limit: int, label: str) -> tuple[bytes, list[Quirk]]:
     """A file as UTF-8 with LF line ends, and what it took to get there. `label` names the file in messages."""
+    return tidy(read_raw(path, limit, label), label)
+
+
+def read_raw(path: Path, limit: int, label: str) -> bytes:
     try:
         status = path.stat()
         if not stat.S_ISREG(status.st_mode):
@@ -41,18 +45,26 @@ def read_tidy(path: Path, limit: int, label: str) -> tuple[bytes, list[Quirk]]:
             raise LhagenError(
                 f"{label} has {status.st_size:,} bytes, over lhagen's limit of {limit:,} for such a file."
             )
-        data = path.read_bytes()
+        return path.read_bytes()
     except OSError as error:
         raise LhagenError(f"Cannot read {label}: {error.strerror}.") from None
+
+
+def tidy(data: bytes, label: str) -> tuple[bytes, list[Quirk]]:
     quirks = []
     if not data.isascii() or b"\0" in data[:64]:
         text, kind = _decode(data, label)
         data = text.translate(_LOOKALIKES).encode()
         quirks += [Quirk(kind)] if kind else []
+        if (last := max(text.rfind(chr(code), 1) for code in _LOOKALIKES)) >= 0:
+            quirks.append(Quirk("lookalike", text.count("\n", 0, last) + 1))
     if b"\r" in data:
         quirks.append(Quirk("crlf" if b"\n" in data else "cr"))
         data = re.sub(rb"\r+\n|\r", b"\n", data)
-    return data.removesuffix(b"\x1a"), quirks
+    if data[-4:].rstrip(b"\n").endswith(b"\x1a"):
+        data = data[: data.rindex(b"\x1a")]
+        quirks.append(Quirk("control-z", data.count(b"\n") + 1))
+    return data, quirks
 
 
 def _decode(data: bytes, label: str) -> tuple[str, str | None]:

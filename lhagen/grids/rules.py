@@ -1,0 +1,63 @@
+"""How values are taken from a member's table: its Interpolator, Extrapolator and ForcePositive, or lhapdf.conf's."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from pathlib import Path
+
+from lhagen.errors import quoted, warn
+from lhagen.grids import config, text
+from lhagen.grids.metadata import Metadata
+
+INTERPOLATORS = ("logcubic", "log", "cubic", "linear")
+EXTRAPOLATORS = ("continuation", "nearest", "error")
+_FLOORS = {"0": None, "1": 0.0, "2": 1e-10}
+
+
+@dataclass(frozen=True)
+class Rules:
+    """No value is returned below `floor`."""
+
+    interpolator: str
+    extrapolator: str
+    floor: float | None
+
+    @classmethod
+    def of(cls, metadata: Metadata, label: str, q_ranges: Sequence[tuple[float, float]]) -> "Rules":
+        """Warns of whatever makes the values differ from LHAPDF's, or depend on this machine."""
+        for (_, end), (start, _) in pairwise(q_ranges):
+            if end != start:
+                warn(
+                    f"In {Path(label).name} a subgrid ends at Q = {float(end)!r} and the next starts at "
+                    f"{float(start)!r}. lhagen keeps them apart; LHAPDF interpolates across, and differs nearby."
+                )
+        return cls(
+            _setting(metadata, "Interpolator", INTERPOLATORS),
+            _setting(metadata, "Extrapolator", EXTRAPOLATORS),
+            _FLOORS[_setting(metadata, "ForcePositive", tuple(_FLOORS))],
+        )
+
+    @property
+    def is_cubic(self) -> bool:
+        return self.interpolator.endswith("cubic")
+
+    @property
+    def is_log(self) -> bool:
+        return self.interpolator.startswith("log")
+
+
+def _setting(metadata: Metadata, key: str, known: tuple[str, ...]) -> str:
+    """The first of the `known` values is LHAPDF's stock one."""
+    origin = metadata if metadata.entry(key) else config.lhapdf_conf()
+    word = origin.word(key) or known[0]
+    if (number := text.number(word)) is not None:
+        word = f"{number:g}"
+    if word not in known:
+        warn(
+            f"{origin.required(key).place}: {key} is {quoted(word)}, and LHAPDF knows only {', '.join(known)}. "
+            f"lhagen takes {known[0]}."
+        )
+        return known[0]
+    if origin is not metadata and word != known[0]:
+        warn(f"{origin.required(key).place} sets {key} to {word} for sets that do not say, and lhagen follows it.")
+    return word

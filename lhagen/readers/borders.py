@@ -1,0 +1,61 @@
+"""Where LHAPDF misses a border in Q.
+
+A table jumps at a threshold by holding its Q twice. LHAPDF sees a border only where the two are exactly equal.
+Otherwise it takes the jump for a slope across a narrow cell, and its cubics overshoot in the cells on both sides.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from lhagen.arrays import IntArray, RealArray
+from lhagen.grids import interpolation
+
+NARROW = 0.01  # a cell this much narrower in ln Q than one beside it is taken to hold a jump
+
+
+@dataclass(frozen=True)
+class Overshoot:
+    """At the scales `q` in the cells beside a border: values[q, ...] as LHAPDF gives them and as they are meant."""
+
+    q: RealArray
+    given: RealArray
+    meant: RealArray
+
+
+def pieces(q: RealArray, also_after: IntArray | None = None) -> list[IntArray]:
+    """The knots' indices, cut between equal knots and after the knots `also_after`."""
+    cuts = np.flatnonzero(np.diff(q**2) == 0)
+    return np.split(np.arange(len(q)), np.union1d(cuts, cuts if also_after is None else also_after) + 1)
+
+
+def narrow_cells(q: RealArray, ratio: float = NARROW) -> IntArray:
+    """The cells between unequal knots that are far narrower than a neighbour, each by its lower knot."""
+    widths = np.abs(np.diff(np.log(q)))
+    beside = np.maximum(np.append(widths[1:], 0), np.append(0, widths[:-1]))
+    return np.flatnonzero((np.diff(q**2) != 0) & (widths < ratio * beside))
+
+
+def overshoot(q: RealArray, values: RealArray, cell: int, borders: IntArray, log: bool = True) -> Overshoot | None:
+    """What missing the border in one `cell` does to values[q, ...]. `borders` are all the cells meant as one."""
+    beside = [
+        one for one in (cell - 1, cell + 1) if 0 <= one < len(q) - 1 and one not in borders and q[one] < q[one + 1]
+    ]
+    if not beside:
+        return None
+    scales, given, meant = [], [], []
+    for one in beside:
+        at = q[one] * (q[one + 1] / q[one]) ** np.array([1 / 3, 2 / 3])  # where the slopes at its ends weigh most
+        scales.append(at)
+        given.append(_interpolated(q, values, at, _piece_of(one, pieces(q)), log))
+        meant.append(_interpolated(q, values, at, _piece_of(one, pieces(q, borders)), log))
+    return Overshoot(np.concatenate(scales), np.concatenate(given), np.concatenate(meant))
+
+
+def _piece_of(knot: int, parts: list[IntArray]) -> IntArray:
+    return next(part for part in parts if part[0] <= knot <= part[-1])
+
+
+def _interpolated(q: RealArray, values: RealArray, at: RealArray, piece: IntArray, log: bool) -> RealArray:
+    with np.errstate(all="ignore"):  # knots one bit apart can have the same logarithm
+        return np.tensordot(interpolation.matrix(q[piece] ** 2, at**2, log=log), values[piece], axes=1)

@@ -1,0 +1,136 @@
+"""Loads a set as LHAPDF 6.5.4 would, step by step, and says where that fails or differs from our own reading."""
+
+import re
+from collections.abc import Iterator
+
+from lhagen.errors import quoted
+from lhagen.grids.metadata import Metadata
+from lhagen.grids.rules import EXTRAPOLATORS, INTERPOLATORS
+from lhagen.grids.subgrid import Grid
+from lhagen.readers import cascade, coupling, document, keys, values
+from lhagen.readers.cascade import Cascade
+from lhagen.readers.problems import Problem, Refusal, listed, place
+from lhagen.readers.table import Table
+
+VERSION = 60504
+
+
+def check_name(name: str) -> Iterator[Problem]:
+    """Fortran's InitPDFsetByName drops what follows the last dot, and all spaces."""
+    stem = name.rpartition(".")[0] if "." in name[:-1] else name
+    if (sought := re.sub(r"\s", "", stem)) != name:
+        message = f"Fortran's InitPDFsetByName looks for {quoted(sought)} when it is given {quoted(name)}."
+        yield Problem("warning", f"{message} Choose a name without dots or spaces.", "name")
+
+
+def check_info(info: Metadata, file: str) -> Iterator[Problem]:
+    try:
+        configuration = cascade.configuration()
+    except Refusal as refusal:
+        yield refusal.problem("lhapdf.conf")
+        return
+    try:
+        found = document.read(info.raw, file)
+    except Refusal as refusal:
+        yield refusal.problem(file)
+        return
+    of_set = Cascade(found.keys, configuration)
+    yield from keys.check(info, found, of_set, file, is_header=False)
+    if "NumMembers" not in of_set and not info.entry("NumMembers"):
+        yield Problem("error", f"{file} has no NumMembers: LHAPDF cannot load the set as a whole.", "NumMembers")
+    if re.search(r"\s[+*]|[+*]\s", of_set.word("ErrorType")):
+        message = (
+            f"{place(file, of_set['ErrorType'].line)} has spaces in ErrorType: LHAPDF's uncertainty is wrong or throws."
+        )
+        yield Problem("error", message, "ErrorType")
+    if of_set.integer("DataVersion") < 1:
+        message = f"{file} has no DataVersion of 1 or more: LHAPDF will call the set unvalidated."
+        yield Problem("note", message, "DataVersion")
+
+
+def check_member(grid: Grid, file: str, info: Metadata | None) -> Iterator[Problem]:
+    """Without an .info, only the header and the table are checked."""
+    of_set = _of_set(info, f"{file.rpartition('_')[0]}.info")
+    of_member = None
+    try:
+        header = document.read(grid.raw, file)
+        of_member = Cascade(header.keys, of_set) if of_set else None
+        _check_format(header, grid)
+        if of_member:
+            yield from keys.check(grid.metadata, header, of_member, file, is_header=True)
+    except Refusal as refusal:
+        yield refusal.problem(file)
+        if refusal.kind != "format key":
+            return
+    try:
+        yield from _check_table(grid, file, of_member)
+    except Refusal as refusal:
+        yield refusal.problem(file)
+    if of_member:
+        yield from _check_settings(of_member, file)
+        try:
+            yield from coupling.check(of_member, float(grid.q[0]), float(grid.q[-1]))
+        except Refusal as refusal:
+            yield refusal.problem("The set")
+
+
+def _of_set(info: Metadata | None, file: str) -> Cascade | None:
+    """None also if LHAPDF gets no keys from the .info, which `check_info` reports."""
+    try:
+        found = document.read(info.raw, file).keys if info else {}
+        return Cascade(found, cascade.configuration()) if found or (info and not info.entries) else None
+    except Refusal:
+        return None
+
+
+def _check_format(header: document.Document, grid: Grid) -> None:
+    """The one key that must be in the header itself, and whose letter case counts."""
+    stated = header.keys.get("Format")
+    if stated is None:
+        written = next((entry for entry in grid.metadata.entries if entry.key == "Format"), None)
+        if written and written.line >= header.end:
+            raise Refusal("ends the header before its 'Format: lhagrid1'", "format key", header.end)
+        raise Refusal("has no 'Format: lhagrid1' in its header", "format key")
+    if stated.text.lstrip('"').startswith("lhagrid1 ---"):
+        raise Refusal("runs on into the table, as the '---' after it is indented", "header runs on", stated.line)
+    if stated.text != "lhagrid1":
+        raise Refusal(f"has the Format {quoted(stated.text, 30)}, not 'lhagrid1'", "format key", stated.line)
+
+
+def _check_table(grid: Grid, file: str, of_member: Cascade | None) -> Iterator[Problem]:
+    table = Table(grid.raw)
+    if of_member is None:
+        stated = Cascade({"Flavors": document.Key(str(table.pids), file, 0)})
+    elif "Flavors" in of_member:
+        stated = of_member
+    else:
+        raise Refusal("has no Flavors in its header, and there is none in the .info", "no flavours")
+    yield from values.check_flavours(table, stated, grid, file)
+    differences = list(values.check_table(table, grid, file))
+    yield from differences
+    if not differences:
+        interpolator = of_member.word("Interpolator") if of_member else "logcubic"
+        yield from values.check_sizes(table, interpolator, file)
+        yield from values.check_borders(grid, interpolator, file)
+
+
+def _check_settings(of_member: Cascade, file: str) -> Iterator[Problem]:
+    def refusal(name: str, cause: str) -> Problem:
+        key = of_member[name]
+        return Problem("error", Refusal(cause, name, key.line).problem(key.file).message, name)
+
+    if (least := of_member.integer("MinLHAPDFVersion")) > VERSION:
+        message = f"MinLHAPDFVersion is {least}: LHAPDF 6.5.4, whose number is {VERSION}, cannot load the set."
+        yield Problem("error", message, "MinLHAPDFVersion")
+    for name, known in (("Interpolator", INTERPOLATORS), ("Extrapolator", EXTRAPOLATORS)):
+        if name not in of_member:
+            yield Refusal(f"has no {name}, and neither has lhapdf.conf", name).problem("The set")
+        elif of_member.word(name) not in known:
+            yield refusal(name, f"has the {name} {quoted(of_member[name].text, 30)}, which is none of {listed(known)}")
+    if (mode := of_member.integer("ForcePositive")) not in (0, 1, 2):
+        key = of_member["ForcePositive"]
+        message = f"{place(key.file, key.line)} has ForcePositive {mode}, not 0, 1 or 2: LHAPDF throws at every query."
+        yield Problem("error", message, "ForcePositive")
+    if "PdfType" not in of_member:
+        message = f"{file} has no PdfType in its header: LHAPDF throws when it is asked for the member's type."
+        yield Problem("warning", message, "PdfType")

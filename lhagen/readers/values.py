@@ -1,0 +1,158 @@
+"""LHAPDF's table against ours: the knots, the values on them, the borders between subgrids and the flavours."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from lhagen.arrays import RealArray
+from lhagen.grids.subgrid import Grid, Subgrid
+from lhagen.qcd.flavours import name_of
+from lhagen.qcd.scheme import NOISE, same_scale
+from lhagen.readers import borders
+from lhagen.readers.cascade import Cascade
+from lhagen.readers.problems import Problem, Refusal, listed, place
+from lhagen.readers.table import Table
+
+_OFF_AT_BORDER = 2e-3  # LHAPDF's own interpolation is seldom better
+_OFF_IN_SUBGRID = 0.05  # close knots may be meant there, and then the slopes at them differ a little
+_LARGEST_X = 0.7  # of those at which a border is judged
+
+
+def check_flavours(table: Table, keys: Cascade, grid: Grid, file: str) -> Iterator[Problem]:
+    """Raises Refusal. A list of other flavours than the columns' is left to the check of the metadata."""
+    stated = keys.integers("Flavors")
+    if {pid or 21 for pid in stated} != set(grid.pids) and _is_read_alike(stated, grid):
+        return
+    if len(stated) != len(table.pids):
+        cause = f"gives {len(table.pids)} flavour ids, and Flavors {len(stated)}"
+        if stop := next((one.what for one in table.oddities if one.line == table.ids_line), None):
+            cause = f"{stop}, and Flavors gives {len(stated)}"
+        raise Refusal(cause, "flavour count", table.ids_line)
+    if lost := [pid for pid in grid.pids if pid not in table.pids or pid not in stated]:
+        in_file = any(pid not in table.pids for pid in lost)
+        where = place(file, table.ids_line) if in_file else f"Flavors in {keys['Flavors'].file}"
+        cause = "labels the gluon 0 instead of 21" if lost == [21] else "is not read as it is meant"
+        message = f"{where} {cause}: LHAPDF gives 0 for {listed([name_of(pid) for pid in lost])}."
+        yield Problem("error", message, "lost flavours", table.ids_line if in_file else None)
+
+
+def _is_read_alike(stated: list[int], grid: Grid) -> bool:
+    entry = grid.metadata.entry("Flavors")
+    return entry is not None and list(map(str, stated)) == entry.value
+
+
+def check_table(table: Table, grid: Grid, file: str) -> Iterator[Problem]:
+    """Raises Refusal. The rows are read only if ours were untidy, or the knots differ."""
+    ours = [subgrid.past_one or subgrid for subgrid in grid.subgrids]
+    ends = np.cumsum([len(block.q) for block in table.blocks])[:-1] - 1
+    q = np.array(table.q)
+    parts = [part for part in borders.pieces(q, ends[ends >= 0]) if len(part) > 1]
+    difference = _other_knots(table, [q[part] for part in parts], ours)
+    if grid.has_plain_rows and not difference and len(table.pids) == len(ours[0].pids):
+        return
+    theirs = table.values()
+    if difference:
+        yield _misread(table, file, difference, "knots")
+        return
+    columns = {pid or 21: column for column, pid in enumerate(table.pids) if pid or 21 not in table.pids}
+    pids = [pid for pid in grid.pids if pid in columns]
+    for part, subgrid in zip(parts, ours, strict=True):
+        given, meant = theirs[:, part][..., [columns[pid] for pid in pids]], subgrid.select(subgrid.xf, pids)
+        if not np.array_equal(given, meant):
+            off = _deviation(given, meant)
+            ix, iq, column = np.unravel_index(off.argmax(), off.shape)
+            point = _Point(pids[column], subgrid.x[ix], subgrid.q[iq], given[ix, iq, column], meant[ix, iq, column])
+            yield point.of(_misread(table, file, point.told(), "values"), float(off.max()))
+            return
+
+
+def _other_knots(table: Table, their_q: list[RealArray], ours: list[Subgrid]) -> str | None:
+    x = np.array(table.x)
+    if len(repeated := x[1:][np.diff(x) == 0]):
+        return f"divides by zero beside x = {repeated[0]:g}"
+    for subgrid in ours:
+        if len(x) != len(subgrid.x):
+            return f"has {len(x)} x knots for a subgrid of {len(subgrid.x)}"
+        if len(other := np.flatnonzero((x != subgrid.x) & ~((subgrid.x == 1) & (np.abs(x - 1) < NOISE)))):
+            return f"has the x knot {x[other[0]]:.9g} for {subgrid.x[other[0]]:.9g}"
+    for q, subgrid in zip(their_q, ours, strict=False):
+        if not np.array_equal(q, subgrid.q):
+            return f"has {_knots(q)} for a subgrid of {_knots(subgrid.q)}"
+    return f"finds {len(their_q)} of {len(ours)} subgrids" if len(their_q) != len(ours) else None
+
+
+def _knots(q: RealArray) -> str:
+    return f"{len(q)} Q knots from {q[0]:g} to {q[-1]:g} GeV"
+
+
+def _misread(table: Table, file: str, effect: str, kind: str) -> Problem:
+    """`effect` is what LHAPDF does; the cause is the first line that is not what its place calls for."""
+    cause = table.passed_over() or next(iter(table.oddities), None)
+    if cause:
+        return Problem("error", f"{place(file, cause.line)} {cause.what}: LHAPDF {effect}.", kind, cause.line)
+    return Problem("error", f"{file} is misread: LHAPDF {effect}.", kind)
+
+
+def check_sizes(table: Table, interpolator: str, file: str) -> Iterator[Problem]:
+    """Tables that load, and are too small to be interpolated."""
+    lengths = [len(part) for part in borders.pieces(np.array(table.q))]
+    if interpolator.endswith("cubic") and len(table.x) < 4:
+        yield Problem("error", f"{file} has fewer than 4 x knots: LHAPDF throws at every query.", "few x")
+    if interpolator == "cubic" and (2 in lengths or len(table.q) < 4):
+        message = f"{file} has too few Q knots in a subgrid for 'Interpolator: cubic': LHAPDF throws or gives nonsense."
+        yield Problem("error", message, "few q")
+    if lengths[-1] == 1:
+        message = f"{file} ends with its last Q knot twice: LHAPDF gives NaN at and above {table.q[-1]:g} GeV."
+        yield Problem("error", message, "last q")
+
+
+def check_borders(grid: Grid, interpolator: str, file: str) -> Iterator[Problem]:
+    """The table is one that LHAPDF reads as we do."""
+    q = grid.q
+    ends = np.cumsum([len(subgrid.q) for subgrid in grid.subgrids])[:-1] - 1
+    open_ends = ends[q[ends] != q[ends + 1]]
+    narrow = np.union1d(borders.narrow_cells(q), np.intersect1d(open_ends, borders.narrow_cells(q, 0.2)))
+    for cell in np.setdiff1d(open_ends, narrow):
+        message = f"{file} has a gap between subgrids, from Q = {q[cell]:g} to {q[cell + 1]:g} GeV"
+        yield Problem("warning", f"{message}: LHAPDF interpolates across it.", "gap", q=float(q[cell]))
+    if not len(narrow) or not interpolator.endswith("cubic"):
+        return
+    x = grid.subgrids[0].x
+    judged = x <= max(_LARGEST_X, x[0])
+    xf = np.concatenate([one.select(one.xf, grid.pids)[judged] for one in grid.subgrids], axis=1).swapaxes(0, 1)
+    for cell in narrow.tolist():
+        if (found := borders.overshoot(q, xf, cell, narrow, log=interpolator == "logcubic")) is None:
+            continue
+        off = _deviation(found.given, found.meant)
+        at = np.unravel_index(off.argmax(), off.shape)
+        point = _Point(grid.pids[at[2]], x[at[1]], found.q[at[0]], found.given[at], found.meant[at])
+        is_border = cell in open_ends or same_scale(*q[cell : cell + 2].tolist())
+        is_error = off.max() > (_OFF_AT_BORDER if is_border else _OFF_IN_SUBGRID)
+        if is_border or is_error:
+            message = (
+                f"{file} has the Q knots {float(q[cell])!r} and {float(q[cell + 1])!r}. LHAPDF sees a border only "
+                f"between exactly equal knots, and {point.told()}. Write the same number twice."
+            )
+            yield point.of(Problem("error" if is_error else "warning", message, f"border {q[cell]:.3g}"), off.max())
+
+
+def _deviation(given: RealArray, meant: RealArray) -> RealArray:
+    scale = np.abs(meant) + 0.01 * np.abs(meant).sum(axis=-1, keepdims=True) + 1e-30
+    with np.errstate(all="ignore"):
+        return np.nan_to_num(np.abs(given - meant) / scale, nan=1e300, posinf=1e300)
+
+
+class _Point:
+    """One value that LHAPDF gets wrong."""
+
+    def __init__(self, pid: int, x: float, q: float, given: float, meant: float) -> None:
+        self.pid, self.x, self.q, self.given, self.meant = pid, float(x), float(q), float(given), float(meant)
+
+    def told(self) -> str:
+        digits = next((count for count in range(4, 17) if f"{self.given:.{count}g}" != f"{self.meant:.{count}g}"), 4)
+        values = f"{self.given:.{digits}g} for {self.meant:.{digits}g}"
+        return f"gives x {name_of(self.pid)} = {values} at x = {self.x:.4g}, Q = {self.q:.5g} GeV"
+
+    def of(self, problem: Problem, size: float) -> Problem:
+        return replace(problem, flavour=self.pid, x=self.x, q=self.q, value=float(size), size=float(size))
