@@ -44,7 +44,7 @@ def completed(source: Source, options: Options, grid: Grid | None) -> Completion
     found = _recognised(source, options, grid)
     if found.kind is None:
         return Completion(options, None, refusal=found.reason, has_sum_rules=False)
-    doubts = (f"{source.name} {found.doubt}.",) if found.doubt else ()
+    doubts: tuple[str, ...] = (f"{source.name} {found.doubt}.",) if found.doubt else ()
     if found.kind != UNPOLARISED:
         return Completion(replace(options, kind=found.kind.name), found.kind.name, found.reason, doubts=doubts)
     photon = qed.completed(source, options, grid)

@@ -63,7 +63,7 @@ def test_a_published_set_is_recognised_with_nothing_that_names_it(name, tmp_path
 
 def test_parton_densities_stay_unpolarised():
     for path in DENSITIES:
-        found = completion(path)
+        found = completion(path, qed="none")
         assert (found.kind, found.doubts, found.has_sum_rules) == ("unpolarised", (), True), path.name
 
 
