@@ -100,7 +100,8 @@ class Ensemble:
         cosines = [_cosine(shifts[one], shifts[one + 1]) for one in self._core[::2] if {one, one + 1} <= set(shifts)]
         typical = float(np.median(cosines)) if cosines else np.nan
         if errors.core == "hessian":
-            belied = "the members do not come in opposite pairs" if len(cosines) > 2 and typical > -0.3 else ""
+            # Real pairs can be lopsided, so it takes more to doubt them if their headers agree.
+            belied = "the members do not come in opposite pairs" if typical > (-0.7 if wrong else -0.3) else ""
         else:
             belied = "the members come in opposite pairs, as in a hessian set" if typical < MIRRORED else ""
         if errors.core == "symmhessian" and wrong and not belied and self._centre_on_member_0(shifts):

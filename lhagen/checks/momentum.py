@@ -26,16 +26,18 @@ def check(member: Member, standard: Standard) -> Iterator[Observation]:
     if momentum.diverges[0]:
         yield _divergent(momentum[0], float(grid.q[0]))
         return
-    if particle and particle.family == "other":
+    judged, unstored = standard.region.has_q(grid.q), _unstored_top(grid)
+    drift = _drift(momentum, unstored, _beyond_last_knot(grid), grid.q, standard)
+    if particle and particle.family in ("exchange", "pointlike"):
         message = f"The momentum sum rule does not hold for {particle.name}. At Q = {grid.q[0]:.5g} GeV the sum is"
         yield Observation("momentum", NOTE, f"{message} {momentum[0]:.4g}.", value=float(momentum.total[0]))
+        if drift and particle.family == "exchange":  # a pointlike particle goes on splitting into partons
+            yield drift
         return
-    judged, unstored = standard.region.has_q(grid.q), _unstored_top(grid)
     total = _sum(momentum, unstored, grid.q, judged if judged.any() else ~judged)
     if total.severity == ERROR and _is_like_a_pomeron(member):
         message = f"{total.message} With no valence quarks, it may be a pomeron, for which the rule does not hold."
         total = replace(total, severity=ERROR if particle else WARNING, message=message)
-    drift = _drift(momentum, unstored, _beyond_last_knot(grid), grid.q, standard)
     starts_right = min(momentum[0].miss(1.0), momentum[int(judged.argmax())].miss(1.0)) <= SUM_WARNING
     if drift and starts_right and (drift.severity == ERROR or total.severity != ERROR):
         total = replace(total, severity=NOTE)  # the drift is its cause

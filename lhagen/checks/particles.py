@@ -28,7 +28,7 @@ _NAMES = {
 
 @dataclass(frozen=True)
 class Particle:
-    """`family` is baryon, meson, nucleus (whose valence numbers are per nucleon), or other: no hadron at all."""
+    """`family` is baryon, meson, nucleus (whose valence numbers are per nucleon), exchange or pointlike."""
 
     name: str
     family: str
@@ -44,7 +44,7 @@ def of_code(code: int) -> Particle | None:
     """None for a code that says nothing of valence quarks."""
     number, sign = abs(code), int(np.sign(code))
     if number in (22, POMERON, REGGEON) or 11 <= number <= 16:
-        return Particle(_NAMES.get(code, "a lepton"), "other")
+        return Particle(_NAMES.get(code, "a lepton"), "exchange" if number in (POMERON, REGGEON) else "pointlike")
     if number >= 10**9:  # 10LZZZAAAI
         protons, nucleons = number // 10**4 % 1000, number // 10 % 1000
         if number // 10**7 != 100 or not protons <= nucleons > 0:

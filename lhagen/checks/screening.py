@@ -23,10 +23,10 @@ _TOLD_AS_WARNINGS_TOO = ("momentum", "particle", "member-types")
 _OF_MASSES = ("subgrid-edges", "heavy-quark-onset")
 _FROM_ONE_SLICE = "The new values come from the starting slice alone, so they will differ from the source's."
 _WHAT_FOLLOWS = {
-    "format": "lhagen reads it all the same.",
+    "format": "That concerns other programs that read the source.",
     "members": "They are left out.",
-    "member-types": "The new set follows ErrorType; --error-type changes it.",
-    "particle": "Mend the key: the new set takes it over.",
+    "member-types": "The new set keeps both keys; --error-type sets them right.",
+    "particle": "Mend the key.",
     **dict.fromkeys(_OF_MASSES, "lhagen follows the stated masses; --mc, --mb and --mt change them."),
     **dict.fromkeys(GROUPS["coupling"], "lhagen uses this coupling; --alphas replaces it."),
     **dict.fromkeys((*GROUPS["sum rules"], "spikes", "replica-mean"), "It is evolved as it is."),
@@ -64,7 +64,8 @@ class Screening:
         self._keep(self._ensemble.findings() if self._ensemble else [])
         in_order = sorted(self._found, key=lambda one: -1 if one.member is None else one.member)
         for finding in grouped(in_order, several=len(self._members) > 1):
-            warn(f"{self._source.name}: {finding.message} {_WHAT_FOLLOWS.get(finding.check, '')}".rstrip())
+            name = "" if finding.message.startswith(self._source.name) else f"{self._source.name}: "
+            warn(f"{name}{finding.message} {_WHAT_FOLLOWS.get(finding.check, '')}".rstrip())
 
     def _keep(self, observations: Iterable[Observation]) -> None:
         for one in observations:
