@@ -32,6 +32,7 @@ class Kind:
     conserved: tuple[str, ...] = field(compare=False)
     symbol: str = field(compare=False)  # x f in TeX, with {} for the parton
     variable: str = field(default="x", compare=False)
+    default_x_min: float = field(default=1e-9, compare=False)  # of a set that is written from formulas
     set_type: str | None = field(default=None, compare=False)  # the key SetType, in the words that NeoPDF accepts
     is_polarised: bool = field(default=False, compare=False)
     basis: Basis = field(default=QCD, compare=False)
@@ -81,6 +82,7 @@ POLARISED = Kind(
     matching={2: _elements("polarised", "two_loop")},
     conserved=(AXIAL_CHARGES,),
     symbol=r"x\Delta {}",
+    default_x_min=1e-7,
     set_type="spacelike",
     is_polarised=True,
 )
@@ -93,6 +95,7 @@ TRANSVERSITY = Kind(
     matching={},
     conserved=(),
     symbol="xh_1^{{{}}}",
+    default_x_min=1e-7,
     set_type="spacelike",
     is_polarised=True,
     basis=QUARKS_ALONE,
@@ -107,6 +110,7 @@ FRAGMENTATION = Kind(
     conserved=(VALENCE,),
     symbol="zD_{{{}}}",
     variable="z",
+    default_x_min=1e-2,
     set_type="timelike",
     options=("timelike_matching",),
     heavy_input=True,
