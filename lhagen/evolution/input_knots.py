@@ -109,8 +109,8 @@ def _density(v_first: float, v_last: float) -> Density:
     Powers of 1 − x need them crowded toward v = 0, and a spline is least sure at its other end.
     """
     v = np.append(0, np.geomspace(1e-3 * v_first, v_last, 2000))
-    toward_one = 5 / (v + min(0.12 * v_first, 0.1))
-    return Density.of(v, 0.55 + toward_one + 0.6 / (v_last - v + 1))
+    toward_one = 4.4 / (v + min(0.12 * v_first, 0.1))
+    return Density.of(v, 1.1 + toward_one + 1.5 / (v_last - v + 0.5))
 
 
 def _trial_input(v: RealArray, pids: Sequence[int]) -> RealArray:
@@ -121,7 +121,10 @@ def _trial_input(v: RealArray, pids: Sequence[int]) -> RealArray:
         return x**small * one_minus_x**large * (1 + root * np.sqrt(x) + linear * x)
 
     sea = 0.12 * shape(-0.2, 8.6, -1.5, 6)
-    columns = {21: 1.5 * shape(-0.15, 4.6, -1, 5), 2: sea + 1.8 * shape(0.55, 3.2, -1, 7)}
+    columns = {
+        21: 1.5 * shape(-0.15, 4.6, -1, 5) + 0.05 * shape(-0.6, 9.5, 0, 0),
+        2: sea + 1.8 * shape(0.55, 3.2, -1, 7),
+    }
     columns[1] = sea + 1.5 * shape(0.6, 4.3, -0.5, 3)
     # The rest get shares of the sea that are unlike each other, and small for all but the light quarks.
     shares = {pid: (1 if abs(pid) <= 3 else 0.02) / np.sqrt(2 + place / 7) for place, pid in enumerate(pids)}

@@ -1,11 +1,13 @@
 """The last step of an evolution: from the responses to the basis kernels, to flavours at chosen scales."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from lhagen.arrays import RealArray
 from lhagen.evolution.kernel_table import KernelTable
+from lhagen.qcd.scheme import Scale
 
 _POINTS_AT_ONCE = 2**12  # so that the combinations stay in the cache
 
@@ -34,11 +36,10 @@ class Mixer:
             run = range(min(linked), max(linked) + 1)
             stacked = np.concatenate([linked.get(place, unlinked) for place in run])
             self.feeds[combination] = Feed(slice(run.start, run.stop), stacked)
-        self._to_all_flavours = self._basis.to_flavours[:, list(self.feeds)]
 
     def to_flavours(self, pids: tuple[int, ...]) -> RealArray:
         """The matrix [pid, combination that is fed]."""
-        return self._to_all_flavours[[self._basis.pids.index(pid) for pid in pids]]
+        return self._basis.to_flavours[[self._basis.pids.index(pid) for pid in pids]][:, list(self.feeds)]
 
     def combinations(self, responses: RealArray) -> RealArray:
         """The values [combination that is fed, x, target]."""
@@ -46,11 +47,6 @@ class Mixer:
         for out, feed in zip(values, self.feeds.values(), strict=True):
             np.matmul(responses[:, feed.sources].reshape(len(responses), -1), feed.weights, out=out)
         return values
-
-    def by_flavour(self, responses: RealArray) -> RealArray:
-        """The values xf[flavour, x, target] of all the theory's partons."""
-        flat = self._to_all_flavours @ self.combinations(responses).reshape(len(self.feeds), -1)
-        return flat.reshape(-1, len(responses), self._targets)
 
     def flavours(self, responses: RealArray, pids: tuple[int, ...]) -> RealArray:
         """The values xf[x, target, pid]."""
@@ -62,3 +58,20 @@ class Mixer:
             by_point = self.combinations(responses[rows]).reshape(len(self.feeds), -1).T
             np.matmul(by_point, from_combinations, out=xf[rows].reshape(-1, len(pids)))
         return xf
+
+
+class FlavourMixer:
+    """Gives xf[flavour, x, target]. Where that is less work, it mixes for the sampled scales and then interpolates."""
+
+    def __init__(self, table: KernelTable, targets: Sequence[Scale]) -> None:
+        weights = table.sampling.weights(targets)
+        drawn_on = np.flatnonzero(weights.any(axis=0))
+        self._interpolation = weights[:, drawn_on].T.copy() if 1.5 * len(drawn_on) < len(targets) else None
+        self._mixer = Mixer(table, weights if self._interpolation is None else np.eye(weights.shape[1])[drawn_on])
+        self._to_flavours = self._mixer.to_flavours(table.request.theory.pids)
+
+    def __call__(self, responses: RealArray) -> RealArray:
+        combinations = self._mixer.combinations(responses)
+        flat = (self._to_flavours @ combinations.reshape(len(combinations), -1)).reshape(-1, combinations.shape[2])
+        values = flat if self._interpolation is None else flat @ self._interpolation
+        return values.reshape(len(self._to_flavours), len(responses), -1)

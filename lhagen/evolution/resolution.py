@@ -19,22 +19,37 @@ DIGITS = 7  # of the kernel, whose own error is the same in every trial
 
 @dataclass(frozen=True)
 class SourceError:
-    """Sizes of deviations, with axes [x, target, flavour]."""
+    """Sizes of deviations from the evolved `values`, all with axes [x, target, flavour]."""
 
     knots: RealArray
     digits: RealArray
+    values: RealArray
+
+    def worst(self, x: RealArray) -> tuple[float, float]:
+        """The largest error, and which of its `x` that is at."""
+        by_x = (self.knots + self.digits).max(axis=(1, 2))
+        return float(by_x.max()), float(x[by_x.argmax()])
 
 
 def source_error(
-    start: InitialCondition, x: RealArray, targets: list[Scale], reuse: Sequence[KernelTable] = ()
+    start: InitialCondition,
+    x: RealArray,
+    targets: list[Scale],
+    x_max: float = 1.0,
+    reuse: Sequence[KernelTable] = (),
 ) -> SourceError:
     """Evolves the slice again under other splines, and with its last digit rounded at random.
 
-    A spline of higher degree is the better judge, unless it rings; then one of lower degree is nearer.
+    A spline of higher degree is the better judge, unless it rings; then one of lower degree is nearer. The errors end
+    at `x_max`, or at the first x if that is larger; the values go on.
     """
     one = start.slice
-    operator = Operator(start.theory, [one], x, targets, digits=DIGITS, reuse=reuse)
-    values, degree = next(operator.apply([one])), one.space.degree
+    whole = Operator(start.theory, [one], x, targets, DIGITS, reuse=reuse)
+    all_values = next(whole.apply([one]))
+    judged = x[x <= max(x_max, x[0])]
+    operator = Operator(start.theory, [one], judged, targets, DIGITS, reuse=[whole.table] if whole.table else [])
+    values, degree = all_values[: len(judged)], one.space.degree
+
     degrees = [other for other in (degree - 2, degree + 2) if 0 < other < len(one.v)]
     changes = [np.abs(next(operator.apply([replace(one, degree=other)])) - values) for other in degrees]
     scale, noise = deviation.scale(values), np.zeros_like(values)
@@ -42,16 +57,18 @@ def source_error(
         signs = np.random.default_rng(0).choice([-0.5, 0.5], (TRIALS, *one.xf.shape))
         for shift in operator.apply([replace(one, xf=sign * last_digit(one.xf, one.digits)) for sign in signs]):
             np.maximum(noise, np.abs(shift), out=noise)
-    return SourceError(np.min(changes, axis=0) / scale, noise / scale)
+    return SourceError(np.min(changes, axis=0) / scale, noise / scale, all_values)
+
+
+def few_of(targets: Sequence[Scale]) -> list[Scale]:
+    """The lowest, some in between, and the highest. The source error is smooth in Q, so those are enough."""
+    ordered = sorted(targets)
+    return list(dict.fromkeys([*ordered[:: len(ordered) // 3 + 1], ordered[-1]]))
 
 
 def worst_source_error(
-    start: InitialCondition, x: RealArray, targets: list[Scale], x_max: float, reuse: Sequence[KernelTable] = ()
+    start: InitialCondition, x: RealArray, targets: list[Scale], x_max: float
 ) -> tuple[float, float]:
-    """The largest error for x ≤ x_max, and its x. It is smooth in Q, so a few of the targets are enough."""
+    """The largest error for x ≤ x_max, and its x."""
     x = x[x <= max(x_max, x[0])]
-    ordered = sorted(targets)
-    few = list(dict.fromkeys([*ordered[:: len(ordered) // 3 + 1], ordered[-1]]))
-    error = source_error(start, x, few, reuse)
-    by_x = (error.knots + error.digits).max(axis=(1, 2))
-    return float(by_x.max()), float(x[by_x.argmax()])
+    return source_error(start, x, few_of(targets)).worst(x)

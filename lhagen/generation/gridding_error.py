@@ -8,7 +8,7 @@ import numpy as np
 
 from lhagen.arrays import RealArray
 from lhagen.evolution.kernel_table import KernelTable
-from lhagen.evolution.mixing import Mixer
+from lhagen.evolution.mixing import FlavourMixer
 from lhagen.evolution.operator import Operator
 from lhagen.generation.layout import Layout
 from lhagen.grids import deviation, interpolation, knots
@@ -86,16 +86,17 @@ class Gauge:
         block, q = self._layout.q[nf], self._fine.q[nf]
         errors, on_x_knots = np.zeros((len(self._x), len(q))), responses[self._x_knots]
         for in_q in _runs(block**2, q**2, _TILE_Q):
-            table = _printed(self._mixer(block[in_q.knots], nf).by_flavour(on_x_knots), self._digits)
+            table = _printed(self._mixer(block[in_q.knots], nf)(on_x_knots), self._digits)
             mixer = self._mixer(q[in_q.points], nf)
             for in_x in self._x_runs:
                 read = in_x.weights @ table[:, in_x.knots] @ in_q.weights.T
                 tile = errors[in_x.points, in_q.points]
-                np.maximum(tile, _deviations(read, mixer.by_flavour(responses[in_x.points])), out=tile)
+                np.maximum(tile, _deviations(read, mixer(responses[in_x.points])), out=tile)
         return errors
 
-    def _mixer(self, q: RealArray, nf: int) -> Mixer:
-        return self._operator.mixer([Scale(one, nf) for one in q.tolist()])
+    def _mixer(self, q: RealArray, nf: int) -> FlavourMixer:
+        assert self._operator.table is not None
+        return FlavourMixer(self._operator.table, [Scale(one, nf) for one in q.tolist()])
 
 
 class _Run(NamedTuple):

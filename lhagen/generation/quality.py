@@ -1,17 +1,17 @@
 """What a new set says of its own quality: its sum rules and its two error figures."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 from lhagen.evolution.evolver import Evolver
 from lhagen.evolution.operator import Operator
 from lhagen.evolution.residuals import JUDGED_X
-from lhagen.evolution.resolution import worst_source_error
+from lhagen.evolution.resolution import SourceError, few_of, source_error
 from lhagen.generation.gridding_error import Gauge, GriddingError
 from lhagen.generation.layout import Layout
 from lhagen.runs.run import Run
 from lhagen.starts import sumrules
-
-_DIGITS = 7  # of the sum rules
+from lhagen.workers import Workers, workers
 
 
 @dataclass(frozen=True)
@@ -25,18 +25,42 @@ class Quality:
     gridding: GriddingError
 
 
+class Measurement:
+    """Measures a run's quality on the `pool`, while the members are being written.
+
+    `gridding` is given if it is known already. `evolver` is the one that writes the first member: its kernels serve
+    here too, which saves most of the time.
+    """
+
+    def __init__(
+        self, run: Run, layout: Layout, digits: int, gridding: GriddingError | None, evolver: Evolver, pool: Workers
+    ) -> None:
+        self._run, self._layout = run, layout
+        first = run.starts[0]
+        self._tables = [evolver.table] if isinstance(evolver, Operator) and evolver.table else []
+        self._gridding = pool.submit(
+            lambda: gridding or Gauge([first], layout, digits, self._tables).measure([first])[0]
+        )
+        self._source_error = pool.submit(self._of_source)
+
+    def _of_source(self) -> SourceError:
+        self._run.tell_if_source_differs()
+        return source_error(self._run.starts[0], self._layout.x, few_of(self._layout.scales), JUDGED_X, self._tables)
+
+    def result(self) -> Quality:
+        """Waits for it."""
+        return self._quality
+
+    @cached_property
+    def _quality(self) -> Quality:
+        error, x = self._source_error.result(), self._layout.x
+        ends = error.values[:, [0, -1]]
+        momentum, valence = sumrules.momentum(x, ends), sumrules.valence(x, ends, self._run.starts[0].theory.pids)
+        return Quality(momentum, valence, *error.worst(x), self._gridding.result())
+
+
 def measured_quality(
-    run: Run, layout: Layout, digits: int, gridding: GriddingError | None, evolver: Evolver | None = None
+    run: Run, layout: Layout, digits: int, gridding: GriddingError | None, evolver: Evolver
 ) -> Quality:
-    """`evolver` is the one that writes the first member. Its kernels serve here too, which saves most of the time."""
-    run.tell_if_source_differs()
-    first, scales = run.starts[0], layout.scales
-    tables = [evolver.table] if isinstance(evolver, Operator) and evolver.table else []
-    operator = Operator(first.theory, [first.slice], layout.x, [scales[0], scales[-1]], _DIGITS, reuse=tables)
-    ends = next(operator.apply([first.slice]))
-    return Quality(
-        sumrules.momentum(layout.x, ends),
-        sumrules.valence(layout.x, ends, first.theory.pids),
-        *worst_source_error(first, layout.x, scales, JUDGED_X, tables),
-        gridding or Gauge([first], layout, digits, tables).measure([first])[0],
-    )
+    with workers(1) as pool:
+        return Measurement(run, layout, digits, gridding, evolver, pool).result()

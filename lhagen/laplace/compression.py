@@ -1,5 +1,7 @@
 """A few kernels whose real combinations give many, so that the inversion need only be prepared for the few."""
 
+from random import Random
+
 import numpy as np
 
 from lhagen.arrays import ComplexArray, RealArray
@@ -32,13 +34,14 @@ def _compress(kernels: ComplexArray, tolerance: float) -> tuple[RealArray, Compl
     node_scale = np.sqrt(np.maximum(np.abs(kernels).max(axis=0), 1e-3))
     rows = np.ascontiguousarray(kernels / node_scale).view(float)
     norms = np.sqrt(np.einsum("ij,ij->i", rows, rows)) + 1e-300
-    random = np.random.default_rng(0)
+    random = Random(0)  # numpy's generators take longer to import than this takes to run
     size = 2 * FEW
     while True:
-        sketch = (random.standard_normal((size, len(rows))) / norms) @ rows
-        _, strengths, basis = np.linalg.svd(sketch, full_matrices=False)
+        mixtures = np.frombuffer(random.randbytes(size * len(rows)), np.int8).reshape(size, -1) + 0.5
+        sketch = (mixtures / norms) @ rows
+        directions, strengths, _ = np.linalg.svd(sketch.T, full_matrices=False)
         rank = max(1, int(np.sum(strengths > tolerance * strengths[0])))
         if rank <= size - 16:
-            basis = np.ascontiguousarray(basis[:rank])
+            basis = np.ascontiguousarray(directions[:, :rank].T)
             return rows @ basis.T, basis.view(complex) * node_scale
         size *= 2
