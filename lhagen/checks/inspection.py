@@ -7,7 +7,7 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from lhagen.checks import consistency, coupling, ensemble, kinds, momentum, readers, samples, shape, thresholds, valence
+from lhagen.checks import consistency, coupling, ensemble, kinds, momentum, samples, shape, thresholds, valence
 from lhagen.checks.catalogue import folded
 from lhagen.checks.ensemble import Ensemble
 from lhagen.checks.findings import ERROR, Finding, Observation
@@ -64,7 +64,9 @@ class SourceChecks:
         files = self._source.files
         if files is None:
             return []
-        found = list(map(Observation.of, readers.check_info(files)))
+        from lhagen.checks import readers  # not for run cards, which start sooner without it
+
+        found = list(readers.check_info(files))
         try:
             found += ensemble.check_files(files, asked)
         except LhagenError as error:
@@ -82,7 +84,9 @@ class SourceChecks:
         """A member's header and table. If only a sample of its Q knots is to be `seen`, its shape is not checked."""
         member, found = self._member(grid, seen or grid)
         if files := self._source.files:
-            found += map(Observation.of, readers.check_member(grid, Path(grid.label).name, files.info_file is not None))
+            from lhagen.checks import readers
+
+            found += readers.check_member(grid, Path(grid.label).name, files.info_file is not None)
         try:
             found += consistency.ranges(grid)
             found += consistency.columns(member, self._standard)
@@ -95,14 +99,20 @@ class SourceChecks:
             found += shape.check(member, self._standard)
         return folded(found)
 
+    def of_header(self, grid: Grid) -> list[Observation]:
+        """The theory and coupling that a member states."""
+        member, found = self._member(grid, grid)
+        with suppress(LhagenError):  # resolving the theory raises it
+            found += self._coupling(member)
+        return found
+
     def of_start(self, grid: Grid, knot: int, seen: Grid) -> list[Observation]:
-        """What an evolution builds on: the header, and the values `seen` at one of the Q knots, at any x."""
-        member, found = self._member(grid, seen)
-        found += self._sums(member, Standard())
+        """The values `seen` at the one Q knot that an evolution builds on, judged at any x."""
+        member, _ = self._member(grid, seen)
+        found = list(self._sums(member, Standard()))
         if len(grid.q) > 1:
-            with suppress(LhagenError):  # resolving the theory raises it
-                found += self._coupling(member)
-            if shape.may_hold_a_spike(seen.subgrids[0]):
+            part = seen.subgrids[0]
+            if shape.SpikeSieve(part.x).catches(part.xf[:, 0]):
                 around = samples.at_knots(grid, range(knot - shape.REACH, knot + shape.REACH + 1))
                 found += [one for one in shape.spikes(around, member) if one.q == grid.q[knot]]
         return found

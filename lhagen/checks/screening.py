@@ -1,16 +1,19 @@
 """What `evolve` makes of the checks: a warning for each fault of its source, or a stop."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 
 from lhagen.checks import samples
 from lhagen.checks.catalogue import GROUPS
 from lhagen.checks.ensemble import Ensemble
-from lhagen.checks.findings import ERROR, WARNING, Observation, grouped, of_member
+from lhagen.checks.findings import ERROR, NOTE, WARNING, Observation, grouped, of_member
 from lhagen.checks.inspection import SourceChecks
+from lhagen.checks.likeness import SoundSlice
 from lhagen.errors import LhagenError, warn
 from lhagen.grids.subgrid import Grid
 from lhagen.inputs.options import Options
 from lhagen.inputs.source import Source
+from lhagen.qcd.kinds import MOMENTUM
 from lhagen.starts.contradictions import contradictions
 from lhagen.starts.initial import InitialCondition
 
@@ -41,6 +44,7 @@ class Screening:
         self._source, self._options = source, options
         self._checks = SourceChecks(source, options, evolving=True, has_kind=has_kind)
         self._ensemble: Ensemble | None = None
+        self._sound: SoundSlice | None = None
         self._members: list[int] = []
         self._found: list[Observation] = []
 
@@ -54,11 +58,12 @@ class Screening:
 
     def add(self, start: InitialCondition, grid: Grid | None) -> None:
         """Checks what one member is built on: its header and its starting slice."""
-        knot = samples.starting_knot(grid, start.slice.scale, self._checks.scheme(grid)) if grid else 0
-        seen = samples.at_knots(grid, [knot]) if grid else samples.of_slice(start)
-        self._keep(of_member(start.member, self._checks.of_start(grid or seen, knot, seen)))
-        if self._ensemble:
-            self._ensemble.add(start.member, seen)
+        found = self._checks.of_header(grid) if grid else []
+        if self._ensemble and grid and len(self._members) > 1:
+            self._ensemble.add(start.member, replace(samples.of_slice(start), metadata=grid.metadata))
+        if not (self._sound and self._sound.vouches_for(start.slice)):
+            found += self._of_slice(start, grid)
+        self._keep(of_member(start.member, found))
 
     def tell(self) -> None:
         self._keep(self._ensemble.findings() if self._ensemble else [])
@@ -66,6 +71,15 @@ class Screening:
         for finding in grouped(in_order, several=len(self._members) > 1):
             name = "" if finding.message.startswith(self._source.name) else f"{self._source.name}: "
             warn(f"{name}{finding.message} {_WHAT_FOLLOWS.get(finding.check, '')}".rstrip())
+
+    def _of_slice(self, start: InitialCondition, grid: Grid | None) -> list[Observation]:
+        knot = samples.starting_knot(grid, start.slice.scale, self._checks.scheme(grid)) if grid else 0
+        seen = samples.at_knots(grid, [knot]) if grid else samples.of_slice(start)
+        found = self._checks.of_start(grid or seen, knot, seen)
+        is_first_of_many = start.member == self._members[0] and len(self._members) > 1
+        if is_first_of_many and MOMENTUM in start.theory.kind.conserved and all(one.severity == NOTE for one in found):
+            self._sound = SoundSlice(start.slice)
+        return found
 
     def _keep(self, observations: Iterable[Observation]) -> None:
         for one in observations:

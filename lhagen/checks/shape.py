@@ -19,7 +19,7 @@ from lhagen.qcd.kinds import MOMENTUM
 from lhagen.qcd.scheme import NOISE
 from lhagen.starts.contradictions import NEAR
 
-LARGEST_X = 0.8
+LARGEST_X, _LAST_X = 0.8, 0.9  # for faults, and for the neighbours that they are told by
 KINK, STANDS_OUT = 3e-3, 20  # a kink is this large, and this many times the roughness around it
 NEGATIVE = 1e-2
 ENDPOINT, ENDPOINT_AGAINST = 5e-2, 0.3  # a value at x = 1 counts from this share of that at the second x
@@ -48,11 +48,18 @@ def spikes(grid: Grid, member: Member) -> list[Observation]:
     return [spike] if spike else []
 
 
-def may_hold_a_spike(part: Subgrid) -> bool:
-    """A quick look along x alone, which misses no spike that is an error."""
-    surface = _Surface.of(part, ())
-    size = np.abs(surface.along_x) / deviation.scale(surface.patch.values)
-    return bool((size[surface.patch.x <= LARGEST_X] > TOLERANCE).any())
+class SpikeSieve:
+    """A quick look along x alone, which misses no spike at x ≤ 0.5 that is an error."""
+
+    def __init__(self, x: RealArray) -> None:
+        self._used, self._judged = int(np.sum(x <= _LAST_X)), int(np.sum(x <= 0.5))
+        self._roughness = _roughness(_logit(x[: self._used]), np.eye(self._used))[0][: self._judged]
+
+    def catches(self, xf: RealArray) -> bool:
+        """Whether values [x, pid] may hold a spike."""
+        return bool(
+            np.any(np.abs(self._roughness @ xf[: self._used]) > TOLERANCE * deviation.scale(xf[: self._judged]))
+        )
 
 
 @dataclass(frozen=True)
@@ -67,7 +74,7 @@ class _Surface:
 
     @classmethod
     def of(cls, part: Subgrid, thresholds: tuple[float, ...]) -> "_Surface":
-        inside = part.x <= max(0.9, part.x[0])
+        inside = part.x <= max(_LAST_X, part.x[0])
         x, xf = part.x[inside], part.xf[inside]
         along_x, even_x = _roughness(_logit(x), xf)
         along_q, even_q = np.zeros_like(xf), np.zeros(len(part.q), bool)

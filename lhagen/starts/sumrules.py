@@ -7,6 +7,7 @@ import numpy as np
 from lhagen.arrays import RealArray
 from lhagen.splines import SplineSpace
 
+DEGREE = 5  # of the spline that is integrated
 SLOWEST = 0.03  # a tail that falls more slowly than this power of x is not estimated, and counts as doubt
 ASYMPTOTIC_X = 1e-4  # a table must reach this far for its tail to be called divergent
 NEGLIGIBLE = 1e-3  # for each unit of ln x: a tail that stays below this may be noise in the printed digits
@@ -66,8 +67,13 @@ def momentum(x: RealArray, xf: RealArray) -> Integral:
 
 def valence(x: RealArray, xf: RealArray, pids: tuple[int, ...]) -> Integral:
     """∫ (q − q̄) dx, with d, u, s, c and b on the last axis."""
-    signs = np.array([[np.sign(pid) * (abs(pid) == quark) for quark in range(1, 6)] for pid in pids], float)
-    return _integral(x, xf @ signs)
+    return _integral(x, xf @ valence_signs(pids))
+
+
+def valence_signs(pids: tuple[int, ...]) -> RealArray:
+    """The matrix [pid, quark] that gives q − q̄ for d, u, s, c and b."""
+    ids = np.array(pids)[:, None]
+    return np.sign(ids) * (np.abs(ids) == np.arange(1, 6)).astype(float)
 
 
 def _integral(x: RealArray, values: RealArray) -> Integral:
@@ -75,7 +81,7 @@ def _integral(x: RealArray, values: RealArray) -> Integral:
     inside = x < 1 - 1e-9
     v = np.append(0, -np.log(x[inside][::-1]))
     values = np.concatenate([np.zeros((1, *values.shape[1:])), values[inside][::-1]])
-    stored = SplineSpace(v, 5).integral(values)
+    stored = SplineSpace(v, DEGREE).integral(values)
 
     last = values[-1]
     near, far = (_power(v, values, reach) for reach in (2.3, 4.6))
