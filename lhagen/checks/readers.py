@@ -1,9 +1,13 @@
 """Format: what would make LHAPDF, Pythia, NeoPDF or parton refuse or misread a set."""
 
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import replace
 
+from lhagen import limits
 from lhagen.checks.findings import ERROR, NOTE, WARNING, Observation
+from lhagen.errors import LhagenError
+from lhagen.grids import text
 from lhagen.grids.datfile import ASSUMED
 from lhagen.grids.setfiles import SetFiles
 from lhagen.grids.subgrid import Grid
@@ -44,6 +48,19 @@ def check_member(grid: Grid, name: str, has_info: bool) -> Iterator[Observation]
     for quirk in grid.quirks:
         if quirk.kind in ("two-gluons", "x-above-one", "lone-q"):
             yield Observation("format", WARNING, f"{place(name, quirk.line)} {ASSUMED[quirk.kind]}.", fault=quirk.kind)
+
+
+def unreadable(error: LhagenError, files: SetFiles | None, member: int) -> Observation:
+    """A member that our own reader refuses, with what LHAPDF makes of it."""
+    kind = next((word for word in ("NaN", " row", "unsorted") if word in str(error)), "other")
+    message = str(error)
+    if files and member in files.member_files:
+        with suppress(LhagenError):
+            raw = text.read_raw(files.member_files[member], limits.DATA_FILE_BYTES, files.label(member))
+            message += (
+                f" {lhapdf.outcome(raw, files.label(member))}" if raw.count(b"\n") <= limits.DATA_FILE_LINES else ""
+            )
+    return Observation("format", ERROR, message, member, fault=f"unreadable {kind}")
 
 
 def _together(file: str, problems: Iterable[Problem], obstacles: Iterable[Obstacle]) -> Iterator[Observation]:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -17,6 +18,7 @@ from lhagen.grids.text import Quirk
 
 _SEPARATOR = re.compile(rb"^[ \t]*---[ \t]*(?:#.*)?$", re.MULTILINE)
 _CONTENT = re.compile(rb"^[ \t]*([^\s#])", re.MULTILINE)
+_LONE_CR = re.compile(rb"\r(?!\r*\n)")
 _RESTORE = "Restore the file from where it came."
 _ROUNDED_ONE = 1 + 1e-6  # an x knot up to here is 1, written in single precision
 ASSUMED = {
@@ -48,7 +50,17 @@ class _FileSubgrid(Subgrid):
 def read_member(path: Path, label: str, info: Metadata) -> Grid:
     """A member, its header laid over `info`. The structure of the whole file is checked now."""
     raw = text.read_raw(path, limits.DATA_FILE_BYTES, label)
-    data, quirks = text.tidy(raw, label)
+    try:
+        return _read(raw, *text.tidy(raw, label), label, info)
+    except LhagenError:
+        spaced = _LONE_CR.sub(b" ", raw) if b"\n" in raw and b"\0" not in raw else raw
+        if spaced != raw:  # a CR inside a line, which is a space to LHAPDF
+            with suppress(LhagenError):
+                return _read(raw, *text.tidy(spaced, label), label, info)
+        raise
+
+
+def _read(raw: bytes, data: bytes, quirks: list[Quirk], label: str, info: Metadata) -> Grid:
     end = _header_end(data, label, quirks)
     header = data[: end.start()].decode(errors="replace")
     metadata = Metadata.parse(header, label, info)

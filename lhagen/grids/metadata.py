@@ -1,10 +1,11 @@
 """A set's metadata: a member's header over the .info, with keys in any letter case."""
 
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
 from lhagen import limits
-from lhagen.errors import quoted
+from lhagen.errors import LhagenError, quoted, warn
 from lhagen.grids import keyfile, text
 from lhagen.grids.keyfile import Entry, Value
 from lhagen.grids.text import Quirk
@@ -24,6 +25,9 @@ KEYS = {
     )
 }
 # fmt: on
+_NAMES_A_KEY = re.compile(rf"(?<![a-z])(?:{'|'.join(KEYS)})(?![a-z])", re.IGNORECASE)
+_MOST_REMARKS = 20
+_SCALES = re.compile(rf"Q(Min|Max)|MZ|(AlphaS_)?(M|Threshold)({'|'.join(QUARKS)})|AlphaS_(Lambda.|MassReference)")
 
 
 class Metadata:
@@ -43,7 +47,18 @@ class Metadata:
 
     @classmethod
     def parse(cls, source: str, file: str, parent: "Metadata | None" = None) -> "Metadata":
-        return cls(keyfile.parse(source, file, KEYS), parent)
+        try:
+            return cls(keyfile.parse(source, file, KEYS), parent)
+        except LhagenError:
+            lines = source.split("\n")
+            end = lines.index("---", 1) if "---" in lines[1:] else len(lines)
+            remarks = [index for index, line in enumerate(lines) if _is_remark(line, is_after_end=index > end)]
+            if not 0 < len(remarks) <= _MOST_REMARKS or not _NAMES_A_KEY.search(source):
+                raise
+        for index in remarks:
+            warn(f"{file}, line {index + 1}, is skipped, as it gives no key that lhagen knows: {quoted(lines[index])}.")
+            lines[index] = ""
+        return cls(keyfile.parse("\n".join(lines), file, KEYS), parent)
 
     @classmethod
     def read(cls, path: Path, label: str) -> "Metadata":
@@ -89,7 +104,7 @@ class Metadata:
         entry = self._certain(key)
         if entry is None:
             return None
-        value = text.number(entry.value) if isinstance(entry.value, str) else None
+        value = text.number(_bare(key, entry.value)) if isinstance(entry.value, str) else None
         if value is None:
             raise entry.error(f"must be a number, not {quoted(self.text(key))}.")
         return value
@@ -152,6 +167,21 @@ class Metadata:
             if other.value != "" and _comparable(other) != _comparable(found[-1]):
                 raise found[-1].error(f"is a duplicate, with another value than on line {other.line}. Remove one.")
         return found[-1]
+
+
+def _is_remark(line: str, is_after_end: bool) -> bool:
+    """Whether a line is free text, which is neither an entry nor a part of one that decides a number."""
+    is_entry = re.match(r"""["']?\w[\w.+/-]*["']? *:""", line)
+    begins_as_text = re.match(r"[^\W\d]|[%/=*_\x1a]|[^\s#-].*: ", line) or (is_after_end and line[:1].isdigit())
+    return bool(begins_as_text and not is_entry and not _NAMES_A_KEY.search(line.partition(":")[0]))
+
+
+def _bare(key: str, value: str) -> str:
+    """A number without what people write after it, where that leaves one meaning."""
+    if key == "ForcePositive" and value.strip().lower() in ("false", "no", "off"):
+        return "0"
+    unit = "GeV" if _SCALES.fullmatch(key) else "%" if key == "ErrorConfLevel" else ""
+    return re.sub(rf"(?i)\s*({unit})?[,;]?\s*(#.*)?$", "", value, count=1)
 
 
 def _typed(word: str) -> object:

@@ -1,12 +1,13 @@
 """How values are taken from a member's table: its Interpolator, Extrapolator and ForcePositive, or lhapdf.conf's."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import pairwise
 from pathlib import Path
 
-from lhagen.errors import quoted, warn
-from lhagen.grids import config, text
+from lhagen.errors import LhagenError, quoted, warn
+from lhagen.grids import config
 from lhagen.grids.metadata import Metadata
 
 INTERPOLATORS = ("logcubic", "log", "cubic", "linear")
@@ -50,8 +51,9 @@ def _setting(metadata: Metadata, key: str, known: tuple[str, ...]) -> str:
     """The first of the `known` values is LHAPDF's stock one."""
     origin = metadata if metadata.entry(key) else config.lhapdf_conf()
     word = origin.word(key) or known[0]
-    if (number := text.number(word)) is not None:
-        word = f"{number:g}"
+    if key == "ForcePositive":
+        with suppress(LhagenError):
+            word = str(origin.integer(key) or 0)
     if word not in known:
         warn(
             f"{origin.required(key).place}: {key} is {quoted(word)}, and LHAPDF knows only {', '.join(known)}. "

@@ -21,10 +21,12 @@ _PRIVATE = 0xE000  # other bytes go through PyYAML as letters of Unicode's priva
 _DISGUISED = {byte: _PRIVATE + byte for byte in range(256) if byte not in _ORDINARY}
 _UNDISGUISED = {letter: byte for byte, letter in _DISGUISED.items()}
 _NEEDS_QUOTES = re.compile(
-    r"""\A(?:[\s,\[\]{}#&*!|>'"%@`]|[-?:](?:\s|\Z)|(?:~|null|Null|NULL|)\Z)|:(?:\s|\Z)| #| \Z|[\0-\x1f\x7f]""", re.ASCII
+    r"""\A(?:[\s,\[\]{}#&*!|>'"%@`]|[-?:](?:\s|\Z)|(?:~|null|Null|NULL|)\Z)|:(?:\s|\Z)| #| \Z|[\0-\x0c\x0e-\x1f\x7f]""",
+    re.ASCII,
 )
 _NULLS = ("", "~", "null", "Null", "NULL")
 _DEEPEST = 400
+_MOST_REPAIRS = 50
 
 
 @dataclass(frozen=True)
@@ -51,13 +53,15 @@ def read(raw: bytes, file: str) -> Document:
 @lru_cache(maxsize=16)
 def _read(data: bytes, file: str) -> Document:
     text = _as_text(data if data.endswith(b"\n") or not data else data + b"\n")
-    while True:
+    for _ in range(_MOST_REPAIRS):
         events: list[yaml.Event] = []
         try:
             events.extend(_first_document(text.replace("\t", " ")))
             break
         except yaml.MarkedYAMLError as error:
             text = _forgiven(text, error, events)
+    else:
+        raise Refusal("is not valid YAML", "yaml")
     if "\t" in text:
         _refuse_tabs(text, events)
     return _document(events, file, text)
@@ -87,13 +91,19 @@ def _first_document(text: str) -> Iterator[yaml.Event]:
 
 
 def _forgiven(text: str, error: yaml.MarkedYAMLError, events: list[yaml.Event]) -> str:
-    """The text without the thing that PyYAML stumbled over, if yaml-cpp does not. Each repair shortens it."""
+    """The text without the thing that PyYAML stumbled over, if yaml-cpp does not."""
     assert error.problem_mark is not None
     problem, at = error.problem or "", error.problem_mark
     start = text.rfind("\n", 0, at.index) + 1
     in_brackets = _in_brackets(events)
     if "escape" in problem and (quote := text.find("\\'", max(at.index - 1, 0), at.index + 2)) >= 0:
         return text[:quote] + text[quote + 1 :]
+    if "end of stream" in problem and error.context_mark:  # an open quote takes in the rest of the file
+        opening = error.context_mark.index
+        line_start = text.rfind("\n", 0, opening) + 1
+        return f"{text} {text[opening]}\n" if text[line_start:opening].strip() else text[:line_start]
+    if in_brackets and "node content" in problem and text.startswith(",", at.index):  # an empty entry
+        return f"{text[: at.index]}~{text[at.index :]}"
     if "directive" in (error.context or "") or (text.startswith("%", start) and not in_brackets):
         directive = error.context_mark.index if "directive" in (error.context or "") and error.context_mark else start
         return text[:directive] + ("" if events else text[text.index("\n", directive) :])
@@ -157,10 +167,10 @@ def _refuse_tabs(text: str, events: list[yaml.Event]) -> None:
 
 
 def _document(events: list[yaml.Event], file: str, text: str) -> Document:
-    if not events or isinstance(events[0], yaml.ScalarEvent):
-        return Document({}, 1)
+    if not events or getattr(events[0], "value", None) == "":
+        return Document({}, _line(events[0]) if events else 1)
     if not isinstance(events[0], yaml.MappingStartEvent):
-        raise Refusal("is a list, and not keys with values", "yaml", _line(events[0]))
+        raise Refusal("is not valid YAML (expected 'key: value')", "yaml", _line(events[0]))
     keys: dict[str, Key] = {}
     anchors: dict[str, str] = {}
     stream = iter(events[1:-1])
@@ -174,26 +184,36 @@ def _document(events: list[yaml.Event], file: str, text: str) -> Document:
     return Document(keys, text.count("\n", 0, last) + 1 + bool(events[0].flow_style))
 
 
-def _printed(event: yaml.Event, rest: Iterator[yaml.Event], anchors: dict[str, str], depth: int = 0) -> str:
+def _printed(event: yaml.Event, rest: Iterator[yaml.Event], anchors: dict[str, str], in_brackets: bool = False) -> str:
     """The node that begins with `event`, as yaml-cpp prints it, as far as that decides what is read from it."""
     if isinstance(event, yaml.AliasEvent):
         if event.anchor not in anchors:
             raise Refusal(f"is not valid YAML (the alias *{event.anchor} has no anchor)", "yaml", _line(event))
-        return "*1" if depth and anchors[event.anchor][:1] in "[{-" else anchors[event.anchor]
+        return anchors[event.anchor]
     tag = getattr(event, "tag", None)
     if isinstance(event, yaml.ScalarEvent):
         text = event.value.translate(_UNDISGUISED)
+        if in_brackets and not event.style and "?" in text:
+            raise Refusal("is not valid YAML (a '?' in brackets needs quotes)", "yaml", _line(event))
         if text in _NULLS and not event.style and not tag:
             text = "~"
-        elif _NEEDS_QUOTES.search(text) or (depth and re.search(r"[,?\[\]{}]", text)):
+        elif _NEEDS_QUOTES.search(text) or (in_brackets and re.search(r"[,?\[\]{}]", text)):
             text = f'"{text}"'
     else:
-        parts = []
+        parts: list[str] = []
+        first_place: dict[str, int] = {}
+        in_brackets = in_brackets or bool(getattr(event, "flow_style", False))
         while not isinstance(inner := next(rest), yaml.CollectionEndEvent):
-            parts.append(_printed(inner, rest, anchors, depth + 1))
+            part = _printed(inner, rest, anchors, in_brackets)
+            if name := getattr(inner, "anchor", None):  # what stands twice is printed with an anchor and an alias
+                if (first := first_place.setdefault(name, len(parts))) < len(parts):
+                    parts[first], part = f"&1 {parts[first].removeprefix('&1 ')}", "*1"
+                elif isinstance(inner, yaml.AliasEvent) and re.match(r"[\[{]|- ", part):
+                    part = "[]"  # no number either way, and nested aliases cannot grow
+            parts.append(part)
         if isinstance(event, yaml.MappingStartEvent):
             text = "{" + ", ".join(f"{key}: {value}" for key, value in zip(parts[::2], parts[1::2], strict=True)) + "}"
-        elif getattr(event, "flow_style", False):
+        elif in_brackets:
             text = f"[{', '.join(parts)}]"
         else:
             text = "\n".join(f"- {part}" for part in parts)

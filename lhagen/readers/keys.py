@@ -50,10 +50,22 @@ def check(ours: Metadata, document: Document, keys: Cascade, file: str, is_heade
             f"{listed([one.name for one in unread])}. Remove that line, or indent it as the first."
         )
         yield Problem("error" if any(one.is_error for one in unread) else "warning", message, f"unread {is_header}")
+    if is_header:
+        yield from _misplaced(document, keys, file)
     for one in differences:
         if one not in unread:
             message = f"{place(file, one.line)} {one.cause}: LHAPDF {one.effect}."
             yield Problem("error" if one.is_error else "warning", message, f"key {one.name} {is_header}")
+
+
+def _misplaced(header: Document, keys: Cascade, file: str) -> Iterator[Problem]:
+    """Keys of the whole set that stand in a member's header, and not in the .info."""
+    for name in _OF_THE_SET:
+        if name in header.keys and keys.parent and name not in keys.parent:
+            meant, given = _given(name, keys), _given(name, keys.parent)
+            is_error = name == "ErrorConfLevel" and not (given and meant and _is_same(given, meant))
+            message = f"{place(file, header.keys[name].line)} has {name}: LHAPDF looks for it only in the .info."
+            yield Problem("error" if is_error else "warning", message, f"misplaced {name}")
 
 
 def _compare(name: str, ours: Metadata, document: Document, keys: Cascade) -> _Difference | None:
@@ -87,6 +99,8 @@ def _compare(name: str, ours: Metadata, document: Document, keys: Cascade) -> _D
         return None
     if isinstance(given, list) and isinstance(meant, list):
         return _Difference(name, line, matters, *_list_difference(name, own.text, given, meant))
+    if entries and entries[-1].line > own.line:
+        return _Difference(name, entries[-1].line, matters, f"gives {name} again", f"keeps the first, {_shown(given)}")
     cause = f"has {name} {written}" if entries and entries[-1].value != "" else f"has no value for {name}"
     return _Difference(name, line, matters, cause, f"reads it as {_shown(given)}")
 

@@ -13,6 +13,7 @@ from lhagen.readers.problems import Problem, Refusal, listed, place
 from lhagen.readers.table import Table
 
 VERSION = 60504
+_ASKED_FOR = {"PdfType": "the member's type", "OrderQCD": "the order", "NumFlavors": "the number of flavours"}
 
 
 def check_name(name: str) -> Iterator[Problem]:
@@ -67,11 +68,24 @@ def check_member(grid: Grid, file: str, info: Metadata | None) -> Iterator[Probl
     except Refusal as refusal:
         yield refusal.problem(file)
     if of_member:
-        yield from _check_settings(of_member, file)
+        yield from _check_settings(of_member)
+        yield from _check_absent(of_member, grid.metadata, file)
         try:
             yield from coupling.check(of_member, float(grid.q[0]), float(grid.q[-1]))
         except Refusal as refusal:
             yield refusal.problem("The set")
+
+
+def outcome(raw: bytes, file: str) -> str:
+    """What LHAPDF does with a member that we cannot read, in a sentence."""
+    try:
+        header = document.read(raw, file)
+        if (stated := header.keys.get("Format")) is None or stated.text != "lhagrid1":
+            return "LHAPDF cannot load it either."
+        Table(raw).values()
+    except Refusal:
+        return "LHAPDF cannot load it either."
+    return "LHAPDF does not check this: it loads the table, and may give wrong values."
 
 
 def _of_set(info: Metadata | None, file: str) -> Cascade | None:
@@ -114,7 +128,7 @@ def _check_table(grid: Grid, file: str, of_member: Cascade | None) -> Iterator[P
         yield from values.check_borders(grid, interpolator, file)
 
 
-def _check_settings(of_member: Cascade, file: str) -> Iterator[Problem]:
+def _check_settings(of_member: Cascade) -> Iterator[Problem]:
     def refusal(name: str, cause: str) -> Problem:
         key = of_member[name]
         return Problem("error", Refusal(cause, name, key.line).problem(key.file).message, name)
@@ -131,6 +145,16 @@ def _check_settings(of_member: Cascade, file: str) -> Iterator[Problem]:
         key = of_member["ForcePositive"]
         message = f"{place(key.file, key.line)} has ForcePositive {mode}, not 0, 1 or 2: LHAPDF throws at every query."
         yield Problem("error", message, "ForcePositive")
-    if "PdfType" not in of_member:
-        message = f"{file} has no PdfType in its header: LHAPDF throws when it is asked for the member's type."
-        yield Problem("warning", message, "PdfType")
+
+
+def _check_absent(of_member: Cascade, ours: Metadata, file: str) -> Iterator[Problem]:
+    """Keys that LHAPDF loads a set without, and that programs ask it for."""
+    absent = [name for name in _ASKED_FOR if name not in of_member and not ours.entry(name)]
+    for name in absent:
+        subject = f"{file} has no PdfType in its header" if name == "PdfType" else f"The set has no {name}"
+        yield Problem("warning", f"{subject}: LHAPDF throws when it is asked for {_ASKED_FOR[name]}.", name)
+    masses = [name for name in ("MCharm", "MBottom") if name in of_member and not ours.entry(name)]
+    if masses := [name for name in masses if of_member.is_default(name) and of_member.word("AlphaS_Type") == "ipol"]:
+        given = listed([f"{of_member.number(name):g}" for name in masses])
+        message = f"The set has no {listed(masses)}: asked for the masses, LHAPDF gives {given} GeV from lhapdf.conf."
+        yield Problem("warning", message, "default masses")

@@ -14,6 +14,9 @@ from lhagen.arrays import RealArray
 from lhagen.readers import numbers
 from lhagen.readers.problems import Refusal, shown
 
+_INVISIBLE = bytes(range(0x21)) + bytes(range(0x7F, 0x100))
+_MOST_VALUES = 2**28
+
 
 @dataclass(frozen=True)
 class Line:
@@ -71,6 +74,8 @@ class Table:
     def values(self) -> RealArray:
         """xf[x, q, column]. What no row fills stays 0."""
         width, q_count = len(self.pids), len(self.q)
+        if len(self.x) * q_count * width > _MOST_VALUES:
+            raise Refusal("has more knots than memory holds", "knots")
         flat = np.zeros(len(self.x) * q_count * width)
         q_before, q_here = 0, 0
         for block in self.blocks:
@@ -184,6 +189,3 @@ class Table:
 
     def _number(self, line: Line) -> int:
         return self._raw.count(b"\n", 0, line.start) + 1
-
-
-_INVISIBLE = bytes(range(0x21)) + bytes(range(0x7F, 0x100))
