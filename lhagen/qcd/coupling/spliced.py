@@ -49,8 +49,11 @@ class SplicedCoupling(Coupling):
 
     def branch(self, t: RealArray, nf: int) -> RealArray:
         low, high = self.low, self.high
-        below = (nf < low.nf) | ((nf == low.nf) & (t < (2 * log(low.q) if low.q else -inf)))
-        above = (nf > high.nf) | ((nf == high.nf) & (t > 2 * log(high.q)))
+        # Where the new scheme ends a flavour number sooner than the old, its branch beyond that is still the old one.
+        goes_lower = nf == low.nf and self.scheme.threshold(nf) < low.q
+        goes_higher = nf == high.nf and self.scheme.threshold(nf + 1) > high.q
+        below = t < 2 * log(low.q) if goes_lower else np.full(t.shape, nf < low.nf)
+        above = t > 2 * log(high.q) if goes_higher else np.full(t.shape, nf > high.nf)
         a, inside = np.empty(t.shape), ~(below | above)
         if inside.any():
             a[inside] = self._kept(t[inside], nf)
