@@ -170,7 +170,7 @@ class CouplingChange:
             if not self._scheme.same_as(self._own_scheme) or self._ratio != threshold_ratio(self._statement.recorded):
                 warn(
                     "With changed masses, thresholds or flavours the source's own coupling does not apply "
-                    f"throughout. Using {self.coupling}.{moved}"
+                    f"throughout. It becomes {self.coupling}.{moved}"
                 )
 
     def _moved(self, own: Coupling) -> str:
@@ -179,6 +179,6 @@ class CouplingChange:
         for name, q in ((f"Q0 = {self._q0 or 0:.5g} GeV", self._q0), ("M_Z", self._mz)):
             with suppress(LhagenError):
                 before, after = (one.alphas(self._own_scheme.below(q)) for one in (own, self.coupling)) if q else (1, 1)
-                if abs(after / before - 1) > 1e-6:
+                if abs(after / before - 1) > NOTICEABLE / 4:
                     changes.append(f"alpha_s({name}) from {before:.5f} to {after:.5f}, by {after / before - 1:+.2%}")
         return f" That moves {', and '.join(changes)}." if changes else ""
