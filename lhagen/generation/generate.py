@@ -13,7 +13,7 @@ from lhagen.evolution.operator import BATCH, Operator
 from lhagen.generation import accuracy, describe
 from lhagen.generation.gridding_error import GriddingError
 from lhagen.generation.layout import Layout, chosen_layout, output_extent
-from lhagen.generation.quality import Quality, measured_quality
+from lhagen.generation.quality import Measurement, Quality
 from lhagen.generation.theory_keys import theory_keys
 from lhagen.grids import writing
 from lhagen.grids.destination import Destination
@@ -64,7 +64,7 @@ def generate(source: Source, options: Options, progress: Progress = silent) -> W
                 mine = layouts[starts[0].theory.scheme]
                 operator = evolver(starts, mine.x, mine.scales, run.options, pool.report, digits)
                 if places[0] == 0:
-                    quality = pool.submit(measured_quality, run, layout, digits, gridding, operator)
+                    quality = Measurement(run, layout, digits, gridding, operator, pool)
                 writer = _Writer(operator, mine, pids, digits, stage / folder.name, run.starts, headers)
                 pool.map("Writing", writer.write, [places[at : at + BATCH] for at in range(0, len(places), BATCH)])
             info |= {

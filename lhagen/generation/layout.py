@@ -85,7 +85,9 @@ def _jumps(theory: Theory) -> list[float]:
     return [
         threshold
         for nf, threshold in enumerate(scheme.thresholds, scheme.lightest + 1)
-        if theory.matching_loops > 1 or (theory.matching_loops and (at_one_loop or threshold != scheme.mass(nf)))
+        if nf in theory.given_quarks
+        or theory.matching_loops > 1
+        or (theory.matching_loops and (at_one_loop or threshold != scheme.mass(nf)))
     ]
 
 

@@ -11,7 +11,7 @@ from lhagen.generation.gridding_error import LARGEST_X
 from lhagen.inputs.source import Source
 from lhagen.pdfs.points import Points
 from lhagen.qcd.flavours import HEAVY, name_of
-from lhagen.qcd.kinds import MOMENTUM, VALENCE
+from lhagen.qcd.kinds import MOMENTUM, UNPOLARISED
 from lhagen.reports.terminal import TO_COPY, show, show_columns
 from lhagen.runs.changes import listed
 from lhagen.runs.run import Run
@@ -64,11 +64,12 @@ def source_rows(source: Source) -> Rows:
     )
 
 
-def loading_rows(folder: Path, installed: bool, number: int | None = None) -> Rows:
-    """How to load a set that was just written."""
+def loading_rows(folder: Path, installed: bool, number: int | None = None, is_beam: bool = True) -> Rows:
+    """How to load a set that was just written. Only an unpolarised parton density `is_beam` to a generator."""
     parent, name = folder.parent.absolute(), folder.name
     lines = [] if installed else [f"export LHAPDF_DATA_PATH={shlex.quote(str(parent))}:$LHAPDF_DATA_PATH"]
-    lines += [f'LHAPDF: lhapdf.mkPDF("{name}", 0)', f"Pythia: PDF:pSet = LHAGrid1:{parent / name / name}_0000.dat"]
+    lines += [f'LHAPDF: lhapdf.mkPDF("{name}", 0)']
+    lines += [f"Pythia: PDF:pSet = LHAGrid1:{parent / name / name}_0000.dat"] * is_beam
     if number and installed:
         lines.append(f"By number: lhaid = {number}, as listed in {parent / 'pdfsets.index'}")
     elif number:
@@ -81,13 +82,13 @@ def _labelled(label: str, lines: Sequence[str]) -> Rows:
 
 
 def _sum_rule_rows(written: Written) -> Rows:
-    """The integrals that evolution conserves, at both ends of the range."""
+    """Momentum and valence numbers at both ends of the range, for the kind that has them."""
     quality, scales, conserved = written.quality, written.layout.scales, written.run.starts[0].theory.kind.conserved
-    if not {MOMENTUM, VALENCE} & set(conserved):
+    if MOMENTUM not in conserved:
         return []
     lines = []
     for end, scale in enumerate((scales[0], scales[-1])):
-        parts = [f"momentum {quality.momentum[end]:.5f}"] * (MOMENTUM in conserved)
+        parts = [f"momentum {quality.momentum[end]:.5f}"]
         parts += [f"{name_of(quark)} valence {quality.valence[end, quark - 1]:.4f}" for quark in (2, 1)]
         lines.append(f"Q = {scale.q:.7g}: {', '.join(parts)}")
     first = " (first member)" * (len(written.run.starts) > 1)
@@ -125,7 +126,9 @@ def show_written(written: Written) -> None:
     ]
     if gridding.worst > 5e-3 and not run.options.accuracy:
         rows.append(("", "--accuracy places knots for a smaller one"))
-    rows += loading_rows(folder, bool(run.options.install), run.options.set_index)
+    rows += loading_rows(
+        folder, bool(run.options.install), run.options.set_index, run.starts[0].theory.kind == UNPOLARISED
+    )
     show(f"Wrote {folder}: {counted(count, 'member')}, {written.size / 1e6:.1f} MB", rows)
 
 

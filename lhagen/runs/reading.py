@@ -39,6 +39,7 @@ def read_starts(
     _refuse_if_unlike(starts)
     screenings.tell()
     _tell_assumptions(starts)
+    _tell_if_input_is_relabelled(source, starts)
     if starts[0].theory.kind.heavy_input:
         heavy_inputs.tell_about(starts[0].theory, starts[0].slice, options)
     return starts
@@ -92,6 +93,27 @@ def _refuse_if_unlike(starts: Sequence[InitialCondition]) -> None:
             )
 
 
+def _tell_if_input_is_relabelled(source: Source, starts: Sequence[InitialCondition]) -> None:
+    """Formulas and tables have the flavours that their masses give at Q₀, so moving a mass across Q₀ relabels them."""
+    for start in starts:
+        part = source.parts[start.member] if source.parts else source
+        scheme, scale = start.theory.scheme, start.slice.scale
+        if part.depends_on_q or not (source.card_file and scheme.thresholds):
+            continue
+        try:
+            own, missing = start.statement.scheme(source.card)
+        except LhagenError:  # a flag mends the card
+            continue
+        nf = (own.above if source.card.q0_side == "upper" else own.below)(scale.q).nf
+        if not missing and own.heaviest == scheme.heaviest and own.thresholds != scheme.thresholds and nf != scale.nf:
+            whose = f"of member {start.member}" if part.variation else "given"
+            warn(
+                f"With the card's masses the input has {nf} flavours at Q0 = {scale.q:.7g} GeV, but with those "
+                f"{whose} it is taken to have {scale.nf}, without matching. To keep {nf}, write the set first and "
+                "change the mass of that."
+            )
+
+
 def _tell_assumptions(starts: Sequence[InitialCondition]) -> None:
     """Warns of what evolution will leave out or carry along."""
     if left_out := sorted({pid for start in starts for pid in start.left_out}):
@@ -105,6 +127,9 @@ def _tell_assumptions(starts: Sequence[InitialCondition]) -> None:
             f"The source has columns for {', '.join(map(name_of, left_out))}. They are left out: this {cause}, so the "
             f"result lacks their momentum and differs from a set evolved with them.{way_in}"
         )
+    first = starts[0].slice
+    if 22 in first.pids and not first.xf[:, first.pids.index(22)].any():
+        warn("The source has no photon at Q0, so it starts from zero and lacks the elastic and low-Q parts.")
     for quark in sorted({quark for start in starts for quark in start.carried()}):
         fate = "It is carried unchanged while inactive" + ", and matched at its threshold" * starts[0].theory.intrinsic
         warn(f"The starting slice holds {HEAVY[quark]} below its threshold. {fate}.")

@@ -13,7 +13,7 @@ from lhagen.inputs.options import Options
 from lhagen.inputs.source import Source
 from lhagen.inputs.table import Table
 from lhagen.inputs.variations import SHIFTED
-from lhagen.qcd.flavours import HEAVY
+from lhagen.qcd.flavours import HEAVY, PIDS
 from lhagen.qcd.scheme import NOISE, Scale, Scheme
 from lhagen.qcd.theory import Theory
 from lhagen.starts import contradictions, heavy_inputs, slices, tables
@@ -160,23 +160,31 @@ class StartMaker:
         source = heavy_inputs.from_function(source, scale, statement, theory)
         first = slices.from_function(source, scale, x_min or slices.FORMULA_X_MIN, bool(x_min), theory.pids)
         theory = heavy_inputs.given(theory, first)
-        extent = Extent(x_min or slices.FORMULA_X_MIN, min(low or np.inf, scale.q), high or FORMULA_Q_MAX)
+        extent = Extent(x_min or theory.kind.default_x_min, min(low or np.inf, scale.q), high or FORMULA_Q_MAX)
         return InitialCondition(0, statement, theory, _snapped(first, theory), extent, _left_out(source.pids, theory))
 
 
 def _scheme_of_values(grid: Grid, stated: Scheme, new: Scheme) -> Scheme:
     """The scheme that says how many flavours a slice has. A changed mass does not alter that, but a corrected one does.
 
-    A mass is corrected if the table contradicts the stated threshold, and not the new one.
+    A mass is corrected if the table contradicts the stated threshold and not the new one, or shows the new one.
     """
     shared = range(max(stated.lightest, new.lightest) + 1, min(stated.heaviest, new.heaviest) + 1)
     moved = {quark for quark in shared if stated.threshold(quark) != new.threshold(quark)}
+    if not moved:
+        return stated
 
     def contradicted(scheme: Scheme) -> set[int]:
         return {found.flavour for found in contradictions.contradictions(grid, scheme) if found.certain}
 
-    suspect = moved and moved & contradicted(stated)
-    if not (corrected := suspect and suspect - contradicted(new)):
+    def begins_at_new(quark: int) -> bool:
+        """The quark is absent at the first knot, though stated active, and a subgrid begins at its new threshold."""
+        is_absent = contradictions.shares(grid, 0)[:, np.abs(PIDS) == quark].max() < contradictions.ABSENT
+        is_border = any(abs(part.q[0] / new.threshold(quark) - 1) < contradictions.NEAR for part in grid.subgrids)
+        return is_absent and is_border and quark <= stated.below(float(grid.q[0])).nf
+
+    corrected = (moved & contradicted(stated)) - contradicted(new) | set(filter(begins_at_new, moved))
+    if not corrected:
         return stated
     quarks = range(stated.lightest + 1, stated.heaviest + 1)
     return Scheme(tuple((new if quark in corrected else stated).threshold(quark) for quark in quarks), stated.lightest)

@@ -82,28 +82,38 @@ class Slice:
         return replace(self, v=np.append(self.v, v), xf=np.concatenate([self.xf, beyond]), function=None)
 
 
-def from_values(scale: Scale, x: RealArray, xf: RealArray, pids: tuple[int, ...] = PIDS) -> Slice:
+def from_values(scale: Scale, x: RealArray, xf: RealArray, pids: tuple[int, ...] = PIDS, graded: bool = True) -> Slice:
     """A slice through a table's values on ascending x.
 
-    Degree 5 suits published tables: a higher one would ring on their rounding noise.
+    Degree 5 suits published tables: a higher one would ring on their rounding noise. If the values may end in a
+    step at x = 1, the knots must be `graded` there.
     """
     inside = x < _ONE
     if np.abs(xf[~inside]).max(initial=0) > _negligible(xf):
         warn("The starting slice does not vanish at x = 1. That one value is taken as zero.")
     if -np.log(last := x[inside][-1]) > 0.06:
-        warn(f"The source's last x knot below 1 is {last:g}. Beyond it, it is continued as a power of 1 - x.")
-    return through(scale, x, xf, pids)
+        how = "as a power of 1 - x" if graded else "smoothly to zero at x = 1"
+        warn(f"The source's last x knot below 1 is {last:g}. Beyond it, it is continued {how}.")
+    return through(scale, x, xf, pids, graded)
 
 
-def through(scale: Scale, x: RealArray, xf: RealArray, pids: tuple[int, ...]) -> Slice:
+def through(scale: Scale, x: RealArray, xf: RealArray, pids: tuple[int, ...], graded: bool) -> Slice:
     """The same, without a word on what it assumes."""
     inside = x < _ONE
     digits = printed_digits(xf[inside])
     v, values = -np.log(x[inside][::-1]), xf[inside][::-1]
-    if np.abs(values[0]).max() > _negligible(xf):
+    if graded and np.abs(values[0]).max() > _negligible(xf):
         v, values = _graded_toward_one(v, values)
     degree = 7 if digits > 11 and len(v) > 100 else 5
     return Slice(scale, np.append(0, v), np.concatenate([0 * values[:1], values]), degree, digits, pids=pids)
+
+
+def vanishes_smoothly(x: RealArray, xf: RealArray) -> bool:
+    """Whether the values fall at least like 1 − x at the last knots, and those reach near enough to x = 1."""
+    inside = x < _ONE
+    (before, last), (v_before, v_last) = np.abs(xf[inside][-2:]), -np.log(x[inside][-2:])
+    falls = (last <= before * v_last / v_before) | (last <= _negligible(xf))
+    return bool(falls.all() and v_last < 4 * (v_before - v_last))
 
 
 def _negligible(xf: RealArray) -> float:

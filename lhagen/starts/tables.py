@@ -17,9 +17,11 @@ _ROUGH = 1e-3  # a larger deviation between a table's rows, for x ≤ 0.5, earns
 
 def from_table(table: Table, scale: Scale, pids: tuple[int, ...]) -> Slice:
     xf = table.xf(pids, _plain_is_f(table.central or table))
-    result = slices.from_values(scale, table.x, xf, pids)
+    # Users' tables are often coarse at large x, where regrading the knots would cost them two or three digits.
+    graded = not slices.vanishes_smoothly(table.x, xf)
+    result = slices.from_values(scale, table.x, xf, pids, graded)
     if table.central is None:
-        _tell_if_rough(table, xf, result)
+        _tell_if_rough(table, xf, result, graded)
     return result
 
 
@@ -52,14 +54,14 @@ def _obeys_sum_rules(table: Table, plain_is_f: bool) -> bool:
     return bool(is_whole or (is_baryon and momentum.total < 1))
 
 
-def _tell_if_rough(table: Table, xf: RealArray, start: Slice) -> None:
+def _tell_if_rough(table: Table, xf: RealArray, start: Slice, graded: bool) -> None:
     """Leaves out every other row. That misses them by at least sixteen times the error of the whole table."""
     kept = np.arange(len(table.x)) % 2 == 0
     kept[-2:] = True
     tested = ~kept & (table.x <= 0.5)
     by_x = np.ones(1)
     if kept.sum() > FEWEST and tested.any():
-        coarse = slices.through(start.scale, table.x[kept], xf[kept], start.pids)
+        coarse = slices.through(start.scale, table.x[kept], xf[kept], start.pids, graded)
         guessed = coarse.space.interpolate(coarse.xf, -np.log(table.x[tested]))
         by_x = np.abs(deviation.deviation(guessed, xf[tested])).max(axis=1) / 16
     if by_x.max() > _ROUGH:

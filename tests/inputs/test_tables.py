@@ -71,6 +71,12 @@ def test_the_sum_rules_tell_f_from_x_f_where_the_names_do_not(exact):
         assert deviation(evolved(saved(doubled, HEADER.replace(",x", ","))), 2 * exact) < 2e-5
 
 
+def test_rows_that_are_even_in_ln_x_up_to_one_lose_no_accuracy_at_large_x(exact):
+    x = np.geomspace(1e-5, 1, 200)
+    xf = lhagen.evolve(TOY)[0].xfxQ([21, 2, -2, 1, -1, 3, -3], x[:, None], 2**0.5)
+    assert deviation(evolved(saved(np.column_stack([x, xf]), HEADER)), exact) < 1e-6
+
+
 def test_a_column_member_gives_several_in_any_order_and_on_their_own_rows(exact):
     rows = [np.insert(VALUES[::step] * [1, *[1 + m / 100] * 7], 0, m, axis=1) for m, step in enumerate((1, 1, -1))]
     rows[1] = np.delete(rows[1], 20, axis=0)
