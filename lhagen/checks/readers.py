@@ -11,11 +11,13 @@ from lhagen.grids import text
 from lhagen.grids.datfile import ASSUMED
 from lhagen.grids.setfiles import SetFiles
 from lhagen.grids.subgrid import Grid
-from lhagen.readers import lhapdf, others
+from lhagen.readers import lhapdf
+from lhagen.readers import others as other_readers
 from lhagen.readers.others import Obstacle
 from lhagen.readers.problems import LHAPDF, NEOPDF, PARTON, Problem, listed, place
 
 L = LHAPDF
+_OF_THE_BYTES = ("yaml", "separator", "format key")  # the problems that line ends and encodings cause
 
 
 def fault(where: str, what: str, readers: tuple[str, ...], key: str = "") -> Observation:
@@ -24,7 +26,8 @@ def fault(where: str, what: str, readers: tuple[str, ...], key: str = "") -> Obs
     return Observation("format", ERROR if LHAPDF in readers else WARNING, message, fault=key or what)
 
 
-def check_info(files: SetFiles) -> Iterator[Observation]:
+def check_info(files: SetFiles, others: bool = True) -> Iterator[Observation]:
+    """With `others` false, only what concerns LHAPDF."""
     name = f"{files.name}.info"
     if files.info_file is None:
         if files.chosen is None:
@@ -36,15 +39,17 @@ def check_info(files: SetFiles) -> Iterator[Observation]:
         what = f"is not named {files.name}, like its files"
         yield fault(f"The folder {files.home.name}", what, (LHAPDF, NEOPDF, PARTON))
     yield from map(_observed, lhapdf.check_name(files.name))
-    yield from _together(name, lhapdf.check_info(files.info, name), others.check_info(files.info))
+    yield from _together(
+        name, lhapdf.check_info(files.info, name), other_readers.check_info(files.info) if others else ()
+    )
 
 
-def check_member(grid: Grid, name: str, has_info: bool) -> Iterator[Observation]:
+def check_member(grid: Grid, name: str, has_info: bool, others: bool = True) -> Iterator[Observation]:
     """A table that no file holds is checked only for its shape."""
     problems = lhapdf.check_member(grid, name, grid.metadata.parent if has_info else None) if grid.raw else ()
-    yield from _together(name, problems, others.check_member(grid))
-    if has_info:
-        yield from _together("The set", (), others.check_coupling(grid.metadata))
+    yield from _together(name, problems, other_readers.check_member(grid) if others else ())
+    if has_info and others:
+        yield from _together("The set", (), other_readers.check_coupling(grid.metadata))
     for quirk in grid.quirks:
         if quirk.kind in ("two-gluons", "x-above-one", "lone-q"):
             yield Observation("format", WARNING, f"{place(name, quirk.line)} {ASSUMED[quirk.kind]}.", fault=quirk.kind)
@@ -57,9 +62,8 @@ def unreadable(error: LhagenError, files: SetFiles | None, member: int) -> Obser
     if files and member in files.member_files:
         with suppress(LhagenError):
             raw = text.read_raw(files.member_files[member], limits.DATA_FILE_BYTES, files.label(member))
-            message += (
-                f" {lhapdf.outcome(raw, files.label(member))}" if raw.count(b"\n") <= limits.DATA_FILE_LINES else ""
-            )
+            if raw.count(b"\n") <= limits.DATA_FILE_LINES:
+                message += f" {lhapdf.outcome(raw, files.label(member))}"
     return Observation("format", ERROR, message, member, fault=f"unreadable {kind}")
 
 
@@ -71,6 +75,11 @@ def _together(file: str, problems: Iterable[Problem], obstacles: Iterable[Obstac
         if alike and problem.severity == ERROR:
             remaining.remove(alike[0])
             problem = replace(problem, message=f"{problem.message} It is a fault for {listed(alike[0].readers)} too.")
+        elif problem.severity == ERROR and problem.kind in _OF_THE_BYTES:
+            for cause in [one for one in remaining if one.is_encoding][:1]:
+                remaining.remove(cause)
+                too = f", which is a fault for {listed(cause.readers)} too" if cause.readers else ""
+                problem = replace(problem, message=f"{problem.message} The file {cause.what}{too}.")
         yield _observed(problem)
     for obstacle in remaining:
         where, key = place(file, obstacle.line), obstacle.kind or obstacle.what

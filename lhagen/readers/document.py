@@ -13,7 +13,7 @@ from functools import lru_cache
 
 import yaml
 
-from lhagen.readers.problems import Refusal
+from lhagen.readers.problems import Refusal, shown
 
 _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _ORDINARY = bytes(range(0x20, 0x7F)) + b"\n\t"
@@ -113,7 +113,10 @@ def _forgiven(text: str, error: yaml.MarkedYAMLError, events: list[yaml.Event]) 
         at = error.context_mark
         if _is_last_word(text[at.index :], at.column):
             return text[: at.index - at.column]
-        problem = "expected 'key: value'"
+        line = text[at.index - at.column : text.index("\n", at.index)].translate(_UNDISGUISED).encode("latin-1")
+        raise Refusal(f"is {shown(line)}, which is neither 'key: value' nor exactly '---'", "yaml", at.line + 1)
+    if "mapping values" in problem:
+        problem = "a value with ': ' in it needs quotes, and keys need equal indents"
     raise Refusal(f"is not valid YAML ({problem})", "yaml", at.line + 1)
 
 

@@ -46,7 +46,7 @@ def check(ours: Metadata, document: Document, keys: Cascade, file: str, is_heade
     unread = [one for one in differences if one.line >= document.end and one.name not in document.keys]
     if unread:
         message = (
-            f"{place(file, document.end)} ends the keys for LHAPDF, which so misses "
+            f"{place(file, document.end)} ends the keys for LHAPDF, so that it misses "
             f"{listed([one.name for one in unread])}. Remove that line, or indent it as the first."
         )
         yield Problem("error" if any(one.is_error for one in unread) else "warning", message, f"unread {is_header}")
@@ -91,7 +91,7 @@ def _compare(name: str, ours: Metadata, document: Document, keys: Cascade) -> _D
         return _Difference(name, line, matters and is_wrong, cause, f"does not find it, and takes {_shown(given)}")
     assert given is not None
     if meant is None:
-        if name in _LABELS or name == "ForcePositive":
+        if name in (*_LABELS, "ForcePositive", "Interpolator", "Extrapolator"):  # harmless, or refused on loading
             return None
         is_error = matters and name not in ("OrderQCD", "PdfType", "ErrorType", "XMin", "QMin")
         return _Difference(name, line, is_error, f"has no value for {name}", f"takes {_shown(given)}")
@@ -107,10 +107,7 @@ def _compare(name: str, ours: Metadata, document: Document, keys: Cascade) -> _D
 
 def _list_difference(name: str, text: str, given: list[float], meant: list[float]) -> tuple[str, str]:
     if len(given) != len(meant) or not text.startswith("["):
-        return (
-            f"does not write {name} as [a, b, c]",
-            f"finds {len(given)} of its {len(meant)} entries, from {given[0]:g}",
-        )
+        return f"does not write {name} as [a, b, c]", f"reads it as {_shown(given)}"
     at = next(at for at, (one, other) in enumerate(zip(given, meant, strict=True)) if one != other)
     return f"has an entry {meant[at]:.9g} of {name} in a form that C++ does not read", f"takes {given[at]:.9g} for it"
 
@@ -158,5 +155,5 @@ def _is_same(given: Value, meant: Value) -> bool:
 
 def _shown(value: Value) -> str:
     if isinstance(value, list):
-        return f"a list of {len(value)}"
+        return f"[{', '.join(f'{one:g}' for one in value[:3])}{', …' * (len(value) > 3)}]"
     return quoted(value, 30) if isinstance(value, str) else f"{value:.9g}"

@@ -26,6 +26,10 @@ class Obstacle:
     line: int | None = None
     kind: str = ""
 
+    @property
+    def is_encoding(self) -> bool:
+        return self.kind.startswith(("cr ", "crlf ", "utf-16 "))
+
 
 _IN_DATA = {
     "crlf": ("has CRLF line ends", ()),

@@ -5,6 +5,7 @@ blank ones too. It keeps one list of x knots and ids, from the first block, and 
 row's place follows from its line's count, and nothing checks how many rows there are.
 """
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
@@ -16,6 +17,7 @@ from lhagen.readers.problems import Refusal, shown
 
 _INVISIBLE = bytes(range(0x21)) + bytes(range(0x7F, 0x100))
 _MOST_VALUES = 2**28
+_MOST_ODDITIES = 10
 
 
 @dataclass(frozen=True)
@@ -50,6 +52,7 @@ class Table:
         self.x: list[float] = []
         self.pids: list[int] = []
         self.oddities: list[Oddity] = []
+        self._rows: dict[int, Line] = {}
         self.blocks = list(self._blocks())
         if not self.blocks:
             raise self._no_separator()
@@ -60,7 +63,7 @@ class Table:
         last_line = self._last_line()
         if last_line.text != b"---":
             what = shown(last_line.text[-30:]) if last_line.text else "a blank line"
-            raise Refusal(f"ends with {what}, not with '---'", "end", self._number(last_line))
+            raise Refusal(f"ends the file with {what}, not with '---'", "end", self._number(last_line))
 
     @property
     def q(self) -> list[float]:
@@ -82,32 +85,43 @@ class Table:
             q_here = len(block.q) if len(block.head) > 1 else q_here  # an empty block counts the last knots again
             ix, filled = 0, 0
             for count, line in enumerate(self._lines(block.rows_from, block.end), 1):
+                if not q_here:
+                    raise self._refusal(line, "is a row of a subgrid without Q knots", "rows")
                 row, rest = numbers.in_table(line.text)
-                if len(row) % width or not q_here:
-                    self._raise_unless_row_ends_x(line, row, rest, q_here, count)
-                if len(row) != width or (rest and len(self.oddities) < 9):
-                    self._note(line, f"gives {len(row)} of {width} numbers" * (len(row) != width), rest)
+                ends_x = count % q_here == 0
+                if len(row) % width and not ends_x:  # at the last Q knot a row's length goes unchecked
+                    raise self._refusal(line, f"gives {len(row)} numbers for {width} flavours{_stop(rest)}", "rows")
+                if len(row) != width:
+                    self._note(line, f"gives {len(row)} numbers for {width} flavours{_stop(rest)}")
                 start = (ix * q_count + q_before) * width + filled
                 if row and start + len(row) > len(flat):
-                    raise self._overrun(line)
+                    raise self._refusal(line, "is a row too many, and is written outside the table's memory", "rows")
                 flat[start : start + len(row)] = row
-                ix, filled = (ix + 1, 0) if count % q_here == 0 else (ix, filled + len(row))
+                self._rows[start // width] = line
+                ix, filled = (ix + 1, 0) if ends_x else (ix, filled + len(row))
             q_before += q_here
         return flat.reshape(len(self.x), q_count, width)
 
-    def _raise_unless_row_ends_x(self, line: Line, row: list[float], rest: bytes, q_count: int, count: int) -> None:
-        """A row of the wrong length is noticed, except at the last Q knot of its block."""
-        if not q_count:
-            raise Refusal("is a row of a subgrid without Q knots", "rows", self._number(line))
-        if count % q_count:
-            stop = f", as reading stops at {shown(rest)}" if rest else ""
-            raise Refusal(f"gives {len(row)} numbers for {len(self.pids)} flavours{stop}", "rows", self._number(line))
+    def first_oddity(self) -> Oddity | None:
+        """The likely cause of whatever goes wrong after it."""
+        found = [one for one in (self._passed_over(), *self.oddities[:1]) if one]
+        return min(found, key=lambda one: one.line, default=None)
 
-    def _overrun(self, line: Line) -> Refusal:
-        if self.oddities:
-            first = self.oddities[0]
-            return Refusal(f"{first.what}, so that later rows are written past the end of memory", "rows", first.line)
-        return Refusal("is a row too many, which is written past the end of memory", "rows", self._number(line))
+    def row_oddity(self, ix: int, iq: int) -> Oddity | None:
+        """The line from which `values` filled a knot, if it is not made of ordinary numbers."""
+        if (line := self._rows.get(ix * len(self.q) + iq)) is None:
+            return None
+        row, rest = numbers.in_table(line.text)
+        if rest:
+            return Oddity(self._number(line), f"is read only up to {shown(rest)}")
+        is_split_otherwise = len(row) != len(line.text.split())
+        return Oddity(self._number(line), "has numbers that run together") if is_split_otherwise else None
+
+    def _refusal(self, line: Line, cause: str, kind: str) -> Refusal:
+        first, number = self.first_oddity(), self._number(line)
+        if first and first.line < number:
+            return Refusal(f"{first.what}; then line {number} {cause}", kind, first.line)
+        return Refusal(cause, kind, number)
 
     def _read_head(self, block: Block, is_first: bool) -> None:
         for place, line in enumerate(block.head):
@@ -118,24 +132,20 @@ class Table:
             else:
                 found, rest = numbers.in_table(line.text)
             name = ("x knots", "Q knots", "flavour ids")[place]
-            stop = f", as reading stops at {shown(rest)}" if rest else ""
             if is_first and not found:
-                raise Refusal(f"gives no {name}{stop or ', being blank'}", "knots", self._number(line))
+                raise self._refusal(line, f"gives no {name}{_stop(rest) or ', being blank'}", "knots")
             if place == 1:
                 block.q = list(found)
             elif is_first and place == 0:
                 self.x = list(found)
             elif list(found) != (self.pids if place else self.x)[: len(found)]:
-                raise Refusal(f"gives other {name} than the first subgrid{stop}", name, self._number(line))
-            if rest or not found:
-                self._note(line, f"gives {len(found)} {name}", rest)
+                raise self._refusal(line, f"gives other {name} than the first subgrid{_stop(rest)}", name)
+            if not found or re.search(rb"[0-9]", rest):
+                self._note(line, f"gives {len(found)} {name}{_stop(rest)}")
 
-    def _note(self, line: Line, what: str, rest: bytes) -> None:
-        if not line.text:
-            what = "is blank, and yet counts as a line of the table"
-        elif rest:
-            what = f"{what}, being read only up to {shown(rest)}" if what else f"is read only up to {shown(rest)}"
-        if len(self.oddities) < 10:
+    def _note(self, line: Line, what: str) -> None:
+        if len(self.oddities) < _MOST_ODDITIES:
+            what = what if line.text.strip() else "is blank, and yet counts as a line of the table"
             self.oddities.append(Oddity(self._number(line), what))
 
     def _blocks(self) -> Iterator[Block]:
@@ -158,7 +168,7 @@ class Table:
             start, position = self._raw.rfind(b"\n", 0, position) + 1, self._line_end(position)
             yield Line(start, self._raw[start:position].strip(b" "))
 
-    def passed_over(self) -> Oddity | None:
+    def _passed_over(self) -> Oddity | None:
         """The first line that looks like a separator and is not taken for one."""
         for line in self._lines_with_dashes():
             if line.text != b"---" and line.text.partition(b"#")[0].translate(None, _INVISIBLE) == b"---":
@@ -166,7 +176,7 @@ class Table:
         return None
 
     def _no_separator(self) -> Refusal:
-        if first := self.passed_over():
+        if first := self._passed_over():
             return Refusal(first.what, "separator", first.line)
         return Refusal("has no table after a line '---'", "separator")
 
@@ -189,3 +199,7 @@ class Table:
 
     def _number(self, line: Line) -> int:
         return self._raw.count(b"\n", 0, line.start) + 1
+
+
+def _stop(rest: bytes) -> str:
+    return f", as reading stops at {shown(rest)}" if rest else ""

@@ -1,7 +1,7 @@
 """LHAPDF's table against ours: the knots, the values on them, the borders between subgrids and the flavours."""
 
 from collections.abc import Iterator
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from lhagen.qcd.scheme import NOISE, same_scale
 from lhagen.readers import borders
 from lhagen.readers.cascade import Cascade
 from lhagen.readers.problems import Problem, Refusal, listed, place
-from lhagen.readers.table import Table
+from lhagen.readers.table import Oddity, Table
 
 _OFF_AT_BORDER = 2e-3  # LHAPDF's own interpolation is seldom better
 _OFF_IN_SUBGRID = 0.05  # close knots may be meant there, and then the slopes at them differ a little
@@ -53,7 +53,7 @@ def check_table(table: Table, grid: Grid, file: str) -> Iterator[Problem]:
         return
     theirs = table.values()
     if difference:
-        yield _misread(table, file, difference, "knots")
+        yield _misread(table.first_oddity(), file, difference, "knots")
         return
     columns = {pid or 21: column for column, pid in enumerate(table.pids) if pid or 21 not in table.pids}
     pids = [pid for pid in grid.pids if pid in columns]
@@ -63,14 +63,15 @@ def check_table(table: Table, grid: Grid, file: str) -> Iterator[Problem]:
             off = _deviation(given, meant)
             ix, iq, column = np.unravel_index(off.argmax(), off.shape)
             point = _Point(pids[column], subgrid.x[ix], subgrid.q[iq], given[ix, iq, column], meant[ix, iq, column])
-            yield point.of(_misread(table, file, point.told(), "values"), float(off.max()))
+            cause = table.row_oddity(int(ix), int(part[iq])) or table.first_oddity()
+            yield point.of(_misread(cause, file, point.told(), "values"), float(off.max()))
             return
 
 
 def _other_knots(table: Table, their_q: list[RealArray], ours: list[Subgrid]) -> str | None:
     x = np.array(table.x)
     if len(repeated := x[1:][np.diff(x) == 0]):
-        return f"divides by zero beside x = {repeated[0]:g}"
+        return f"has the x knot {repeated[0]:g} twice, and divides by zero beside it"
     for subgrid in ours:
         if len(x) != len(subgrid.x):
             return f"has {len(x)} x knots for a subgrid of {len(subgrid.x)}"
@@ -78,7 +79,7 @@ def _other_knots(table: Table, their_q: list[RealArray], ours: list[Subgrid]) ->
             return f"has the x knot {x[other[0]]:.9g} for {subgrid.x[other[0]]:.9g}"
     for q, subgrid in zip(their_q, ours, strict=False):
         if not np.array_equal(q, subgrid.q):
-            return f"has {_knots(q)} for a subgrid of {_knots(subgrid.q)}"
+            return f"finds {_knots(q)} in place of {_knots(subgrid.q)}"
     return f"finds {len(their_q)} of {len(ours)} subgrids" if len(their_q) != len(ours) else None
 
 
@@ -86,9 +87,7 @@ def _knots(q: RealArray) -> str:
     return f"{len(q)} Q knots from {q[0]:g} to {q[-1]:g} GeV"
 
 
-def _misread(table: Table, file: str, effect: str, kind: str) -> Problem:
-    """`effect` is what LHAPDF does; the cause is the first line that is not what its place calls for."""
-    cause = table.passed_over() or next(iter(table.oddities), None)
+def _misread(cause: Oddity | None, file: str, effect: str, kind: str) -> Problem:
     if cause:
         return Problem("error", f"{place(file, cause.line)} {cause.what}: LHAPDF {effect}.", kind, cause.line)
     return Problem("error", f"{file} is misread: LHAPDF {effect}.", kind)
@@ -143,11 +142,15 @@ def _deviation(given: RealArray, meant: RealArray) -> RealArray:
         return np.nan_to_num(np.abs(given - meant) / scale, nan=1e300, posinf=1e300)
 
 
+@dataclass(frozen=True)
 class _Point:
     """One value that LHAPDF gets wrong."""
 
-    def __init__(self, pid: int, x: float, q: float, given: float, meant: float) -> None:
-        self.pid, self.x, self.q, self.given, self.meant = pid, float(x), float(q), float(given), float(meant)
+    pid: int
+    x: float
+    q: float
+    given: float
+    meant: float
 
     def told(self) -> str:
         digits = next((count for count in range(4, 17) if f"{self.given:.{count}g}" != f"{self.meant:.{count}g}"), 4)
@@ -155,4 +158,4 @@ class _Point:
         return f"gives x {name_of(self.pid)} = {values} at x = {self.x:.4g}, Q = {self.q:.5g} GeV"
 
     def of(self, problem: Problem, size: float) -> Problem:
-        return replace(problem, flavour=self.pid, x=self.x, q=self.q, value=float(size), size=float(size))
+        return replace(problem, flavour=self.pid, x=float(self.x), q=float(self.q), value=float(size), size=float(size))
