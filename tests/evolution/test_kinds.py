@@ -175,9 +175,9 @@ def test_devolution_through_a_threshold_returns_to_the_input(kind, order):
     assert relative(table(start, x, 20.0), table(start, x, 3.0)) > 1e-2
 
 
-def test_nnlo_fragmentation_reaches_a_billionth_and_composes_there():
-    direct, z = evolved("fragmentation", order="nnlo", q0=1.0), np.geomspace(1e-9, 0.1, 9)
-    in_two_steps = lhagen.evolve(direct, q0=3.0)[0]
-    found = relative(table(in_two_steps, z, 100), table(direct, z, 100))
-    print(f"two steps against one, down to z = 1e-9: {found:.1e}")
+def test_nnlo_fragmentation_agrees_with_mellin_space_down_to_a_billionth(monkeypatch):
+    monkeypatch.setattr(timelike_nnlo, "singlet", partial(timelike_nnlo.singlet, corrected=False))
+    case = TABLES["fragmentation"]["small z"]
+    found = relative(table(evolved("fragmentation", order="nnlo"), case["z"], 100), case["xf"])
+    print(f"down to z = 1e-9: {found:.1e}")
     assert found < 1e-6
