@@ -1,5 +1,8 @@
 """Charm and bottom as input to fragmentation functions, and published sets of the further kinds."""
 
+import shutil
+from pathlib import Path
+
 import numpy as np
 import pytest
 from support import PIDS, ROOT, deviation, published, relative, set_keys, subgrids, table
@@ -74,8 +77,9 @@ def test_so_does_a_start_between_the_thresholds_or_from_a_member_in_memory(writt
 def test_a_set_of_ours_whose_heavy_quarks_were_matched_is_matched_anew():
     path = lhagen.evolve(light, q0=1, output="Matched", **SETTING, **FINE).path
     halved = lhagen.evolve(light, q0=1, timelike_matching="half", **SETTING)[0]
-    again = lhagen.evolve(path, timelike_matching="half")[0]
-    assert relative(table(again, Z, 50), table(halved, Z, 50)) < 1e-6
+    for source in (path, lhagen.evolve(light, q0=1, **SETTING)[0]):
+        again = lhagen.evolve(source, timelike_matching="half")[0]
+        assert relative(table(again, Z, 50), table(halved, Z, 50)) < 1e-6
 
 
 def test_a_threshold_between_two_knots_is_reached_from_above(from_card, tmp_path):
@@ -85,6 +89,28 @@ def test_a_threshold_between_two_knots_is_reached_from_above(from_card, tmp_path
     writing.write_member(path / "OneBlock_0000.dat", header, [Subgrid(x, q, tuple(PIDS), table(from_card, x, q))], 12)
     set_keys(path, Lhagen_Q0=None, Lhagen_GivenQuarks=None)
     assert relative(table(lhagen.evolve(path)[0], Z, [2, 50]), table(from_card, Z, [2, 50])) < 1e-4
+
+
+def test_raising_a_threshold_alone_leaves_the_quark_as_it_was_there(written, from_card):
+    for source in (written, from_card):
+        raised = lhagen.evolve(source, threshold_b=8)[0]
+        assert not raised.xfxQ(5, Z, 8 / JUST).any()
+        assert raised.xfxQ(5, Z, 8 * JUST) == pytest.approx(from_card.xfxQ(5, Z, 8), rel=1e-3)
+
+
+def test_an_option_that_corrects_a_false_mass_finds_the_true_input(written, from_card):
+    path = shutil.copytree(written, Path("Pion"))
+    set_keys(path, MBottom=6.0)
+    assert relative(table(lhagen.evolve(path, mb=MB, alphas=0.118)[0], Z, 50), table(from_card, Z, 50)) < 1e-5
+
+
+def test_an_object_that_interpolates_across_the_jump_is_warned_of():
+    class Smeared:
+        def xfxQ(self, pid, z, q):  # noqa: N802
+            return light(pid, z) + charm(z) * (abs(pid) == 4) * np.clip(5 * (q - 1.3), 0, 1)
+
+    with pytest.warns(lhagen.LhagenWarning, match="charm rises already below its threshold"):
+        lhagen.evolve(Smeared(), q0=1, **SETTING)
 
 
 def test_inputs_without_effect_are_warned_of():
