@@ -11,7 +11,7 @@ from lhagen.generation.gridding_error import Gauge, GriddingError
 from lhagen.generation.layout import Layout
 from lhagen.runs.run import Run
 from lhagen.starts import sumrules
-from lhagen.workers import Workers, workers
+from lhagen.workers import Workers
 
 
 @dataclass(frozen=True)
@@ -57,10 +57,3 @@ class Measurement:
         ends = error.values[:, [0, -1]]
         momentum, valence = sumrules.momentum(x, ends), sumrules.valence(x, ends, self._run.starts[0].theory.pids)
         return Quality(momentum, valence, *error.worst(x), self._gridding.result())
-
-
-def measured_quality(
-    run: Run, layout: Layout, digits: int, gridding: GriddingError | None, evolver: Evolver
-) -> Quality:
-    with workers(1) as pool:
-        return Measurement(run, layout, digits, gridding, evolver, pool).result()

@@ -35,9 +35,14 @@ class _Decades:
     exponent_text: IntArray  # in the upper four of eight bytes
 
 
+def cell_width(digits: int) -> int:
+    """The bytes of a number and the blank after it. One with three digits in its exponent takes one more."""
+    return digits + 6 + (digits > 1)
+
+
 def format_table(values: RealArray, digits: int) -> bytes | memoryview:
     """The lines of values[row, column], each number with a sign or a blank, and a blank between numbers."""
-    columns, width = values.shape[1], digits + 6 + (digits > 1)
+    columns, width = values.shape[1], cell_width(digits)
     flat = np.ascontiguousarray(values, float).reshape(-1)
     text = np.empty(len(flat) * width + 1, np.uint8)  # a cell begins with the blank or line break before its number
     cells = text[:-1].reshape(len(flat), width)

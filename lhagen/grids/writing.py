@@ -1,16 +1,21 @@
 """Writes .info and .dat files in the form that LHAPDF, Pythia, NeoPDF and parton all read."""
 
+import os
 import re
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from functools import lru_cache
 from pathlib import Path
+from typing import BinaryIO
 
 import numpy as np
 import yaml
 
-from lhagen.grids.digits import format_table
+from lhagen.grids.digits import cell_width, format_table
 from lhagen.grids.subgrid import Subgrid
 
+_SEPARATOR = b"---\n"
+_NUMBERS_AT_ONCE = 2**18
 _WORDS = ("lhagrid1", "central", "replica", "error", "variable", "fixed", "ipol", "exact", "truncated")  # unquoted
 
 
@@ -39,13 +44,32 @@ def write_info(path: Path, values: Mapping[str, object]) -> None:
 
 
 def write_member(path: Path, header: Mapping[str, object], subgrids: Sequence[Subgrid], digits: int) -> None:
+    head = metadata_text(header).encode() + _SEPARATOR
+    openings = [_opening(subgrid) for subgrid in subgrids]
+    numbers = sum(subgrid.xf.size for subgrid in subgrids)
     with path.open("wb") as file:
-        file.write(metadata_text(header).encode() + b"---\n")
-        for subgrid in subgrids:
-            file.write(_knot_line(subgrid.x.tobytes()) + _knot_line(subgrid.q.tobytes()))
-            file.write(" ".join(map(str, subgrid.pids)).encode() + b"\n")
-            file.write(format_table(subgrid.xf.reshape(-1, len(subgrid.pids)), digits))
-            file.write(b"---\n")
+        _reserve(file, len(head) + sum(map(len, openings)) + numbers * cell_width(digits))
+        file.write(head)
+        for subgrid, opening in zip(subgrids, openings, strict=True):
+            file.write(opening)
+            step = max(1, _NUMBERS_AT_ONCE // max(1, len(subgrid.q) * len(subgrid.pids)))
+            for first in range(0, len(subgrid.xf), step):
+                file.write(format_table(subgrid.xf[first : first + step].reshape(-1, len(subgrid.pids)), digits))
+            file.write(_SEPARATOR)
+        file.truncate()
+
+
+def _opening(subgrid: Subgrid) -> bytes:
+    """The three lines before a subgrid's rows."""
+    ids = " ".join(map(str, subgrid.pids)).encode() + b"\n"
+    return _knot_line(subgrid.x.tobytes()) + _knot_line(subgrid.q.tobytes()) + ids
+
+
+def _reserve(file: BinaryIO, size: int) -> None:
+    """A file system takes the bytes several times faster if it knows how many will come."""
+    if hasattr(os, "posix_fallocate"):
+        with suppress(OSError):  # a full disk is reported by the writing
+            os.posix_fallocate(file.fileno(), 0, size)
 
 
 @lru_cache(maxsize=16)
