@@ -42,7 +42,7 @@ def _member_type(run: Run, place: int) -> str:
 
 def _member_description(run: Run, place: int) -> str | None:
     start = run.starts[place]
-    if run.source.parts and (variation := run.source.parts[start.member].variation):
+    if variation := run.source.part(start.member).variation:
         return changes.listed(variation.values(run.options))
     stated = start.header.text("MemDesc") or start.header.text("PdfDesc")
     if stated and run.changes:

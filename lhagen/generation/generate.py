@@ -78,7 +78,9 @@ def generate(source: Source, options: Options, progress: Progress = silent) -> W
 
 def _planned(run: Run, digits: int, pool: Workers) -> tuple[Run, dict[Scheme, Layout], GriddingError | None]:
     """The run reaching the smallest x, the knots for each flavour scheme in it, and their error if it was measured."""
-    options, extent = run.options, output_extent(run.starts, run.options)
+    # A variation of Q₀ leaves the range as the centre has it.
+    unvaried = [start for start in run.starts if not run.source.part(start.member).variation]
+    options, extent = run.options, output_extent(unvaried or run.starts, run.options)
     run = run.reaching(extent.x_min)
     run.tell_if_flavours_end(extent.q_max)
     layouts, errors = {}, []

@@ -78,6 +78,10 @@ class Source:
     def _distinct_parts(self) -> list["Source"]:
         return list({(part.files, part.card_file, part.table_file): part for part in self.parts}.values())
 
+    def part(self, member: int) -> "Source":
+        """The source that a member comes from: one of the parts, or else this one."""
+        return self.parts[member] if self.parts else self
+
     def grid(self, member: int) -> Grid | None:
         """A member's stored table, if it comes from a set."""
         if self.parts:

@@ -3,19 +3,22 @@
 import shlex
 from collections.abc import Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from lhagen.errors import ranges
 from lhagen.evolution.residuals import JUDGED_X
 from lhagen.generation.generate import Written
 from lhagen.generation.gridding_error import LARGEST_X
 from lhagen.inputs.source import Source
-from lhagen.pdfs.points import Points
 from lhagen.qcd.flavours import HEAVY, name_of
 from lhagen.qcd.kinds import MOMENTUM, UNPOLARISED
 from lhagen.reports.terminal import TO_COPY, show, show_columns
 from lhagen.runs.changes import listed
 from lhagen.runs.run import Run
 from lhagen.starts.initial import InitialCondition
+
+if TYPE_CHECKING:
+    from lhagen.pdfs.points import Points
 
 Rows = list[tuple[str, str]]
 
@@ -55,7 +58,7 @@ def source_rows(source: Source) -> Rows:
     rows = _labelled("Members", [counted(source.size, "member")] * bool(source.parts))
     for key in ("parameters", "input"):
         rows += _labelled(key.capitalize(), [f"{name} = {text}" for name, text in source.recipe.get(key, {}).items()])
-    if table := (source.parts[0] if source.parts else source).table:
+    if table := source.part(0).table:
         names = " ".join(table.header.names[parton.column] for parton in table.header.partons)
         rows += [("Columns", names), ("Rows", f"{len(table.x)} values of x, from {table.x[0]:g} to {table.x[-1]:g}")]
     variations = [(member, part.variation) for member, part in enumerate(source.parts) if part.variation]
@@ -132,7 +135,7 @@ def show_written(written: Written) -> None:
     show(f"Wrote {folder}: {counted(count, 'member')}, {written.size / 1e6:.1f} MB", rows)
 
 
-def show_points(points: Points) -> None:
+def show_points(points: "Points") -> None:
     for iq, q in enumerate(points.q):
         named = {f"x {name_of(pid)}": table for pid, table in points.xf.items() if table.any()}
         named |= {"F_s": points.singlet} | ({} if points.f2 is None else {"F2": points.f2})

@@ -51,7 +51,7 @@ class _Screenings:
     def __init__(self, source: Source, completion: Completion, members: list[int], first_grid: Grid | None) -> None:
         by_files: dict[SetFiles | None, list[int]] = {}
         for member in members:
-            by_files.setdefault((source.parts[member] if source.parts else source).files, []).append(member)
+            by_files.setdefault(source.part(member).files, []).append(member)
         self._all: list[Screening] = []
         self._of: dict[int, tuple[Screening, int]] = {}
         for files, own in by_files.items():
@@ -96,7 +96,7 @@ def _refuse_if_unlike(starts: Sequence[InitialCondition]) -> None:
 def _tell_if_input_is_relabelled(source: Source, starts: Sequence[InitialCondition]) -> None:
     """Formulas and tables have the flavours that their masses give at Q₀, so moving a mass across Q₀ relabels them."""
     for start in starts:
-        part = source.parts[start.member] if source.parts else source
+        part = source.part(start.member)
         scheme, scale = start.theory.scheme, start.slice.scale
         if part.depends_on_q or not (source.card_file and scheme.thresholds):
             continue

@@ -65,7 +65,7 @@ class Run:
     def tell_if_source_differs(self) -> None:
         """Compares the source with its own evolution, unless the options ask for another theory than its own."""
         first = self.first_as_given
-        is_varied = self.source.parts and self.source.parts[first.member].variation
+        is_varied = self.source.part(first.member).variation
         if self.grid and not (self.changes or is_varied):
             residuals.tell_if_source_differs(self.grid, first)
 

@@ -1,6 +1,7 @@
 """Prepares the members of a source for evolution: each gets its theory and its starting slice."""
 
 import threading
+from collections import Counter
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -64,23 +65,39 @@ class InitialCondition:
         return [quark for quark in inactive if size[np.abs(self.slice.pids) == quark].sum() > 1e-6 * size.sum()]
 
 
+@dataclass(frozen=True)
+class _Resolved:
+    """What members with the same header and knots share. `scheme` is the one that their values are in."""
+
+    statement: StatedTheory
+    theory: Theory
+    scheme: Scheme
+
+
 class StartMaker:
     """Makes the starts of one source under one set of options. Members that state the same share one theory."""
 
     def __init__(self, source: Source, options: Options) -> None:
         self.source, self.options = source, options
-        self._theories: dict[object, tuple[StatedTheory, Theory]] = {}
+        self._theories: dict[object, _Resolved] = {}
         self._makers: dict[object, StartMaker] = {}
+        self._sizes = Counter(part.files for part in source.parts if not part.variation)
         self._central: StatedTheory | None = None
         self._lock = threading.Lock()
 
     def theory(self, grid: Grid) -> tuple[StatedTheory, Theory]:
+        resolved = self._resolved(grid)
+        return resolved.statement, resolved.theory
+
+    def _resolved(self, grid: Grid) -> _Resolved:
         header = [entry for entry in grid.metadata.entries if _bears_on_theory(entry.key.lower())]
         key = tuple((entry.key, repr(entry.value)) for entry in header), grid.q.tobytes(), grid.pids
         with self._lock:
             if key not in self._theories:
                 statement = self._statement(grid)
-                self._theories[key] = statement, resolve(statement, self.options, central=self._centre(grid))
+                theory = resolve(statement, self.options, central=self._centre(grid))
+                scheme = _scheme_of_values(grid, statement.own_scheme(self.options), theory.scheme)
+                self._theories[key] = _Resolved(statement, theory, scheme)
             return self._theories[key]
 
     def _statement(self, grid: Grid) -> StatedTheory:
@@ -106,9 +123,9 @@ class StartMaker:
     def from_grid(self, member: int, grid: Grid) -> InitialCondition:
         if self.source.parts:
             return self._of_part(member, grid)
-        statement, theory = self.theory(grid)
-        scheme = _scheme_of_values(grid, statement.own_scheme(self.options), theory.scheme)
-        first = slices.from_grid(grid, scheme, self.options.q0, self.options.q0_side, theory.pids)
+        resolved = self._resolved(grid)
+        statement, theory = resolved.statement, resolved.theory
+        first = slices.from_grid(grid, resolved.scheme, self.options.q0, self.options.q0_side, theory.pids)
         q = grid.q
         x = next(subgrid.x for subgrid in grid.subgrids if subgrid.q[-1] * (1 + NOISE) >= first.scale.q)
         extent = Extent(max(float(x[0]), grid.x_min), float(q[0]), float(q[-1]), x, q)
@@ -123,10 +140,10 @@ class StartMaker:
             if grid is None:
                 return replace(StartMaker(part, options).start(0), member=member)
             # The members of one set share a maker, and so their theory and their centre.
-            is_alone = part.variation or sum(other.files is part.files for other in self.source.parts) == 1
+            is_alone = part.variation is not None or self._sizes[part.files] == 1
             maker = StartMaker(part if is_alone else replace(part, chosen=None), options)
             with self._lock:
-                maker = self._makers.setdefault((part.files, options, bool(is_alone)), maker)
+                maker = self._makers.setdefault((part.files, options, is_alone), maker)
             return maker.from_grid(member, grid)
         except LhagenError as error:
             if member == 0 and isinstance(error, UnknownTheory):

@@ -165,9 +165,11 @@ def from_grid(grid: Grid, scheme: Scheme, q0: float | None, side: str | None, pi
 
 
 def _side_of_single_knot(subgrid: Subgrid, iq: int, values: RealArray, upper: Scale, asked: str | None) -> str:
-    """A threshold that stands once holds the lower side, unless the table begins there with the heavy quark in it."""
-    heavy = np.abs(subgrid.select(values, (upper.nf, -upper.nf))).max()
-    held = "upper" if iq == 0 and heavy > 1e-6 * np.abs(values).max() else "lower"
+    """A threshold that stands once holds the lower side, unless the heavy quark appears there all at once."""
+    quarks = upper.nf, -upper.nf
+    heavy = np.abs(subgrid.select(values, quarks)).max()
+    was_absent = iq == 0 or not subgrid.select(subgrid.at_knots([iq - 1])[:, 0], quarks).any()
+    held = "upper" if was_absent and heavy > (1e-6 if iq == 0 else 1e-2) * np.abs(values).max() else "lower"
     if asked not in (None, held):
         warn(
             f"The table seems to hold the {held} side of the threshold at {upper.q:g} GeV; it is taken as the {asked}."

@@ -108,6 +108,12 @@ def test_a_flag_moves_the_variations_with_the_centre_and_the_recorded_card_does_
         assert (again.path / name).read_bytes() == (new.path / name).read_bytes()
 
 
+def test_a_varied_starting_scale_leaves_the_range_as_it_is():
+    new = lhagen.evolve(card(CENTRE + "error_type: hessian+#q0\nvariations: [{q0: 1.35}]"), output="New", **SMALL)
+    assert [subgrids(new.path, member)[0].q[0] for member in (0, 1)] == [1.3, 1.3]
+    assert new[1].xfxQ(21, 1e-4, 1.35) == pytest.approx(new[0].xfxQ(21, 1e-4, 1.3), rel=1e-7)
+
+
 def test_variations_of_a_set_follow_its_members(small):
     for member in (1, 2):
         rewrite(small, lambda part, m=member: part.xf.__imul__(1 + (-1) ** m / 500), member, {"PdfType": "error"})
