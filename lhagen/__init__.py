@@ -9,9 +9,21 @@ from lhagen.errors import LhagenError, LhagenWarning
 from lhagen.version import VERSION as __version__
 
 if TYPE_CHECKING:
-    from lhagen.api import compare, evolve, kernels, load, validate
+    from lhagen.api import combine, compare, convert, evolve, kernels, load, operator, validate
 
-__all__ = ["LhagenError", "LhagenWarning", "__version__", "compare", "evolve", "kernels", "load", "validate"]
+__all__ = [
+    "LhagenError",
+    "LhagenWarning",
+    "__version__",
+    "combine",
+    "compare",
+    "convert",
+    "evolve",
+    "kernels",
+    "load",
+    "operator",
+    "validate",
+]
 
 
 def __getattr__(name: str) -> object:

@@ -5,19 +5,23 @@ from typing import Any
 
 from lhagen.audit import comparison, validation
 from lhagen.audit.report import Report
+from lhagen.derived import combine as combining
+from lhagen.derived import convert as converting
 from lhagen.errors import LhagenError
 from lhagen.evolution.vspace import kernels
 from lhagen.generation.generate import generate
 from lhagen.grids.paths import user_path
-from lhagen.inputs.options import CHECK, OUTPUT, RUN, THEORY, Options
+from lhagen.inputs.form import Form
+from lhagen.inputs.options import CHECK, COMBINING, CONVERTING, OUTPUT, RUN, THEORY, Options
 from lhagen.inputs.source import open_source
 from lhagen.pdfs import sets
+from lhagen.pdfs.operator import operator
 from lhagen.pdfs.public import PDFSet
 
-__all__ = ["compare", "evolve", "kernels", "load", "validate"]
+__all__ = ["combine", "compare", "convert", "evolve", "kernels", "load", "operator", "validate"]
 
 PathLike = str | os.PathLike[str]
-_FOR_WRITING = ("x_knots", "q_knots", "accuracy", "digits", "force_positive", "set_index")
+_FOR_WRITING = ("x_knots", "q_knots", "accuracy", "digits", "particle", "force_positive", "set_index")
 
 
 def load(source: Any) -> PDFSet:
@@ -64,9 +68,32 @@ def compare(
     return _with_page(comparison.compare(open_source(a), open_source(b), options), report)
 
 
-def _options(function: str, given: dict[str, Any], *groups: str) -> Options:
+def combine(sources: Any, **options: Any) -> PDFSet:
+    """Writes one set from the members of a list of sources, or a copy of one. The options are `lhagen combine`'s."""
+    listed = sources if isinstance(sources, list | tuple) else [sources]
+    chosen = _options("combine", options, RUN, *COMBINING)
+    return load(combining.combine([open_source(source) for source in listed], chosen).destination.folder.absolute())
+
+
+def convert(
+    source: Any,
+    to: str,
+    *,
+    eigenvectors: int | None = None,
+    replicas: int | None = None,
+    seed: int | None = None,
+    **options: Any,
+) -> PDFSet:
+    """Writes a set's uncertainty as "symmhessian" or as "replicas". The options are `lhagen convert`'s."""
+    form = Form.of({"to": to, "eigenvectors": eigenvectors, "replicas": replicas, "seed": seed})
+    chosen = _options("convert", options, RUN, *CONVERTING)
+    return load(converting.convert(open_source(source), form, chosen).destination.folder.absolute())
+
+
+def _options(function: str, given: dict[str, Any], *allowed: str) -> Options:
+    """`allowed` are whole groups of options, or single ones."""
     options = Options.of(given)
-    if foreign := options.given().keys() - options.given(*groups).keys():
+    if foreign := options.given().keys() - options.given(*allowed).keys() - set(allowed):
         raise LhagenError(f"{min(foreign)} is not an option of {function}().")
     return options
 

@@ -10,7 +10,8 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, NoReturn
 
-from lhagen.cli import compare, evaluate, evolve, info, init, plot, validate
+from lhagen import process
+from lhagen.cli import combine, compare, convert, evaluate, evolve, info, init, plot, validate
 from lhagen.cli.arguments import StoreOnce, normalised
 from lhagen.errors import LhagenError, LhagenWarning, suggestion
 from lhagen.reports.terminal import complain
@@ -21,6 +22,8 @@ COMMANDS = {
     "eval": evaluate,
     "validate": validate,
     "compare": compare,
+    "combine": combine,
+    "convert": convert,
     "plot": plot,
     "info": info,
     "init": init,
@@ -60,8 +63,8 @@ def _parse(arguments: Sequence[str] | None) -> argparse.Namespace:
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    if "numpy" not in sys.modules:  # the workers are ours, and BLAS starts faster without its own
-        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    if "numpy" not in sys.modules:  # then the process is ours
+        process.tune()
     for stream in (sys.stdout, sys.stderr):
         getattr(stream, "reconfigure", dict)(errors="backslashreplace")
     try:

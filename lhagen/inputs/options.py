@@ -79,6 +79,7 @@ class Options:
     accuracy: float | None = _option(OUTPUT, real(1e-16, 0.5), "EPS", "place knots so that LHAPDF interpolates to EPS")
     digits: int | None = _option(OUTPUT, whole(1, 17), "N", "significant digits (default: 9)")
     target: str | None = _option(OUTPUT, values.target, "TARGET", "neutron, antiproton, deuteron or A,Z, by isospin")
+    particle: int | None = _option(OUTPUT, values.particle, "ID", "PDG id of the hadron, such as 211 for pi+")
     error_type: str | None = _option(OUTPUT, plain, "TEXT", "LHAPDF's ErrorType, such as hessian or replicas+as")
     confidence_level: float | None = _option(OUTPUT, percent, "PERCENT", "of the error members")
     force_positive: int | None = _option(OUTPUT, whole(0, 2), "0|1|2", "LHAPDF's ForcePositive (default: the source's)")
@@ -140,7 +141,11 @@ class Options:
 
 
 DEFINITIONS = {option.name: option.metadata for option in fields(Options)}
-_RIVALS = (("ffns", "nf_max"), ("accuracy", "x_knots"), ("accuracy", "q_knots"))
+_RIVALS = (("target", "particle"), ("ffns", "nf_max"), ("accuracy", "x_knots"), ("accuracy", "q_knots"))
+# The options of the commands that make a set without evolving.
+_DESCRIBING = ("description", "authors", "reference", "force_positive", "set_index")
+CONVERTING = ("members", "output", "force", "install", "digits", *_DESCRIBING)
+COMBINING = ("members", "output", "force", "install", "error_type", "confidence_level", *_DESCRIBING)
 STATED_SWITCHES = ("intrinsic", "leptons")  # a source may turn these on, so each has a --no-… flag
 
 

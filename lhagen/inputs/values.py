@@ -65,7 +65,9 @@ def whole(low: int, high: int, word: str | None = None) -> Callable[[Any], int |
         if word and isinstance(value, str) and value.lower() == word:
             return word
         try:
-            given = real(low, high, number)(value)  # no arithmetic: 3-5 is not a way to write -2
+            given = real(low, high, lambda text: number(text.translate(_DASHES)))(
+                value
+            )  # no arithmetic: 3-5 is not a way to write -2
         except ValueError:
             given = math.nan
         if not given.is_integer():
@@ -157,6 +159,16 @@ def target(value: Any) -> str:
     if nucleons < max(protons, 1):
         raise ValueError("proton, neutron, antiproton, deuteron, or A,Z (nucleons, then protons) such as 208,82")
     return _NUCLEI.get((nucleons, protons), f"{nucleons},{protons}")
+
+
+def particle(value: Any) -> int:
+    try:
+        pid = int(whole(-(2**31) + 1, 2**31 - 1)(value))
+    except ValueError:
+        pid = 0
+    if not pid:
+        raise ValueError("a PDG id, such as 2212 for the proton or -211 for pi-")
+    return pid
 
 
 def member_list(value: Any) -> tuple[int, ...] | str:

@@ -1,0 +1,1 @@
+"""Sets made from the members of other sets, with no evolution."""

@@ -1,0 +1,221 @@
+"""One set from the members of several: a central set with its variations, a merger of replicas, or a plain copy."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from lhagen.derived import output, variations
+from lhagen.derived.members import OldMember, Selection
+from lhagen.derived.mesh import Mesh
+from lhagen.derived.output import Batch, Derived, Plan
+from lhagen.errors import LhagenError, ranges, warn
+from lhagen.grids.confidence import ONE_SIGMA, sigmas
+from lhagen.grids.errortype import ErrorType
+from lhagen.inference.completion import completed
+from lhagen.inputs.options import Options
+from lhagen.inputs.source import Source
+from lhagen.version import VERSION
+from lhagen.workers import Progress, Workers, silent, workers
+
+NO_ERRORS = "none"
+_LISTED = 6  # sources that a description names
+
+
+def combine(sources: Sequence[Source], options: Options, progress: Progress = silent) -> Derived:
+    if not sources:
+        raise LhagenError("There is nothing to combine. Give at least one set.")
+    if options.members is not None and len(sources) > 1:
+        raise LhagenError("--members trims one source alone. With several, name single members as NAME/3.")
+    destination = output.checked_destination(sources, options)
+    with workers(options.jobs, progress) as pool:
+        selections = [Selection.of(source, options, pool) for source in sources]
+        _refuse_unlike(selections)
+        return output.write(_planned(selections, options, pool), destination, options, pool)
+
+
+def _planned(selections: Sequence[Selection], options: Options, pool: Workers) -> Plan:
+    first = selections[0]
+    errors = _error_type(selections, options)
+    given = [member for selection in selections for member in selection.members]
+    is_merger = errors is not None and errors.core == "replicas" and _needs_a_mean(selections)
+    members = [member for selection in selections for member in _merged(selection)] if is_merger else given
+    count = len(members) + is_merger
+    if errors:
+        _check_count(errors, count, selections, is_merger)
+    batches = [Batch.copy_of(member) for member in members]
+    if errors and is_merger:
+        replicas = members[: errors.core_size(count)]
+        batches.insert(0, _mean(replicas, pool))
+        shares = Counter(member.files.name for member in replicas)
+        made = f"a merger of replicas ({', '.join(f'{size} of {name}' for name, size in shares.items())})"
+        made += ", with their mean as member 0"
+        members = [replicas[0], *members]
+    elif len(selections) == 1:
+        numbers = [member.number for member in members]
+        whole = numbers == list(range(first.files.size))
+        made = "a copy of " + ("" if whole else f"member{'s' * (count > 1)} {ranges(numbers)} of ") + first.files.name
+    else:
+        names = [str(selection) for selection in selections]
+        made = f"the members of {', '.join(names[:_LISTED])}{', ...' * (len(names) > _LISTED)}, in this order"
+    if errors and count > 1 and (len(selections) > 1 or members[0].number > 0):
+        _tell_of_pitfalls(errors, members, first, is_merger)
+    keys = {} if is_merger else {"Lhagen_SourceMembers": _size_of_origin(first, count)}
+    derivation = f"Made by lhagen {VERSION}: {made}."
+    return Plan(selections, batches, errors, derivation, [("Holds", made), *_variation_rows(errors, members)], keys)
+
+
+def _error_type(selections: Sequence[Selection], options: Options) -> ErrorType | None:
+    first = selections[0]
+    level = options.confidence_level or (first.errors.confidence if first.errors else None)
+    if options.error_type:
+        return None if options.error_type.lower() == NO_ERRORS else ErrorType.parse(options.error_type, level)
+    errors = _inferred(selections) if selections[1:] else _of_copy(first)
+    return replace(errors, confidence=level) if errors else None
+
+
+def _of_copy(selection: Selection) -> ErrorType | None:
+    files, count = selection.files, len(selection.members)
+    stated = ErrorType.of(files.info)
+    if count == 1:
+        return ErrorType("replicas")  # by LHAPDF's custom
+    if stated and not selection.errors:
+        cause = stated.misfit(files.size) or f"The members chosen do not make up a '{stated}' set."
+        raise LhagenError(f"{cause} Say what they are with --error-type, or pass --error-type {NO_ERRORS}.")
+    if stated and len(selection.core) < stated.core_size(files.size):
+        warn(f"Only {count} of {files.size} members are written, so they do not give the source's uncertainty.")
+    return selection.errors
+
+
+def _inferred(selections: Sequence[Selection]) -> ErrorType | None:
+    """Replica sets merge; further members must be pairs that vary the coupling or a mass."""
+    first = selections[0]
+    replica_sets = [one for one in selections if one.errors and one.errors.core == "replicas" and one.core]
+    if len(replica_sets) > 1 and replica_sets == list(selections[: len(replica_sets)]):
+        base, rest = ErrorType("replicas"), selections[len(replica_sets) :]
+    else:
+        base, rest = first.errors or ErrorType("replicas"), selections[1:]
+    _refuse_second_error_set(rest)
+    added = [member for selection in rest for member in selection.members]
+    names = variations.pair_names(added, first.members[0])
+    if names is not None and (first.errors or len(first.members) == 1) and not set(names) & set(base.variations):
+        return replace(base, variations=base.variations + names)
+    if first.core:
+        raise LhagenError(
+            f"Say what the members after those of {first} are, with --error-type in LHAPDF's grammar: {base}+as if a "
+            f"pair varies the coupling, '{base}+$fit' for a single variation, or {NO_ERRORS}."
+        )
+    warn("The new set states no ErrorType, so LHAPDF gives no uncertainty for it. See --error-type.")
+    return None
+
+
+def _refuse_second_error_set(selections: Sequence[Selection]) -> None:
+    for selection in selections:
+        if selection.core:
+            raise LhagenError(
+                f"{selection} is a whole error set with a central member of its own. Name that alone, as "
+                f"{selection.files.name}/0. Only replica sets can be merged: see 'lhagen convert --to replicas'."
+            )
+
+
+def _needs_a_mean(selections: Sequence[Selection]) -> bool:
+    """Whether replicas are added to others, or come with no central member."""
+    first, later = selections[0], selections[1:]
+    if first.core:
+        return any(selection.core or selection.members[0].is_replica for selection in later)
+    is_alone = not later and len(first.members) == 1
+    return not is_alone and (first.members[0].is_replica or any(selection.core for selection in later))
+
+
+def _merged(selection: Selection) -> list[OldMember]:
+    """What a source gives to a merger. Its mean, and variations about that, mean nothing there."""
+    if not selection.core:
+        return selection.members
+    if selection.variations:
+        numbers = ranges(member.number for member in selection.variations)
+        warn(f"Members {numbers} of {selection} vary its own centre, and are left out of the merger.")
+    return selection.core
+
+
+def _check_count(errors: ErrorType, count: int, selections: Sequence[Selection], is_merger: bool) -> None:
+    """A count may fit the type and still make variations of error members, or the other way round."""
+    first, way_out = selections[0], "Mend the sources or --error-type."
+    if is_merger:
+        _refuse_second_error_set([one for one in selections if one.errors and one.errors.core != "replicas"])
+    else:
+        _refuse_second_error_set(selections[1:])
+    if misfit := errors.misfit(count):
+        raise LhagenError(f"{misfit} {way_out}")
+    if len(selections) == 1:
+        return
+    stated = sum(len(selection.core) for selection in selections)
+    surplus = errors.core_size(count) - stated
+    if surplus < 0 or (surplus > 0 and stated and not is_merger and (first.variations or errors.core == "replicas")):
+        raise LhagenError(
+            f"ErrorType {errors} takes {errors.variation_size} members for its variations, but {count - 1 - stated} "
+            f"follow the {stated} error members. {way_out}"
+        )
+
+
+def _refuse_unlike(selections: Sequence[Selection]) -> None:
+    """Members may differ in theory, but not in what they describe."""
+    firsts = list({selection.files.home / selection.files.name: selection for selection in selections}.values())
+    kinds = {
+        str(one): completed(one.source, Options(), one.members[0].read()).kind for one in firsts * (len(firsts) > 1)
+    }
+    particles = {str(one): one.members[0].keys.values.get("Particle") for one in firsts}
+    for what, stated in (("kind", kinds), ("Particle", particles)):
+        examples = {value: name for name, value in stated.items() if value is not None}
+        if len(examples) > 1:
+            listed = ", ".join(f"{value} in {name}" for value, name in examples.items())
+            raise LhagenError(f"One set cannot hold members that differ in {what}: {listed}.")
+
+
+def _mean(replicas: Sequence[OldMember], pool: Workers) -> Batch:
+    by_knots = {member.knots: member for member in replicas}
+    mesh = Mesh.common([member.read() for member in by_knots.values()])
+    chunks = [replicas[start : start + 16] for start in range(0, len(replicas), 16)]
+    sums = pool.map("Averaging", lambda chunk: np.sum([mesh.vector(one.read()) for one in chunk], axis=0), chunks)
+    mean, first = np.sum(sums, axis=0) / len(replicas), replicas[0]
+    if len(by_knots) > 1:
+        warn("The replicas have different knots, so their mean is interpolated, over the range that all of them cover.")
+    if other := next((member for member in replicas if member.keys.theory != first.keys.theory), None):
+        warn(
+            f"{other} states another theory than {first}. Each replica keeps its own. Their mean states that of "
+            f"{first.files.name}, but solves no one theory's evolution exactly."
+        )
+    keys = first.keys.for_new_values(mesh.grid(mean) if len(by_knots) > 1 else None)
+    return Batch(keys, lambda: [mesh.subgrids(mean)], digits=output.NEW_DIGITS)
+
+
+def _tell_of_pitfalls(errors: ErrorType, members: Sequence[OldMember], first: Selection, is_merger: bool) -> None:
+    variations.tell_if_mislabelled(errors, members)
+    core_size = errors.core_size(len(members))
+    if core_size == 0:
+        warn(
+            f"LHAPDF gives no uncertainty for a '{errors}' set that has variations alone. "
+            "With --error-type hessian it takes each pair for an eigenvector."
+        )
+    elif errors.core == "replicas" and not is_merger and not first.core:
+        warn(f"Member 0 is {members[0]} as it stands, and has not been made the mean of the replicas.")
+    elif not is_merger and 0 < len(first.core) < core_size:
+        warn(f"In a '{errors}' set, {members[len(first.core) + 1]} counts as a further eigenvector, not a variation.")
+    if errors.variations and abs(errors.stated_confidence - ONE_SIGMA) > 1:
+        warn(
+            f"LHAPDF takes the variations to stand for {errors.stated_confidence:g}% C.L., like the other members, "
+            f"and divides their effect by {sigmas(errors.stated_confidence):.3g} for one sigma."
+        )
+
+
+def _size_of_origin(first: Selection, count: int) -> int | None:
+    """Lets `validate` know that member 0 is the mean of more replicas than the set holds."""
+    left_out = max(first.files.info.integer("Lhagen_SourceMembers") or 0, first.files.size) - len(first.members)
+    return count + left_out if left_out else None
+
+
+def _variation_rows(errors: ErrorType | None, members: Sequence[OldMember]) -> list[tuple[str, str]]:
+    return [
+        (f"Term {term.name}", ", ".join(f"member {place} is {members[place]}" for place in term.members))
+        for term in (errors.terms(len(members)) if errors else ())
+    ]

@@ -1,0 +1,221 @@
+"""Another form of the same uncertainty. Each new member is the centre plus a weighted sum of the old members' shifts.
+
+Evolution is linear, so the new members solve the same equations as the old.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from lhagen.arrays import RealArray
+from lhagen.derived import eigenvectors, output
+from lhagen.derived.eigenvectors import X_RANGE, Losses, Spread
+from lhagen.derived.members import Selection
+from lhagen.derived.mesh import Mesh
+from lhagen.derived.output import Batch, Derived, Plan
+from lhagen.errors import LhagenError, warn
+from lhagen.grids.confidence import ONE_SIGMA, sigmas
+from lhagen.grids.errortype import ErrorType
+from lhagen.grids.subgrid import Subgrid
+from lhagen.inputs.form import Form
+from lhagen.inputs.options import Options
+from lhagen.inputs.source import Source
+from lhagen.version import VERSION
+from lhagen.workers import Progress, Workers, silent, workers
+
+REPLICAS = 100
+REPLICA_DIGITS = 9
+SEED = 1
+_BATCH = 16
+_WHERE = f"for x from {X_RANGE[0]:g} to {X_RANGE[1]:g}"
+
+
+@dataclass(frozen=True)
+class _Shifts:
+    """A `centre`, and directions[direction, value] whose squares add up to the squared error at the set's own level."""
+
+    mesh: Mesh
+    centre: RealArray
+    directions: RealArray
+
+    def tables(self, weights: RealArray) -> Iterator[list[Subgrid]]:
+        """A member for each row of weights[member, direction]."""
+        return map(self.mesh.subgrids, self.centre + weights @ self.directions)
+
+
+@dataclass(frozen=True)
+class _Conversion:
+    """The new error members as weights[member, direction], and what to record and to say of them."""
+
+    weights: RealArray
+    errors: ErrorType
+    digits: int
+    summary: str
+    rows: Sequence[tuple[str, str]] = ()
+    seed: int | None = None
+
+
+def convert(source: Source, form: Form, options: Options, progress: Progress = silent) -> Derived:
+    destination = output.checked_destination([source], options)
+    with workers(options.jobs, progress) as pool:
+        selection = Selection.of(source, options, pool)
+        errors = _convertible(selection, form)
+        shifts = _shifts(selection, errors, pool)
+        new = _to_replicas(shifts, errors, form) if form.to == "replicas" else _to_hessian(shifts, errors, form)
+
+        central = selection.members[0]
+        is_resampled = any(member.knots != central.knots for member in selection.core)
+        keys = central.keys.for_new_values(shifts.mesh.grid(shifts.centre) if is_resampled else None)
+        if options.force_positive is None and keys.values.get("ForcePositive") and _clips(shifts, new.weights):
+            warn(
+                f"{selection} has ForcePositive, but the new set has not: some of its members are negative in places, "
+                "and clipping them would shift the mean and narrow the spread. --force-positive 1 clips them."
+            )
+            options = replace(options, force_positive=0)
+        digits = options.digits or new.digits
+        mean = Batch(keys, lambda: [shifts.mesh.subgrids(shifts.centre)], digits=digits)
+        batches = [mean if errors.core == "replicas" or is_resampled else Batch.copy_of(central)]
+        for weights in _in_batches(new.weights):
+            batches.append(Batch(keys, partial(shifts.tables, weights), len(weights), digits))
+        batches += map(Batch.copy_of, selection.variations)
+
+        old = "replicas" if errors.core == "replicas" else f"{errors.core} members"
+        made = f"from the {len(selection.core)} {old} of {selection}"
+        derivation = f"Made by lhagen {VERSION} {made}: {new.summary}."
+        rows = [("Made", made), *new.rows]
+        plan = Plan([selection], batches, new.errors, derivation, rows, {"Lhagen_Seed": new.seed})
+        return output.write(plan, destination, options, pool)
+
+
+def _convertible(selection: Selection, form: Form) -> ErrorType:
+    errors, files = selection.errors, selection.files
+    if len(selection.members) == 1:
+        raise LhagenError(f"{selection} is one member, and has no uncertainty to convert. Give a whole error set.")
+    if errors is None:
+        stated = ErrorType.of(files.info)
+        cause = stated and (stated.misfit(files.size) or f"The members chosen do not make up a '{stated}' set.")
+        raise LhagenError(
+            f"{cause or f'{files.name} states no ErrorType that LHAPDF knows.'} "
+            "Choose other members, or mend a copy with 'lhagen combine --error-type'."
+        )
+    if errors.core == form.to and not form.eigenvectors:
+        way_out = (
+            "'lhagen combine --members' takes some" if form.to == "replicas" else "--eigenvectors makes it smaller"
+        )
+        raise LhagenError(f"{files.name} is a {form.to} set already; {way_out}.")
+    size = len(selection.core)
+    available = {"replicas": size - 1, "hessian": size // 2, "symmhessian": size}[errors.core]
+    if available < 1:
+        raise LhagenError(
+            f"{files.name} has too few error members to give an uncertainty, so there is none to convert."
+        )
+    if form.eigenvectors and form.eigenvectors > available:
+        raise LhagenError(
+            f"The {size} error members of {files.name} span {available} eigenvectors, not {form.eigenvectors}. "
+            "Leave out --eigenvectors to keep the whole uncertainty."
+        )
+    if len(selection.members) < files.size:
+        warn(f"Only {len(selection.members)} of {files.size} members are used, so the uncertainty is theirs alone.")
+    return errors
+
+
+def _shifts(selection: Selection, errors: ErrorType, pool: Workers) -> _Shifts:
+    central, core = selection.members[0], selection.core
+    by_knots = {member.knots: member for member in (central, *core)}
+    mesh = Mesh.common([member.read() for member in by_knots.values()])
+    if len(by_knots) > 1:
+        warn("The members have different knots, so they are interpolated to common ones, where all of them reach.")
+    if other := next((member for member in core if member.keys.theory != central.keys.theory), None):
+        warn(
+            f"{other} states another theory than member 0. The new members mix the two and state member 0's, so they "
+            "do not solve its evolution exactly."
+        )
+    values = np.empty((len(core), mesh.size))
+    pool.map("Loading", lambda row: np.copyto(values[row], mesh.vector(core[row].read())), range(len(core)))
+    centre = values.mean(axis=0) if errors.core == "replicas" else mesh.vector(central.read())
+    if errors.core == "hessian":
+        _tell_if_lopsided(selection, mesh, centre, values)
+        return _Shifts(mesh, centre, (values[::2] - values[1::2]) / 2)
+    values -= centre
+    if errors.core == "replicas":
+        values /= np.sqrt(len(core) - 1)
+    return _Shifts(mesh, centre, values)
+
+
+def _to_hessian(shifts: _Shifts, errors: ErrorType, form: Form) -> _Conversion:
+    count, from_replicas = len(shifts.directions), errors.core == "replicas"
+    basis = eigenvectors.contrasts(count) if from_replicas else np.eye(count)  # shifts from a mean add up to zero
+    new = ErrorType("symmhessian", errors.variations, None if from_replicas else errors.confidence)
+    kept = form.eigenvectors or len(basis)
+    if kept == len(basis) and not from_replicas:
+        axes = basis
+    else:
+        spread = Spread(shifts.mesh, shifts.directions)
+        axes = spread.principal_axes(basis)[:kept]
+    if kept == len(basis):
+        summary = f"all {kept} symmetric eigenvectors"
+        return _Conversion(axes, new, output.NEW_DIGITS, summary, [("Eigenvectors", f"all {kept}: none is left out")])
+    losses = spread.losses(axes)
+    lost = _loss_summary(losses)
+    warn(f"With {kept} of {len(basis)} eigenvectors, {lost}.")
+    rows = [("Eigenvectors", f"the leading {kept} of {len(basis)}")]
+    rows += [("Lost at most" * (at == 0), str(loss)) for at, loss in enumerate(losses.partons)]
+    rows += [("At other x", str(losses.outside))] if losses.outside else []
+    summary = f"the leading {kept} of {len(basis)} symmetric eigenvectors, with which {lost}"
+    return _Conversion(axes, new, output.NEW_DIGITS, summary, rows)
+
+
+def _loss_summary(losses: Losses) -> str:
+    worst = f", and at most {losses.partons[0]}" if losses.partons else ""
+    return f"the uncertainty {_WHERE} is smaller by typically {losses.median:.1%}{worst}"
+
+
+def _to_replicas(shifts: _Shifts, errors: ErrorType, form: Form) -> _Conversion:
+    """Gaussian weights, adjusted so that their sample has exactly the mean and covariance that they are drawn from."""
+    size = len(shifts.directions)
+    count, seed = form.replicas or max(REPLICAS, 2 * size), SEED if form.seed is None else form.seed
+    draws = np.random.RandomState(seed).standard_normal((count, size))  # the one stream that numpy never changes
+    draws -= draws.mean(axis=0)
+    if count > size:
+        variances, axes = np.linalg.eigh(draws.T @ draws / (count - 1))
+        draws = draws @ (axes / np.sqrt(variances)) @ axes.T
+        spread = "exactly that of the eigenvectors"
+    else:
+        spread = f"that of the eigenvectors within about {1 / np.sqrt(2 * (count - 1)):.0%}"
+        warn(f"{count} replicas cannot span {size} eigenvectors, so their spread is only {spread}.")
+    to_one_sigma = sigmas(ONE_SIGMA) / sigmas(errors.stated_confidence)
+    if errors.variations and abs(to_one_sigma - 1) > 0.02:
+        warn(
+            f"The variations are carried over unchanged. LHAPDF took them for {errors.stated_confidence:g}% C.L. and "
+            f"now takes them for one sigma, so their part of the error changes by a factor {1 / to_one_sigma:.3g}."
+        )
+    new = replace(errors, core="replicas", confidence=None)
+    rows = [("Replicas", f"{count}, drawn with seed {seed}; their mean is member 0, and their spread {spread}")]
+    summary = f"{count} Gaussian replicas, drawn with seed {seed}"
+    return _Conversion(draws * to_one_sigma, new, REPLICA_DIGITS, summary, rows, seed)
+
+
+def _tell_if_lopsided(selection: Selection, mesh: Mesh, centre: RealArray, values: RealArray) -> None:
+    """Half the difference of each pair is all that a Gaussian can keep of a Hessian set."""
+    asymmetric = ErrorType("hessian").uncertainty(np.vstack([centre, values])).errsymm
+    symmetric = np.linalg.norm(values[::2] - values[1::2], axis=0) / 2
+    judged = Spread(mesh, asymmetric[None]).judged.ravel()
+    change = np.abs(symmetric[judged] / asymmetric[judged] - 1)
+    if judged.any() and (most := np.quantile(change, 0.95)) > 0.01:
+        warn(
+            f"The pairs of {selection} are lopsided, and only half the difference of each is kept. That "
+            f"uncertainty differs from the mean of the upward and downward ones by typically {np.median(change):.1%} "
+            f"{_WHERE}, and by over {most:.0%} at one point in twenty."
+        )
+
+
+def _clips(shifts: _Shifts, weights: RealArray) -> bool:
+    """Whether a new member is negative at some knot where the uncertainty matters."""
+    judged = Spread(shifts.mesh, shifts.directions).judged.ravel()
+    return any(((shifts.centre + part @ shifts.directions)[:, judged] < 0).any() for part in _in_batches(weights))
+
+
+def _in_batches(weights: RealArray) -> list[RealArray]:
+    return np.split(weights, range(_BATCH, len(weights), _BATCH))
