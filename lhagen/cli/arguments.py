@@ -31,12 +31,19 @@ def _are_channels(word: str) -> bool:
 _LISTS = {
     "--x": _are_numbers,
     "--q": _are_numbers,
+    "--sqrt-s": _are_numbers,
     "--members": _are_members,
     "--flavours": _are_partons,
     "--luminosity": _are_channels,
 }
 _PAIRS = dict.fromkeys(("--range", "--x-range", "--q-range", "--y-range", "--ratio-range"), _are_numbers)
-_SPELLINGS = {"--flavors": "--flavours", "--flavor": "--flavours", "--flavour": "--flavours", "--member": "--members"}
+_SPELLINGS = {
+    "--flavors": "--flavours",
+    "--flavor": "--flavours",
+    "--flavour": "--flavours",
+    "--member": "--members",
+    "--sqrts": "--sqrt-s",
+}
 _UNITS = ("mev", "gev", "tev")
 
 

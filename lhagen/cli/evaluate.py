@@ -3,6 +3,7 @@
 import argparse
 
 from lhagen.cli import shared
+from lhagen.errors import LhagenError
 from lhagen.inputs.options import RUN, THEORY
 from lhagen.reports.terminal import progress_bar
 
@@ -12,24 +13,27 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--x", required=True, metavar="X,...", help="momentum fractions")
     parser.add_argument("--q", required=True, metavar="Q,...", help="scales in GeV")
     parser.add_argument("--stored", action="store_true", help="interpolate the set as LHAPDF would, instead")
+    parser.add_argument("--uncertainty", action="store_true", help="use all members, and give each value's errors")
+    shared.add_confidence(parser)
     shared.add_json(parser)
-    shared.add_options(parser, "target", THEORY, RUN)
+    shared.add_options(parser, "target", "error_type", "confidence_level", THEORY, RUN)
 
 
 def run(parsed: argparse.Namespace) -> int:
     flags, x, q = shared.options_of(parsed), shared.numbers(parsed.x, "--x"), shared.scales(parsed.q, "--q")
     from lhagen.inputs.source import open_source
     from lhagen.pdfs.points import evaluate
-    from lhagen.reports import summaries
+    from lhagen.reports.tables import show_evaluation
 
+    if parsed.cl and not parsed.uncertainty:
+        raise LhagenError("--cl has no effect without --uncertainty.")
+    confidence = shared.confidence_of(parsed) if parsed.uncertainty else None
     source = open_source(parsed.source)
     shared.refuse_overwriting([source], parsed.json)
     with progress_bar(bool(flags.quiet)) as progress:
-        results = evaluate(source, flags, x, q, parsed.stored, progress)
+        evaluation = evaluate(source, flags, x, q, parsed.stored, confidence, progress)
     if parsed.json:
-        members = [points.as_dict() for points in results]
-        shared.write_json(members[0] | ({"members": members} if members[1:] else {}), parsed.json)
+        shared.write_json(evaluation.as_dict(not parsed.uncertainty or flags.members is not None), parsed.json)
     if parsed.json != "-":
-        for points in results:
-            summaries.show_points(points)
+        show_evaluation(evaluation)
     return 0

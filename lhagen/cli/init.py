@@ -5,7 +5,7 @@ import os
 import shlex
 from pathlib import Path
 
-from lhagen.errors import LhagenError, quoted, suggestion
+from lhagen.errors import LhagenError, quoted, suggestion, warn
 from lhagen.grids import paths
 
 DEFAULT = "les-houches"
@@ -36,6 +36,14 @@ def run(parsed: argparse.Namespace) -> int:
         return 0
     if os.path.lexists(paths.user_path(target)) and not parsed.force:
         raise LhagenError(f"{target} already exists. Pass --force to replace it, or -o for another name.")
+    table = templates[name].with_suffix(".csv")  # which the card names, and expects beside itself
+    if table.exists():
+        beside = paths.user_path(target).with_name(table.name)
+        if os.path.lexists(beside):
+            warn(f"{beside} exists and is kept, so the card reads that table and not the example.")
+        else:
+            staging.write_file(beside, table.read_bytes())
+            print(f"Wrote {beside}.")
     staging.write_file(paths.user_path(target), templates[name].read_bytes())
     print(f"Wrote {target}. Run it with: lhagen evolve {shlex.quote(str(paths.user_path(target)))} -o out/MySet")
     return 0

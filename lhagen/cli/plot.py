@@ -1,74 +1,146 @@
-"""Draw curves, uncertainty bands and ratios."""
+"""Draw partons or luminosities, with uncertainty bands and ratios."""
 
 import argparse
-from pathlib import Path
+import re
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 from lhagen.cli import shared
-from lhagen.errors import LhagenError, quoted, suggestion
-from lhagen.inputs.options import real
+from lhagen.errors import LhagenError, warn
+from lhagen.grids.paths import user_path
+from lhagen.inputs import values
 from lhagen.reports.terminal import progress_bar
 
+if TYPE_CHECKING:
+    from lhagen.pdfs.bands import Band, Sweep
+    from lhagen.pdfs.distributions import Distributions
+    from lhagen.qcd.kinds import Kind
+
 FORMATS = ("png", "pdf", "svg")
+FLAVOURS = "g,u,d,ubar,dbar,s"
+SQRT_S = 13600.0
+SMALLEST_Z = 0.01
+_POSITIVE_RANGE = values.interval(values.real(1e-300, 1e300, values.in_gev))
+_ANY_RANGE = values.interval(values.real(-1e300, 1e300))
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("sources", nargs="+", metavar="SOURCE")
     parser.add_argument("-o", "--output", dest="file", required=True, metavar="FILE", help="a .png, .pdf or .svg")
-    fixed = parser.add_mutually_exclusive_group()
+    what = parser.add_argument_group("what to draw")
+    fixed = what.add_mutually_exclusive_group()
     fixed.add_argument("--q", metavar="Q,...", help="draw against x at these scales (default: 100 GeV)")
     fixed.add_argument("--x", metavar="X,...", help="draw against Q at these x")
-    parser.add_argument("--range", metavar="LOW,HIGH", help="of the horizontal axis")
-    parser.add_argument("--flavours", default="g,u,d,ubar,dbar,s", metavar="g,u,...", help="names or PDG ids")
-    parser.add_argument("--ratio", action="store_true", help="show the ratio to the first set (default with several)")
-    parser.add_argument("--cl", metavar="PERCENT", help="confidence level of the bands (default: 68.27)")
-    parser.add_argument("--no-bands", action="store_true", help="draw member 0 alone")
-    parser.add_argument("--log-y", action="store_true", help="a logarithmic vertical axis")
-    shared.add_options(parser, "quiet")
+    fixed.add_argument("--luminosity", metavar="gg,qqbar,qg,qq", help="draw these luminosities against the mass")
+    what.add_argument("--sqrt-s", metavar="E,...", help=f"the collider's energy for them (default: {SQRT_S:g} GeV)")
+    what.add_argument(
+        "--flavours", metavar="g,u,...", help="names, PDG ids, uv, valence, singlet, or such as dbar-ubar"
+    )
+    what.add_argument("--ratio", action="store_true", help="show the ratio to the first set (default with several)")
+    shared.add_confidence(what)
+    what.add_argument("--no-bands", action="store_true", help="draw member 0 alone")
+    how = parser.add_argument_group("how to draw it")
+    how.add_argument("--together", action="store_true", help="all flavours or channels in one panel")
+    how.add_argument("--labels", metavar="TEXT,...", help="a legend entry for each source; $...$ is mathematics")
+    how.add_argument("--range", metavar="LOW,HIGH", help="of the horizontal axis")
+    how.add_argument("--y-range", metavar="LOW,HIGH", help="of the vertical axis")
+    how.add_argument("--ratio-range", metavar="LOW,HIGH", help="of the ratios")
+    how.add_argument("--log-y", action="store_true", help="a logarithmic vertical axis")
+    shared.add_options(parser, "kind", "quiet")
 
 
 def run(parsed: argparse.Namespace) -> int:
-    kind = Path(parsed.file).suffix.lower().lstrip(".")
-    if kind not in FORMATS:
+    file, options = user_path(parsed.file), shared.options_of(parsed)
+    if (suffix := file.suffix.lower().lstrip(".")) not in FORMATS:
         raise LhagenError(f"-o {parsed.file} must end in .png, .pdf or .svg.")
-    from lhagen.grids import paths, staging
-    from lhagen.grids.confidence import ONE_SIGMA
+    y_range = shared.converted(_POSITIVE_RANGE if parsed.log_y else _ANY_RANGE, parsed.y_range, "--y-range")
+    ratio_range = shared.converted(_ANY_RANGE, parsed.ratio_range, "--ratio-range")
+    confidence, labels = shared.confidence_of(parsed), _labels(parsed.labels, len(parsed.sources))
+    from lhagen.grids import staging
     from lhagen.inputs.source import open_source
     from lhagen.pdfs import bands
+    from lhagen.qcd.kinds import KINDS
     from lhagen.reports import curves, style
-
-    pids, against_x = _pids(parsed.flavours), parsed.x is None
-    ends = shared.numbers(parsed.range, "--range") if parsed.range else []
-    if ends and (len(ends) != 2 or min(ends) <= 0):
-        raise LhagenError(f"--range must be two positive numbers, LOW,HIGH, not {quoted(parsed.range)}.")
-    try:
-        confidence = real(1, 99.9999)(parsed.cl or ONE_SIGMA)
-    except ValueError as expected:
-        raise LhagenError(f"--cl is in per cent: it must be {expected}, not {quoted(parsed.cl)}.") from None
 
     opened = [bands.open_for_bands(open_source(source), not parsed.no_bands) for source in parsed.sources]
     centrals = [members[0] for members, _ in opened]
-    fixed = [min(100.0, *(member.extent.q_max for member in centrals))]
-    if parsed.q or parsed.x:
-        fixed = shared.numbers(parsed.q, "--q") if against_x else shared.numbers(parsed.x, "--x")
-    points = bands.points_along(centrals, against_x, fixed, (ends[0], ends[1]) if ends else None)
-    sweep = bands.Sweep(against_x, points, fixed, pids, confidence)
+    kind = KINDS[options.kind] if options.kind else _common_kind(centrals)
+    sweep = _sweep(parsed, centrals, kind)
     with progress_bar(bool(parsed.quiet)) as progress:
-        drawn = [bands.band(members, errors, sweep, progress) for members, errors in opened]
+        drawn = [bands.band(members, errors, sweep, confidence, progress) for members, errors in opened]
+    _tell_if_empty(sweep, drawn)
+    look = curves.Appearance(
+        kind,
+        labels or [style.literal(band.name) for band in drawn],
+        confidence,
+        ratio=parsed.ratio or len(drawn) > 1 or ratio_range is not None,
+        together=parsed.together,
+        log_y=parsed.log_y,
+        y_range=y_range,
+        ratio_range=ratio_range,
+    )
     with style.styled():
-        figure = curves.figure(sweep, drawn, parsed.ratio or len(drawn) > 1, parsed.log_y)
-        staging.write_file(paths.user_path(parsed.file), style.rendered(figure, kind))
+        staging.write_file(file, style.rendered(curves.figure(sweep, drawn, look), suffix))
     print(f"Wrote {parsed.file}")
     return 0
 
 
-def _pids(text: str) -> list[int]:
-    from lhagen.qcd.flavours import NAMES
+def _sweep(parsed: argparse.Namespace, centrals: "Sequence[Distributions]", kind: "Kind") -> "Sweep":
+    from lhagen.pdfs import bands, luminosity
+    from lhagen.pdfs.combinations import Combination
+    from lhagen.qcd.kinds import FRAGMENTATION, TRANSVERSITY
 
-    known = {name: pid for pid, name in NAMES.items()} | {"gluon": 21, "photon": 22, "0": 21}
-    known |= {str(pid): pid for pid in known.values()}
-    words = [word.strip().lower() for word in text.strip(", ").split(",")]
-    for word in words:
-        if word not in known:
-            hint = suggestion(word, known) or f" Choose among {', '.join(NAMES.values())} and photon."
-            raise LhagenError(f"--flavours: {quoted(word)} is not a parton.{hint}")
-    return list(dict.fromkeys(known[word] for word in words))
+    ends, covered = shared.converted(_POSITIVE_RANGE, parsed.range, "--range"), bands.common_extent(centrals)
+    if parsed.luminosity is not None:
+        if parsed.flavours:
+            raise LhagenError("--flavours and --luminosity exclude each other. Give one of them.")
+        luminosity.require_hadrons(kind)
+        channels = dict.fromkeys(map(luminosity.channel_named, values.items(parsed.luminosity)))
+        sqrt_s = shared.scales(parsed.sqrt_s, "--sqrt-s") if parsed.sqrt_s else [SQRT_S]
+        return bands.LuminositySweep.of(list(channels), sqrt_s, ends, covered)
+    if parsed.sqrt_s:
+        raise LhagenError("--sqrt-s has no effect without --luminosity, such as --luminosity gg,qqbar.")
+    default = "u,d,ubar,dbar" if kind == TRANSVERSITY else FLAVOURS
+    quantities = list({one.text: one for one in map(Combination.parse, _split(parsed.flavours or default))}.values())
+    if parsed.x is not None:
+        return bands.PartonSweep.along_q(quantities, shared.numbers(parsed.x, "--x"), ends, covered)
+    q = None if parsed.q is None else shared.scales(parsed.q, "--q")
+    if kind == FRAGMENTATION:
+        ends = ends or (max(SMALLEST_Z, covered.x_min), bands.X_RANGE[1])
+    return bands.PartonSweep.along_x(quantities, q, ends, covered)
+
+
+def _common_kind(centrals: "Sequence[Distributions]") -> "Kind":
+    from lhagen.pdfs.meaning import kind_of
+
+    first, *others = dict.fromkeys(map(kind_of, centrals))
+    if others:
+        warn(f"The first set holds {first.description}, and another {others[0].description}. Labels follow the first.")
+    return first
+
+
+def _tell_if_empty(sweep: "Sweep", drawn: "Sequence[Band]") -> None:
+    for band in drawn:
+        has_values = [(abs(curves) > 0).any() for curves in band.centre.T]
+        if empty := [
+            str(quantity) for quantity, filled in zip(sweep.quantities, has_values, strict=True) if not filled
+        ]:
+            warn(
+                f"{band.name} has nothing to draw for {', '.join(empty)}: it is zero or undefined over the whole range."
+            )
+
+
+def _labels(text: str | None, count: int) -> list[str] | None:
+    if text is None:
+        return None
+    from lhagen.reports.style import checked_label
+
+    labels = [text] if count == 1 else _split(text)
+    if len(labels) != count:
+        raise LhagenError(f"--labels needs one label for each of the {count} sources, and has {len(labels)}.")
+    return [checked_label(label.strip()) for label in labels]
+
+
+def _split(text: str) -> list[str]:
+    """At the commas that stand outside brackets and mathematics."""
+    return re.findall(r"(?:\$[^$]*\$|\([^()]*\)|[^,])+", text.strip(", ")) or [text]

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, TypeVar
 from lhagen.errors import LhagenError, quoted
 from lhagen.grids.paths import same_file, user_path
 from lhagen.inputs.options import DEFINITIONS, STATED_SWITCHES, THEORY, Options, flag
-from lhagen.inputs.values import arithmetic, in_gev
+from lhagen.inputs.values import arithmetic, in_gev, percent
 
 if TYPE_CHECKING:
     from lhagen.audit.report import Report
@@ -56,6 +56,16 @@ def converted(convert: Callable[[str], Value], text: str | None, name: str) -> V
         return None if text is None else convert(text)
     except ValueError as expected:
         raise LhagenError(f"{name} must be {expected}, not {quoted(text)}.") from None
+
+
+def add_confidence(parser: "argparse._ActionsContainer") -> None:
+    parser.add_argument("--cl", metavar="PERCENT", help="confidence level of the errors (default: 68.27, one sigma)")
+
+
+def confidence_of(parsed: argparse.Namespace) -> float:
+    from lhagen.grids.confidence import ONE_SIGMA
+
+    return converted(percent, parsed.cl, "--cl") or ONE_SIGMA
 
 
 def add_json(parser: argparse.ArgumentParser) -> None:

@@ -2,7 +2,6 @@
 
 import math
 from functools import cache
-from statistics import NormalDist
 
 ONE_SIGMA = 100 * math.erf(1 / math.sqrt(2))
 _TAYLOR_TERMS = 7
@@ -35,6 +34,8 @@ def _first_guess(probability: float) -> float:
     """Wilson and Hilferty's estimate of the quantile, and the limiting forms at both ends."""
     if -1.24 * math.log(probability) > 1:
         return probability**2 * math.pi * math.exp(_ROUNDED_LN2) / 4
+    from statistics import NormalDist
+
     variance = 0.222222
     guess = (NormalDist().inv_cdf(probability) * math.sqrt(variance) + 1 - variance) ** 3
     return guess if guess <= 8.2 else -2 * math.log((1 - probability) * math.sqrt(math.pi * guess / 2))

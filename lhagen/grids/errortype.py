@@ -7,6 +7,7 @@ or several joined by *. A term names a varied parameter and has two members, or 
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -20,12 +21,15 @@ CORES = ("replicas", "hessian", "symmhessian")
 
 @dataclass(frozen=True)
 class Uncertainty:
-    """A quantity's central value, its errors upward and downward (neither is negative), and their mean."""
+    """A quantity's central value, its errors upward and downward (neither is negative), and their mean.
 
-    central: RealArray
-    errplus: RealArray
-    errminus: RealArray
-    errsymm: RealArray
+    Each is a float, or an array of the quantity's shape.
+    """
+
+    central: Any
+    errplus: Any
+    errminus: Any
+    errsymm: Any
 
 
 @dataclass(frozen=True)

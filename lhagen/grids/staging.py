@@ -1,13 +1,12 @@
 """Makes a set, or a single file, appear whole or not at all."""
 
 import ctypes
-import hashlib
 import os
+import platform
 import re
-import secrets
 import shutil
-import socket
 import sys
+import zlib
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
@@ -61,7 +60,7 @@ def staged_folder(folder: Path, force: bool) -> Iterator[Path]:
         if not folder.exists():
             stage.rename(folder)
         elif not _exchange(stage, folder):
-            old = folder.with_name(f".lhagen-replaced-{secrets.token_hex(6)}")
+            old = folder.with_name(f".lhagen-replaced-{os.urandom(6).hex()}")
             try:
                 folder.rename(old)
                 stage.rename(folder)
@@ -84,7 +83,7 @@ def write_file(path: Path, content: bytes) -> None:
 @contextmanager
 def _staging(path: Path) -> Iterator[Path]:
     """Yields an unused name beside `path`; afterwards removes what is there, and any folder made in vain."""
-    stage = path.with_name(_own_prefix() + secrets.token_hex(6))
+    stage = path.with_name(_own_prefix() + os.urandom(6).hex())
     with _reported(path):
         made = [parent for parent in path.parents if not parent.exists()]
         try:
@@ -125,10 +124,10 @@ def _own_prefix() -> str:
 
     Linux's boot id tells apart machines that share a name, as clones of one image do.
     """
-    host = socket.gethostname().encode(errors="replace")
+    host = platform.node().encode(errors="replace")
     with suppress(OSError):
         host += Path("/proc/sys/kernel/random/boot_id").read_bytes()
-    return f"{_PREFIX}{hashlib.sha256(host).hexdigest()[:10]}-"
+    return f"{_PREFIX}{zlib.crc32(host):08x}-"
 
 
 def _remove_abandoned(parent: Path) -> None:

@@ -1,4 +1,4 @@
-"""Central values and uncertainties of sets along x or Q, each by the set's own error type."""
+"""Central values and uncertainties of sets along x, Q or a mass, each by the set's own error type."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -10,72 +10,145 @@ from lhagen.errors import LhagenError, warn
 from lhagen.grids.errortype import ErrorType
 from lhagen.inputs.options import Options
 from lhagen.inputs.source import Source
-from lhagen.pdfs import sets
+from lhagen.pdfs import luminosity, sets
+from lhagen.pdfs.combinations import Combination
 from lhagen.pdfs.distributions import Distributions, checked_q, checked_x
+from lhagen.pdfs.meaning import error_type_of
 from lhagen.pdfs.sets import Members
+from lhagen.starts.initial import Extent
 from lhagen.workers import Progress, silent, workers
 
 POINTS = 300
-LARGEST_X = 0.95
+MASSES = 60
+X_RANGE = (1e-5, 0.95)
+SCALE = 100.0
+LIGHTEST_MASS = 10.0
+
+Ends = tuple[float, float]
 
 
 @dataclass(frozen=True)
-class Sweep:
+class PartonSweep:
     """`points` along x at some `fixed` Q, or the other way round."""
 
     against_x: bool
     points: RealArray
     fixed: Sequence[float]
-    pids: Sequence[int]
-    confidence: float
+    quantities: Sequence[Combination]
+
+    @classmethod
+    def along_x(
+        cls, quantities: Sequence[Combination], q: Sequence[float] | None, ends: Ends | None, covered: Extent
+    ) -> "PartonSweep":
+        q = q or [min(SCALE, covered.q_max)]
+        x = _spaced(ends or (max(covered.x_min, X_RANGE[0]), X_RANGE[1]), POINTS)
+        _tell_if_beyond(covered, x, q)
+        return cls(True, x, q, quantities)
+
+    @classmethod
+    def along_q(
+        cls, quantities: Sequence[Combination], x: Sequence[float], ends: Ends | None, covered: Extent
+    ) -> "PartonSweep":
+        q = _spaced(ends or (covered.q_min, covered.q_max), POINTS)
+        _tell_if_beyond(covered, x, q)
+        return cls(False, q, x, quantities)
+
+    def values(self, member: Distributions) -> RealArray:
+        """[fixed, point, quantity]"""
+        along, fixed = self.points, np.array(self.fixed)[:, None]
+        x, q = (along, fixed) if self.against_x else (fixed, along)
+        return np.stack([quantity.of(member, x, q) for quantity in self.quantities], axis=-1)
+
+
+@dataclass(frozen=True)
+class LuminositySweep:
+    """The luminosities of some channels at `points` along the mass, for some `fixed` √s."""
+
+    points: RealArray
+    fixed: Sequence[float]
+    quantities: Sequence[str]
+
+    @classmethod
+    def of(
+        cls, channels: Sequence[str], sqrt_s: Sequence[float], ends: Ends | None, covered: Extent
+    ) -> "LuminositySweep":
+        lightest = max(LIGHTEST_MASS, covered.q_min, max(sqrt_s) * covered.x_min**0.5 * (1 + 1e-12))
+        heaviest = min(min(sqrt_s) / 2, covered.q_max)
+        if not ends and lightest >= heaviest:
+            raise LhagenError(
+                f"At sqrt(s) = {min(sqrt_s):g} GeV there are no masses from {lightest:.4g} GeV on to draw. "
+                "Give --sqrt-s in GeV or as 13.6TeV, or choose the masses with --range."
+            )
+        masses = _spaced(ends or (lightest, heaviest), MASSES)
+        luminosity.checked(masses[-1], min(sqrt_s))
+        _tell_if_beyond(covered, (masses / max(sqrt_s)) ** 2, masses)
+        return cls(masses, sqrt_s, channels)
+
+    def values(self, member: Distributions) -> RealArray:
+        """[fixed, point, quantity]"""
+        channels = [luminosity.pairs_of(name) for name in self.quantities]
+        return np.array([luminosity.curves(member, channels, self.points, sqrt_s) for sqrt_s in self.fixed])
+
+
+Sweep = PartonSweep | LuminositySweep
 
 
 @dataclass(frozen=True)
 class Band:
+    """Values [fixed, point, quantity] of one set. Without errors, the edges are the centre."""
+
     name: str
-    values: RealArray  # [centre, lower, upper], each [fixed, point, flavour]
+    centre: RealArray
+    lower: RealArray
+    upper: RealArray
     has_errors: bool
 
 
 def open_for_bands(source: Source, with_errors: bool) -> tuple[Members, ErrorType | None]:
     """All members if they give an uncertainty, and else just the one to draw."""
-    errors = ErrorType.of(source.info) if with_errors and source.chosen is None and source.size > 1 else None
-    members = source.requested(source.card)
-    if errors and source.files and (missing := source.files.missing(members)):
-        warn(f"No band is drawn: {missing.partition(' Complete')[0]}")
-        errors = None
-    elif with_errors and source.chosen is None and source.size > 1:
-        errors = errors.of_subset(members, source.size) if errors and errors.fits(source.size) else None
-        if errors is None:
-            warn(f"No band is drawn: the members of {source.name} do not fit an ErrorType that LHAPDF knows.")
-    return sets.opened(source, Options(members=tuple(members if errors else members[:1]))), errors
+    numbers = source.requested(source.card)
+    if with_errors and len(numbers) > 1:
+        if source.files and (missing := source.files.missing(numbers)):
+            warn(f"No band is drawn: {missing.partition(' Complete')[0]}")
+        else:
+            members = sets.opened(source)
+            try:
+                return members, error_type_of(members)
+            except LhagenError as cause:
+                warn(f"No band is drawn: {cause}")
+                return members, None
+    return sets.opened(source, Options(members=tuple(numbers[:1]))), None
 
 
-def points_along(
-    members: Sequence[Distributions], against_x: bool, fixed: Sequence[float], ends: tuple[float, float] | None
-) -> RealArray:
-    """Points over the range that all sets cover, or between the `ends`."""
+def common_extent(members: Sequence[Distributions]) -> Extent:
     extents = [member.extent for member in members]
     x_min, q_min = max(one.x_min for one in extents), max(one.q_min for one in extents)
-    q_max = min(one.q_max for one in extents)
-    low, high = ends or ((max(x_min, 1e-5), LARGEST_X) if against_x else (q_min, q_max))
+    return Extent(x_min, q_min, min(one.q_max for one in extents))
+
+
+def band(
+    members: Members, errors: ErrorType | None, sweep: Sweep, confidence: float, progress: Progress = silent
+) -> Band:
+    name = members.name + ("" if members.source.chosen is None else f"/{members.source.chosen}")
+    if errors is None:
+        centre = sweep.values(members[0])
+        return Band(name, centre, centre, centre, False)
+    with workers(None, progress) as pool:
+        values = np.array(pool.map("Reading", lambda at: sweep.values(members[at]), range(len(members))))
+    result = errors.uncertainty(values, confidence)
+    return Band(name, result.central, result.central - result.errminus, result.central + result.errplus, True)
+
+
+def _spaced(ends: Ends, count: int) -> RealArray:
+    low, high = ends
     if not low < high:
         raise LhagenError(f"The range to plot, from {low:g} to {high:g}, is empty.")
-    x, q = ([low, high], fixed) if against_x else (fixed, [low, high])
-    if checked_x(x).min() < x_min or checked_q(q).min() < q_min or max(q) > q_max:
+    return np.geomspace(low, high, count)
+
+
+def _tell_if_beyond(covered: Extent, x: RealArray | Sequence[float], q: RealArray | Sequence[float]) -> None:
+    if checked_x(x).min() < covered.x_min or checked_q(q).min() < covered.q_min or max(q) > covered.q_max:
         warn(
-            f"The sets cover x from {x_min:g} and Q from {q_min:g} to {q_max:g} GeV; beyond that they are extrapolated."
+            f"The sets cover x from {covered.x_min:g} and Q from {covered.q_min:g} to {covered.q_max:g} GeV; "
+            "beyond that they are extrapolated."
         )
-    return np.geomspace(low, high, POINTS)
-
-
-def band(members: Members, errors: ErrorType | None, sweep: Sweep, progress: Progress = silent) -> Band:
-    along, fixed = sweep.points[:, None], np.array(sweep.fixed)[:, None, None]
-    x, q = (along, fixed) if sweep.against_x else (fixed, along)
-    with workers(None, progress) as pool:
-        values = np.array(pool.map("Reading", lambda at: members[at].xfxQ(sweep.pids, x, q), range(len(members))))
-    centre, below, above = (
-        errors.band(values, sweep.confidence) if errors else (values[0], 0 * values[0], 0 * values[0])
-    )
-    name = members.name + ("" if members.source.chosen is None else f"/{members.source.chosen}")
-    return Band(name, np.array([centre, centre - below, centre + above]), errors is not None)

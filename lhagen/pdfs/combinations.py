@@ -58,9 +58,8 @@ class Combination:
             raise _not_a_parton(text)
         return cls(spelled, formula)
 
-    @property
-    def pids(self) -> set[int]:
-        return {pid for name in self.formula.uses - {SINGLET} for pid in _WEIGHTS[name]}
+    def __str__(self) -> str:
+        return self.text
 
     @property
     def degree(self) -> int | None:

@@ -14,6 +14,7 @@ from lhagen.arrays import RealArray
 from lhagen.errors import LhagenError, quoted, warn
 from lhagen.pdfs.combinations import pid_of
 from lhagen.pdfs.distributions import Distributions, StoredDistributions, checked_q
+from lhagen.qcd.kinds import FRAGMENTATION, Kind
 
 Pairs = tuple[tuple[int, int], ...]  # the ordered pairs of partons that a channel sums
 
@@ -30,17 +31,28 @@ _MOST_CELLS = 2000
 _FIRST_CELLS = np.array([0, 0.15, 0.3, 0.45, 0.6, 0.75, 0.85, 0.92, 0.97, 1])  # of y: fine where x₁ nears 1
 
 
+def channel_named(text: object) -> str:
+    name = str(text).strip().lower().replace("gq", "qg")
+    if name not in CHANNELS:
+        raise LhagenError(f"{quoted(text)} is not a luminosity: choose among {', '.join(CHANNELS)}.")
+    return name
+
+
 def pairs_of(channel: Any) -> Pairs:
     """A channel's name, or two partons, which are taken in that order alone."""
-    if isinstance(channel, str) and (name := channel.strip().lower().replace("gq", "qg")) in CHANNELS:
-        return CHANNELS[name]
     if isinstance(channel, tuple | list) and len(channel) == 2:
         return ((pid_of(channel[0]), pid_of(channel[1])),)
-    raise LhagenError(f"{quoted(channel)} is not a luminosity: choose among {', '.join(CHANNELS)}.")
+    return CHANNELS[channel_named(channel)]
+
+
+def require_hadrons(kind: Kind) -> None:
+    if kind == FRAGMENTATION:
+        raise LhagenError("Fragmentation functions have no luminosity: that is of the partons in two beams.")
 
 
 def luminosity(member: Distributions, pairs: Pairs, mass: Any, sqrt_s: Any) -> RealArray:
     """In GeV⁻², by adaptive quadrature. `mass` and `sqrt_s` broadcast."""
+    require_hadrons(member.statement.kind)
     masses, energies = checked(mass, sqrt_s)
     weights = _weights(member, [pairs])
     values = [_adaptive(member, weights, *point) for point in zip(masses.flat, energies.flat, strict=True)]

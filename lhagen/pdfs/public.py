@@ -6,10 +6,15 @@ from typing import Any
 
 import numpy as np
 
+from lhagen.errors import LhagenError, quoted
+from lhagen.grids.confidence import ONE_SIGMA
+from lhagen.grids.errortype import Uncertainty
 from lhagen.inputs.source import Source
+from lhagen.inputs.values import percent
 from lhagen.pdfs import luminosity
 from lhagen.pdfs.combinations import pid_of
 from lhagen.pdfs.distributions import Distributions, EvolvedDistributions, Values
+from lhagen.pdfs.meaning import error_type_of
 from lhagen.pdfs.sets import Members
 
 
@@ -77,6 +82,28 @@ class PDFSet:
     def info(self) -> dict[str, object]:
         """The set's metadata by LHAPDF's keys. A set evolved in memory has only its order and number of members."""
         return self._members.info
+
+    def uncertainty(self, values: Any, cl: float = ONE_SIGMA) -> Uncertainty:
+        """The `central` value, `errplus`, `errminus` and `errsymm` of any quantity values[member, …], as in LHAPDF.
+
+        `cl` is in per cent, by default one sigma. As in LHAPDF, -1 is the set's own level.
+        """
+        errors = error_type_of(self._members)
+        try:
+            level = errors.stated_confidence if cl == -1 else percent(cl)
+        except ValueError as expected:
+            raise LhagenError(f"cl must be {expected}, not {quoted(cl)}.") from None
+        try:
+            table = np.array(list(values) if isinstance(values, Iterator) else values, float)
+        except (TypeError, ValueError):
+            raise LhagenError("uncertainty() needs numbers, or arrays of one shape, one for each member.") from None
+        if table.shape[:1] != (len(self),):
+            raise LhagenError(
+                f"uncertainty() needs a value for each of the {len(self)} members of {self.name}, along the first "
+                f"axis, but the values have the shape {table.shape}."
+            )
+        result = errors.uncertainty(table, level)
+        return result if table.ndim > 1 else Uncertainty(**{name: float(one) for name, one in vars(result).items()})
 
     def __len__(self) -> int:
         return len(self._members)

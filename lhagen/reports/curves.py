@@ -1,86 +1,181 @@
-"""The figure of `lhagen plot`: curves against x or Q, uncertainty bands, and ratios."""
+"""The figure of `lhagen plot`: curves against x, Q or a mass, uncertainty bands, and ratios."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import product
 from math import ceil
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 
 from lhagen.arrays import RealArray
-from lhagen.pdfs.bands import Band, Sweep
-from lhagen.reports.style import COLOURS, DASHES, literal, symbol
+from lhagen.pdfs.bands import Band, Ends, LuminositySweep, Sweep
+from lhagen.qcd.kinds import Kind
+from lhagen.reports import notation
+from lhagen.reports.style import COLOURS, DASHES
 
 _PER_ROW = 3
 
 
 @dataclass(frozen=True)
+class Appearance:
+    """`labels` name the sets, and may hold mathematics. With `together`, all quantities share one panel."""
+
+    kind: Kind
+    labels: Sequence[str]
+    confidence: float
+    ratio: bool = False
+    together: bool = False
+    log_y: bool = False
+    y_range: Ends | None = None
+    ratio_range: Ends | None = None
+
+
+@dataclass(frozen=True)
+class _Words:
+    horizontal: str
+    vertical: str  # of a panel that holds several quantities
+    unit: str
+    quantities: list[str]
+    fixed: list[str]
+
+
+@dataclass(frozen=True)
 class _Curve:
-    label: str
-    style: dict[str, str]
-    band: RealArray  # [centre, lower, upper], each [point, flavour]
+    colour: str
+    dashes: str
+    edges: RealArray  # [centre or lower or upper, point]
     reference: RealArray
 
 
-def figure(sweep: Sweep, bands: Sequence[Band], ratio: bool, log_y: bool) -> Figure:
-    """A panel for each flavour, with the ratio to the first set below it."""
-    columns = 2 if len(sweep.pids) == 4 else min(len(sweep.pids), _PER_ROW)
-    rows = ceil(len(sweep.pids) / columns)
-    result = Figure((max(3.5 * columns, 4.6), (3.7 if ratio else 2.8) * rows + 0.55))
-    cells = result.add_gridspec(rows * (1 + ratio), columns, height_ratios=([2.2, 1] if ratio else [1]) * rows)
-    curves = _curves(sweep, bands)
-    for at, pid in enumerate(sweep.pids):
-        row, column = divmod(at, columns)
-        bottom = main = result.add_subplot(cells[row * (1 + ratio), column])
+def figure(sweep: Sweep, bands: Sequence[Band], look: Appearance) -> Figure:
+    """A panel for each quantity or one for all, with the ratio to the first set below it."""
+    words, count = _words(sweep, look.kind), len(sweep.quantities)
+    panels = [list(range(count))] if look.together else [[quantity] for quantity in range(count)]
+    columns = 2 if len(panels) == 4 else min(len(panels), _PER_ROW)
+    rows, parts = ceil(len(panels) / columns), 1 + look.ratio
+    scale = 1.3 if look.together else 1
+    result = Figure((max(3.5 * columns, 4.6) * scale, (3.7 if look.ratio else 2.8) * rows * scale + 0.55))
+    cells = result.add_gridspec(rows * parts, columns, height_ratios=[2.2, 1][:parts] * rows)
+    for place, quantities in enumerate(panels):
+        row, column = divmod(place, columns)
+        curves = _curves(bands, quantities, look.together)
+        bottom = main = result.add_subplot(cells[row * parts, column])
         for curve in curves:
-            _draw(main, sweep.points, curve, curve.band[..., at])
-        main.set(xscale="log", ylabel=symbol(pid), xlim=sweep.points[[0, -1]])
-        if log_y:
-            main.set_yscale("log")
-            main.set_ylim(bottom=max(main.get_ylim()[0], 1e-7 * main.get_ylim()[1]))
-        if ratio:
-            bottom = result.add_subplot(cells[2 * row + 1, column], sharex=main)
+            _draw(main, sweep.points, curve, curve.edges)
+        name = words.vertical if look.together else words.quantities[quantities[0]]
+        main.set(xscale="log", ylabel=name + words.unit, xlim=sweep.points[[0, -1]])
+        _set_height(main, sweep, quantities, curves, look)
+        if look.together:
+            handles = [Line2D([], [], color=_cycled(COLOURS, quantity)) for quantity in quantities]
+            main.legend(handles, words.quantities, ncols=ceil(count / 5))
+        if look.ratio:
+            bottom = result.add_subplot(cells[row * parts + 1, column], sharex=main)
             main.tick_params(labelbottom=False)
-            _draw_ratios(bottom, sweep, curves, at)
-        bottom.set_xlabel("$x$" if sweep.against_x else "$Q$ [GeV]")
-    notes = [_fixed_label(sweep, sweep.fixed[0])] * (len(sweep.fixed) == 1)
-    notes += [f"bands: {sweep.confidence:.0f}% C.L."] * any(band.has_errors for band in bands)
-    notes += [f"ratio to {literal(bands[0].name)}"] * ratio
-    handles = result.axes[0].get_legend_handles_labels()
-    result.legend(*handles, loc="outside upper center", ncols=min(len(curves), columns), title=", ".join(notes))
+            _draw_ratios(bottom, sweep.points, curves, look.ratio_range)
+        bottom.set_xlabel(words.horizontal)
+        _set_ticks(bottom, sweep.points)
+    _add_legend(result, bands, words, look, columns)
     return result
 
 
-def _curves(sweep: Sweep, bands: Sequence[Band]) -> list[_Curve]:
-    curves = []
-    for first, band in enumerate(bands):
-        for second, fixed in enumerate(sweep.fixed):
-            label = literal(band.name) + f", {_fixed_label(sweep, fixed)}" * (len(sweep.fixed) > 1)
-            colour, dashes = (second, first) if len(sweep.fixed) > 1 else (first, first)
-            style = {"color": COLOURS[colour % len(COLOURS)], "linestyle": DASHES[dashes % len(DASHES)]}
-            curves.append(_Curve(label, style, band.values[:, second], bands[0].values[0, second]))
+def _words(sweep: Sweep, kind: Kind) -> _Words:
+    if isinstance(sweep, LuminositySweep):
+        energies = [f"{value / 1e3:g} TeV" if value >= 1e3 else f"{value:g} GeV" for value in sweep.fixed]
+        fixed = [rf"$\sqrt{{s}}$ = {energy}" for energy in energies]
+        channels = [notation.luminosity(channel) for channel in sweep.quantities]
+        return _Words("$M$ [GeV]", notation.luminosity(), " [GeV$^{-2}$]", channels, fixed)
+    names = [notation.combination(quantity, kind) for quantity in sweep.quantities]
+    vertical = notation.any_parton(kind) if all(quantity.degree == 1 for quantity in sweep.quantities) else ""
+    if sweep.against_x:
+        return _Words(f"${kind.variable}$", vertical, "", names, [f"$Q$ = {q:g} GeV" for q in sweep.fixed])
+    return _Words("$Q$ [GeV]", vertical, "", names, [f"${kind.variable}$ = {x:g}" for x in sweep.fixed])
+
+
+def _style(band: int, fixed: int, fixed_count: int, quantity: int | None) -> tuple[str, str]:
+    """The colour and the dashes. Colours go to the quantities that share a panel, else to the fixed values or sets."""
+    if quantity is not None:
+        return _cycled(COLOURS, quantity), _cycled(DASHES, band * fixed_count + fixed)
+    return _cycled(COLOURS, fixed if fixed_count > 1 else band), _cycled(DASHES, band)
+
+
+def _cycled(choices: Sequence[str], index: int) -> str:
+    return choices[index % len(choices)]
+
+
+def _curves(bands: Sequence[Band], quantities: Sequence[int], together: bool) -> list[_Curve]:
+    curves, fixed_count = [], len(bands[0].centre)
+    for (place, band), fixed, quantity in product(enumerate(bands), range(fixed_count), quantities):
+        colour, dashes = _style(place, fixed, fixed_count, quantity if together else None)
+        edges = np.array([band.centre, band.lower, band.upper])[:, fixed, :, quantity]
+        curves.append(_Curve(colour, dashes, edges, bands[0].centre[fixed, :, quantity]))
     return curves
 
 
-def _fixed_label(sweep: Sweep, value: float) -> str:
-    return f"$Q$ = {value:g} GeV" if sweep.against_x else f"$x$ = {value:g}"
+def _add_legend(result: Figure, bands: Sequence[Band], words: _Words, look: Appearance, columns: int) -> None:
+    handles, labels, several = [], [], len(words.fixed) > 1
+    for (place, label), (fixed, value) in product(enumerate(look.labels), enumerate(words.fixed)):
+        colour, dashes = _style(place, fixed, len(words.fixed), 0 if look.together else None)
+        handles.append(Line2D([], [], color="0.2" if look.together else colour, ls=dashes))
+        labels.append(f"{label}, {value}" if several else label)
+    notes = [] if several else list(words.fixed)
+    notes += [f"bands: {look.confidence:.3g}% C.L.".replace("68.3%", "68%")] * any(band.has_errors for band in bands)
+    notes += [f"ratio to {look.labels[0]}"] * look.ratio
+    across = min(len(labels), columns + (look.together and not several))
+    result.legend(handles, labels, loc="outside upper center", ncols=across, title=", ".join(notes))
 
 
-def _draw(axis: Axes, points: RealArray, curve: _Curve, band: RealArray) -> None:
-    colour = curve.style["color"]
-    axis.plot(points, band[0], label=curve.label, color=colour, linestyle=curve.style["linestyle"])
-    axis.fill_between(points, band[1], band[2], color=colour, alpha=0.22, linewidth=0)
+def _draw(axis: Axes, points: RealArray, curve: _Curve, edges: RealArray) -> None:
+    centre, lower, upper = edges
+    axis.plot(points, centre, color=curve.colour, linestyle=curve.dashes)
+    axis.fill_between(points, lower, upper, color=curve.colour, alpha=0.22, linewidth=0)
 
 
-def _draw_ratios(axis: Axes, sweep: Sweep, curves: list[_Curve], at: int) -> None:
-    """The range shows the bulk of the ratios, which run away where a distribution vanishes."""
+def _set_ticks(axis: Axes, points: RealArray) -> None:
+    """Over less than two decades, plain numbers: powers of ten would be too few, and their multiples run together."""
+    span = points[-1] / points[0]
+    if span < 100:
+        axis.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)) if span > 8 else MaxNLocator(4))
+        axis.xaxis.set_major_formatter("{x:g}")
+        axis.xaxis.set_minor_formatter(NullFormatter())
+
+
+def _set_height(axis: Axes, sweep: Sweep, quantities: Sequence[int], curves: list[_Curve], look: Appearance) -> None:
+    values = np.concatenate([curve.edges.ravel() for curve in curves])
+    values = values[np.isfinite(values)]
+    is_luminosity = isinstance(sweep, LuminositySweep)
+    if (look.log_y and (values > 0).any()) or (is_luminosity and _is_positive(curves, look.y_range)):
+        axis.set_yscale("log")
+        depth = 1e-22 if is_luminosity else 1e-7
+        axis.set_ylim(bottom=max(axis.get_ylim()[0], depth * axis.get_ylim()[1]))
+    elif not isinstance(sweep, LuminositySweep) and len(values):
+        if any(sweep.quantities[quantity].degree != 1 for quantity in quantities):  # a ratio runs away at a zero
+            low, high = np.quantile(values, [0.03, 0.97])
+            margin = 0.3 * (high - low)
+            axis.set_ylim(max(axis.get_ylim()[0], low - margin), min(axis.get_ylim()[1], high + margin + 1e-9))
+        if axis.get_ylim()[0] < 0 < axis.get_ylim()[1] and values.min() < -0.02 * np.ptp(axis.get_ylim()):
+            axis.axhline(0, color="0.6", linewidth=0.5, zorder=0)
+    if look.y_range:
+        axis.set_ylim(look.y_range)
+
+
+def _is_positive(curves: list[_Curve], limits: Ends | None) -> bool:
+    """Whether a logarithmic axis shows nearly all of these curves."""
+    return np.mean([curve.edges[0] > 0 for curve in curves]) > 0.9 and not (limits and limits[0] <= 0)
+
+
+def _draw_ratios(axis: Axes, points: RealArray, curves: list[_Curve], limits: Ends | None) -> None:
+    """By default the range shows the bulk of the ratios, which run away where a distribution vanishes."""
     offs = []
     for curve in curves:
-        reference = curve.reference[:, at]
-        ratios = curve.band[..., at] / np.where(reference != 0, reference, np.nan)
-        _draw(axis, sweep.points, curve, ratios)
+        signs = np.sign(curve.reference)
+        is_pole = (signs == 0) | (np.diff(signs, prepend=signs[0]) != 0)  # no line is drawn across one
+        ratios = curve.edges / np.where(is_pole, np.nan, curve.reference)
+        _draw(axis, points, curve, ratios)
         for row in ratios:
             offs += [np.quantile(np.abs(row[np.isfinite(row)] - 1), 0.88)] if np.isfinite(row).any() else []
     reach = float(np.clip(1.6 * max(offs, default=0), 1e-5, 1))
-    axis.set(ylim=(1 - reach, 1 + reach), ylabel="ratio")
+    axis.set(ylim=limits or (1 - reach, 1 + reach), ylabel="ratio")

@@ -8,7 +8,7 @@ from lhagen.grids.setfiles import SetFiles
 from lhagen.inputs.options import Options
 from lhagen.inputs.source import Source
 from lhagen.qcd.flavours import name_of
-from lhagen.reports.summaries import Rows, counted, theory_rows
+from lhagen.reports.summaries import Rows, counted, run_rows, source_rows
 from lhagen.reports.terminal import show
 from lhagen.runs.run import Run
 from lhagen.starts.stated_coupling import z_mass
@@ -25,14 +25,14 @@ def show_source(source: Source, options: Options) -> None:
             member = min(source.files.member_files, default=member)
         rows += _file_rows(source.files, member)
     else:
-        rows += [
-            ("Input" * (at == 0), f"{name} = {text}") for at, (name, text) in enumerate(source.recipe["input"].items())
-        ]
+        rows += source_rows(source)
     try:
         with workers(1) as pool:
-            start = Run.prepare(source, replace(options, members=(member,)), pool).starts[0]
-        mz, coupling = z_mass(source.info), start.theory.coupling
-        rows += [*theory_rows(start), ("", f"alpha_s({mz:g} GeV) = {coupling.alphas(coupling.scheme.below(mz)):.6f}")]
+            run = Run.prepare(source, replace(options, members=(member,), error_type=None), pool)
+        mz, coupling = z_mass(source.info), run.starts[0].theory.coupling
+        at_mz = ("", f"alpha_s({mz:g} GeV) = {coupling.alphas(coupling.scheme.below(mz)):.6f}")
+        for row in run_rows(run):
+            rows += [row, at_mz] if row[0] == "Coupling" else [row]
     except UnknownTheory as reason:
         rows.append(("Cannot evolve", str(reason)))
     show(source.name, [(label, " ".join(text.split())) for label, text in rows if text])

@@ -8,8 +8,11 @@ from typing import Any
 
 import matplotlib
 from matplotlib.figure import Figure
+from matplotlib.mathtext import MathTextParser
 
-from lhagen.qcd.flavours import name_of
+from lhagen.errors import LhagenError, quoted
+from lhagen.qcd.kinds import UNPOLARISED, Kind
+from lhagen.reports import notation
 from lhagen.reports.terminal import printable
 
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")  # Okabe and Ito's palette
@@ -50,12 +53,20 @@ def literal(text: str) -> str:
     return f" {text}" if text.startswith("_") else text
 
 
-def symbol(pid: int) -> str:
+def checked_label(text: str) -> str:
+    """A label that the user typed, in which $…$ is mathematics."""
+    text = printable(text.encode(errors="replace").decode())
+    try:
+        if text.count("$") % 2 == 0:
+            MathTextParser("path").parse(text)
+    except ValueError:
+        raise LhagenError(f"matplotlib cannot set the mathematics in the label {quoted(text)}. Simplify it.") from None
+    return f" {text}" if text.startswith("_") else text
+
+
+def symbol(pid: int, kind: Kind = UNPOLARISED) -> str:
     """x f in mathematics."""
-    name = name_of(pid)
-    if name.endswith("bar"):
-        return rf"$x\bar{{{name[0]}}}$"
-    return f"$x{name}$" if len(name) == 1 else r"$x\gamma$" if pid == 22 else name
+    return notation.parton(pid, kind)
 
 
 def rendered(figure: Figure, kind: str, dpi: int = 200) -> bytes:

@@ -1,8 +1,8 @@
 """Every path is taken the same way, sets are found where LHAPDF finds them, and no run removes what is not its own."""
 
 import os
+import platform
 import shutil
-import socket
 import sys
 from pathlib import Path
 from types import SimpleNamespace
@@ -110,7 +110,7 @@ def test_another_hosts_staging_folder_is_left_alone(monkeypatch):
         return shutil.copytree("out/Other", stage)
 
     with monkeypatch.context() as elsewhere:
-        elsewhere.setattr(socket, "gethostname", lambda: "another-node")
+        elsewhere.setattr(platform, "node", lambda: "another-node")
         theirs = left_behind()
     ours = left_behind()
     with staging.staged_folder(Path("out/New"), False):

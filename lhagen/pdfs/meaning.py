@@ -1,0 +1,37 @@
+"""What the members of an open set stand for: their kind, and how they give an uncertainty."""
+
+from lhagen.errors import LhagenError, ranges
+from lhagen.grids.errortype import ErrorType
+from lhagen.inference.completion import completed
+from lhagen.inputs.options import Options
+from lhagen.pdfs.distributions import Distributions, StoredDistributions
+from lhagen.pdfs.sets import Members
+from lhagen.qcd.kinds import KINDS, UNPOLARISED, Kind
+
+
+def kind_of(member: Distributions) -> Kind:
+    """Few published sets have a key for their kind, so a table is known by its values too."""
+    if isinstance(member, StoredDistributions):
+        name = completed(member.source, Options(), member.grid).kind
+        return KINDS[name] if name else UNPOLARISED
+    return member.statement.kind
+
+
+def error_type_of(members: Members) -> ErrorType:
+    """Raises, with the cause, if the members give no uncertainty."""
+    source = members.source
+    if len(members) == 1:
+        what = f"{source.name} is a single member" if source.size == 1 else f"Only one member of {source.name} is used"
+        raise LhagenError(f"{what}, which gives no uncertainty.")
+    stated = ErrorType.of(source.info)
+    if members.run:
+        errors = members.run.errors
+    else:
+        errors = stated.of_subset(members.numbers, source.size) if stated and stated.fits(source.size) else None
+    if errors:
+        return errors
+    if stated is None:
+        way_out = "--error-type" if members.run else "'lhagen combine --error-type', which writes a copy,"
+        raise LhagenError(f"{source.name} states no ErrorType that LHAPDF knows. Say with {way_out} what it holds.")
+    cause = stated.misfit(source.size) or f"Members {ranges(members.numbers)} do not make up a '{stated}' set."
+    raise LhagenError(f"{source.name} gives no uncertainty. {cause}")

@@ -1,0 +1,53 @@
+"""Partons, their combinations and luminosities in matplotlib's mathematics."""
+
+import re
+
+from lhagen.pdfs.combinations import NAME, PARTONS, SINGLET, Combination
+from lhagen.qcd.flavours import name_of
+from lhagen.qcd.kinds import Kind
+
+_SYMBOLS = {"photon": r"\gamma", SINGLET: r"\Sigma", "valence": "V", "mu": r"\mu", "tau": r"\tau"}
+_LEPTONS = ("e", "mu", "tau")
+_CHANNELS = {"qqbar": r"q\bar{q}"}
+
+
+def parton(pid: int, kind: Kind) -> str:
+    """x f of one parton, as this kind of distribution is written."""
+    name = next((name for name, known in PARTONS.items() if known == pid), None)
+    return f"${kind.symbol.format(_symbol(name))}$" if name else name_of(pid)
+
+
+def combination(quantity: Combination, kind: Kind) -> str:
+    """x(d̄ − ū) for a sum, d/u for a ratio, and otherwise each parton with its x."""
+    text = re.sub(r"\s", "", quantity.text)
+    if not re.fullmatch(r"[\w.+\-*/()]+", text) or "**" in text:
+        return quantity.text
+    if NAME.fullmatch(text):
+        return f"${kind.symbol.format(_symbol(text))}$"
+    degree = quantity.degree
+    template = kind.symbol if degree is None else kind.symbol.removeprefix(kind.variable)
+
+    def written(word: re.Match[str]) -> str:
+        name = word[0]
+        return template.format(_symbol(name)) if name in quantity.formula.uses else rf"\mathrm{{{name}}}"
+
+    body = NAME.sub(written, text).replace("*", r"\,")
+    return f"${kind.variable}({body})$" if degree == 1 else f"${body}$"
+
+
+def any_parton(kind: Kind) -> str:
+    return f"${kind.symbol.format('f')}$"
+
+
+def luminosity(channel: str | None = None) -> str:
+    return rf"$\mathcal{{L}}_{{{_CHANNELS.get(channel, channel)}}}$" if channel else r"$\mathcal{L}$"
+
+
+def _symbol(name: str) -> str:
+    stem = name.removesuffix("bar")
+    symbol = _SYMBOLS.get(stem, stem)
+    if stem in _LEPTONS:
+        return f"{symbol}^{{{'-' if name == stem else '+'}}}"
+    if name != stem:
+        return rf"\bar{{{symbol}}}"
+    return f"{name[0]}_v" if len(name) == 2 else symbol
