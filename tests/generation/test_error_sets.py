@@ -111,7 +111,8 @@ def test_a_flag_moves_the_variations_with_the_centre_and_the_recorded_card_does_
 def test_a_varied_starting_scale_leaves_the_range_as_it_is():
     new = lhagen.evolve(card(CENTRE + "error_type: hessian+#q0\nvariations: [{q0: 1.35}]"), output="New", **SMALL)
     assert [subgrids(new.path, member)[0].q[0] for member in (0, 1)] == [1.3, 1.3]
-    assert new[1].xfxQ(21, 1e-4, 1.35) == pytest.approx(new[0].xfxQ(21, 1e-4, 1.3), rel=1e-7)
+    devolved = lhagen.evolve(card(CENTRE), q0=1.35)[0]
+    assert new[1].xfxQ(21, 1e-4, 1.3) == pytest.approx(devolved.xfxQ(21, 1e-4, 1.3), rel=1e-7)
 
 
 def test_variations_of_a_set_follow_its_members(small):
