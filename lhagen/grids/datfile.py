@@ -19,6 +19,7 @@ from lhagen.grids.text import Quirk
 _SEPARATOR = re.compile(rb"^[ \t]*---[ \t]*(?:#.*)?$", re.MULTILINE)
 _CONTENT = re.compile(rb"^[ \t]*([^\s#])", re.MULTILINE)
 _LONE_CR = re.compile(rb"\r(?!\r*\n)")
+_TOO_FEW = "a subgrid needs at least two different knots each way."
 _RESTORE = "Restore the file from where it came."
 _ROUNDED_ONE = 1 + 1e-6  # an x knot up to here is 1, written in single precision
 ASSUMED = {
@@ -70,14 +71,20 @@ def _read(raw: bytes, data: bytes, quirks: list[Quirk], label: str, info: Metada
     lines = Lines(data, end.end() + 1, header.count("\n") + 2, label)
     separators = np.flatnonzero(lines.widths == SEPARATOR).tolist()
     subgrids: list[Subgrid] = []
+    lone: list[int] = []  # the lines of Q knots of blocks with only one
     for first, last in zip([0, *(index + 1 for index in separators)], [*separators, len(lines.widths)], strict=True):
         content = _content(lines, first, last)
         if len(content):
-            subgrids += _read_block(lines, content, subgrids)
+            found = _read_block(lines, content, subgrids)
+            subgrids += found
+            lone += [] if found else [content[1]]
             if last == len(lines.widths):
                 lines.note("no-last-separator", last - 1)
         elif last < len(lines.widths):
             lines.note("blank-after-separator", last)
+    for index in lone:
+        if not any(lines.values([index])[0, 0] in subgrid.q[[0, -1]] for subgrid in subgrids):
+            raise lines.error(index, _TOO_FEW)
     if not subgrids:
         raise LhagenError(f"{label} has no table after its header. {_RESTORE}")
     for quirk in lines.quirks:
@@ -173,8 +180,8 @@ def _read_block(lines: Lines, content: IntArray, earlier: list[Subgrid]) -> list
     if min(map(len, parts)) < 2:  # a knot between two borders, on which no interpolation draws
         lines.note("lone-q", content[1])
         parts = [part for part in parts if len(part) > 1]
-    if len(x) < 2 or not parts:
-        raise lines.error(content[0 if len(x) < 2 else 1], "a subgrid needs at least two different knots each way.")
+    if len(x) < 2:
+        raise lines.error(content[0], _TOO_FEW)
     subgrids: list[Subgrid] = [_FileSubgrid(x, q[part], pids, lines, rows[:, part]) for part in parts]
     if pids.count(21) == 2:
         subgrids = [_with_one_gluon(lines, content[2], subgrid) for subgrid in subgrids]

@@ -67,7 +67,7 @@ def xf(grid: Grid, pids: Sequence[int], x: RealArray, q: RealArray) -> RealArray
 
 def _within_knots(grid: Grid, x: RealArray, q: RealArray) -> tuple[RealArray, RealArray]:
     """The extrapolator `nearest` moves a point to the table's edge, and `error` refuses it."""
-    x_max = min(float((subgrid.past_one or subgrid).x[-1]) for subgrid in grid.subgrids)
+    x_max = min(float(subgrid.x[-1]) for subgrid in grid.interpolated)
     q_min, q_max = grid.q[[0, -1]]
     near_x, near_q = np.clip(x, grid.x_min, x_max), np.clip(q, q_min, q_max)
     if grid.rules.extrapolator == "error" and len(outside := np.flatnonzero((near_x != x) | (near_q != q))):
@@ -88,9 +88,9 @@ def continued(u: RealArray, u0: float, u1: float, y0: RealArray, y1: RealArray) 
 
 def _at_or_above(grid: Grid, pids: Sequence[int], x: RealArray, q: RealArray) -> RealArray:
     values = np.empty((len(x), len(pids)))
-    which = np.searchsorted([subgrid.q[0] for subgrid in grid.subgrids], q, side="right") - 1
+    which = np.searchsorted([subgrid.q[0] for subgrid in grid.interpolated], q, side="right") - 1
     for index in np.unique(which):
-        subgrid, mine = grid.subgrids[index].past_one or grid.subgrids[index], which == index
+        subgrid, mine = grid.interpolated[index], which == index
         if x[mine].max() > subgrid.x[-1]:
             raise LhagenError(f"x = {x[mine].max():g} is above {subgrid.x[-1]:g}, the last x knot of {grid.label}.")
         values[mine] = subgrid.select(_continued_in_x(subgrid, x[mine], q[mine], grid.rules), pids)

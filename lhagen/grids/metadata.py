@@ -171,8 +171,10 @@ class Metadata:
 
 def _is_remark(line: str, is_after_end: bool) -> bool:
     """Whether a line is free text, which is neither an entry nor a part of one that decides a number."""
+    if line.startswith(("//", "%", "!", ";")):
+        return True
     is_entry = re.match(r"""["']?\w[\w.+/-]*["']? *:""", line)
-    begins_as_text = re.match(r"[^\W\d]|[%/=*_\x1a]|[^\s#-].*: ", line) or (is_after_end and line[:1].isdigit())
+    begins_as_text = re.match(r"[^\W\d]|[=*_\x1a]|[^\s#-].*: ", line) or (is_after_end and line[:1].isdigit())
     return bool(begins_as_text and not is_entry and not _NAMES_A_KEY.search(line.partition(":")[0]))
 
 

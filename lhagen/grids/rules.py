@@ -1,10 +1,7 @@
 """How values are taken from a member's table: its Interpolator, Extrapolator and ForcePositive, or lhapdf.conf's."""
 
-from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from itertools import pairwise
-from pathlib import Path
 
 from lhagen.errors import LhagenError, quoted, warn
 from lhagen.grids import config
@@ -24,14 +21,8 @@ class Rules:
     floor: float | None
 
     @classmethod
-    def of(cls, metadata: Metadata, label: str, q_ranges: Sequence[tuple[float, float]]) -> "Rules":
-        """Warns of whatever makes the values differ from LHAPDF's, or depend on this machine."""
-        for (_, end), (start, _) in pairwise(q_ranges):
-            if end != start:
-                warn(
-                    f"In {Path(label).name} a subgrid ends at Q = {float(end)!r} and the next starts at "
-                    f"{float(start)!r}. lhagen keeps them apart; LHAPDF interpolates across, and differs nearby."
-                )
+    def of(cls, metadata: Metadata) -> "Rules":
+        """Warns of a setting that LHAPDF does not know, and of one that depends on this machine."""
         return cls(
             _setting(metadata, "Interpolator", INTERPOLATORS),
             _setting(metadata, "Extrapolator", EXTRAPOLATORS),

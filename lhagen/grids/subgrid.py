@@ -3,13 +3,17 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from pathlib import Path
 
 import numpy as np
 
-from lhagen.arrays import RealArray
+from lhagen.arrays import IntArray, RealArray
+from lhagen.errors import warn
 from lhagen.grids.metadata import Metadata
 from lhagen.grids.rules import Rules
 from lhagen.grids.text import Quirk
+
+NARROW_GAP = 0.2  # of the cell beside it
 
 
 class Subgrid:
@@ -59,7 +63,31 @@ class Grid:
     @cached_property
     def rules(self) -> Rules:
         """How values are taken from the table."""
-        return Rules.of(self.metadata, self.label, [(one.q[0], one.q[-1]) for one in self.subgrids])
+        return Rules.of(self.metadata)
+
+    @cached_property
+    def interpolated(self) -> list[Subgrid]:
+        """The blocks within which values are interpolated. As in LHAPDF, a gap between subgrids is one more cell.
+
+        A narrow gap is a border with rounding in it, across which LHAPDF gives nonsense. There we do not follow.
+        """
+        narrow = narrow_cells(self.q, NARROW_GAP)
+        blocks = [self.subgrids[0].past_one or self.subgrids[0]]
+        for subgrid in self.subgrids[1:]:
+            lower, upper = blocks[-1], subgrid.past_one or subgrid
+            end, start = float(lower.q[-1]), float(upper.q[0])
+            is_alike = lower.pids == upper.pids and np.array_equal(lower.x, upper.x)
+            if end < start and end not in self.q[narrow] and is_alike:
+                q, xf = np.append(lower.q, upper.q), np.concatenate([lower.xf, upper.xf], axis=1)
+                blocks[-1] = Subgrid(lower.x, q, lower.pids, xf)
+                continue
+            blocks.append(upper)
+            if end != start:
+                warn(
+                    f"In {Path(self.label).name} a subgrid ends at Q = {end!r} and the next starts at {start!r}. "
+                    "lhagen takes that for a border. LHAPDF does not, and gives other values nearby."
+                )
+        return blocks
 
     @property
     def pids(self) -> tuple[int, ...]:
@@ -82,6 +110,13 @@ class Grid:
     @property
     def x_min(self) -> float:
         return max(float(subgrid.x[0]) for subgrid in self.subgrids)
+
+
+def narrow_cells(q: RealArray, ratio: float) -> IntArray:
+    """The cells between unequal knots that are narrower in ln Q than `ratio` of a neighbour, each by its lower knot."""
+    widths = np.abs(np.diff(np.log(q)))
+    beside = np.maximum(np.append(widths[1:], 0), np.append(0, widths[:-1]))
+    return np.flatnonzero((np.diff(q**2) != 0) & (widths < ratio * beside))
 
 
 def printed_digits(values: RealArray) -> int:

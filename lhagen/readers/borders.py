@@ -11,7 +11,7 @@ import numpy as np
 from lhagen.arrays import IntArray, RealArray
 from lhagen.grids import interpolation
 
-NARROW = 0.01  # a cell this much narrower in ln Q than one beside it is taken to hold a jump
+NARROW = 0.01  # a cell this much narrower in ln Q than one beside it may be meant as a border
 
 
 @dataclass(frozen=True)
@@ -27,13 +27,6 @@ def pieces(q: RealArray, also_after: IntArray | None = None) -> list[IntArray]:
     """The knots' indices, cut between equal knots and after the knots `also_after`."""
     cuts = np.flatnonzero(np.diff(q**2) == 0)
     return np.split(np.arange(len(q)), np.union1d(cuts, cuts if also_after is None else also_after) + 1)
-
-
-def narrow_cells(q: RealArray, ratio: float = NARROW) -> IntArray:
-    """The cells between unequal knots that are far narrower than a neighbour, each by its lower knot."""
-    widths = np.abs(np.diff(np.log(q)))
-    beside = np.maximum(np.append(widths[1:], 0), np.append(0, widths[:-1]))
-    return np.flatnonzero((np.diff(q**2) != 0) & (widths < ratio * beside))
 
 
 def overshoot(q: RealArray, values: RealArray, cell: int, borders: IntArray, log: bool = True) -> Overshoot | None:

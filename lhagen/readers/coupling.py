@@ -6,6 +6,7 @@ import numpy as np
 
 from lhagen.errors import quoted
 from lhagen.grids.metadata import QUARKS
+from lhagen.grids.subgrid import narrow_cells
 from lhagen.qcd.scheme import same_scale
 from lhagen.readers import borders
 from lhagen.readers.cascade import Cascade
@@ -47,7 +48,7 @@ def _table(q: np.ndarray, values: np.ndarray, q_min: float) -> Iterator[Problem]
         yield Problem("error", f"LHAPDF finds the scales {what} in AlphaS_Qs, and gives a wrong α_s.", "coupling order")
         return
     yield from _short_pieces(q)
-    narrow = borders.narrow_cells(q)
+    narrow = narrow_cells(q, borders.NARROW)
     for cell in narrow.tolist():
         if (found := borders.overshoot(q, values, cell, narrow)) is None:
             continue
@@ -83,7 +84,7 @@ def _short_pieces(q: np.ndarray) -> Iterator[Problem]:
             return
     if len(parts[-1]) == 1:
         message = f"AlphaS_Qs ends with {q[-1]:g} twice: at exactly that scale LHAPDF reads outside its table."
-        yield Problem("error", message, "coupling piece", q=float(q[-1]))
+        yield Problem("warning", f"{message} That is usually harmless.", "coupling end", q=float(q[-1]))
 
 
 def _lambdas(keys: Cascade) -> Iterator[Problem]:

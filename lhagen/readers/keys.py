@@ -1,5 +1,6 @@
 """LHAPDF's value of each key that it uses, against the value that the file means."""
 
+import difflib
 import sys
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -18,6 +19,7 @@ _LABELS = ("SetIndex", "DataVersion", "Particle")  # whole numbers on which no r
 _LISTS = ("Flavors", "AlphaS_Qs", "AlphaS_Vals")
 _TEXTS = ("SetDesc", "SetType", "Authors", "Reference", "Note", "Format", "MinLHAPDFVersion")
 _OF_THE_SET = ("NumMembers", "ErrorType", "ErrorConfLevel", "SetIndex")  # never looked for in a header
+_ALIKE = 0.8
 _SILENT_DEFAULTS: dict[str, Value] = {
     "XMin": sys.float_info.epsilon,
     "XMax": 1.0,
@@ -50,12 +52,26 @@ def check(ours: Metadata, document: Document, keys: Cascade, file: str, is_heade
             f"{listed([one.name for one in unread])}. Remove that line, or indent it as the first."
         )
         yield Problem("error" if any(one.is_error for one in unread) else "warning", message, f"unread {is_header}")
+    yield from _misspelt(ours, keys, file)
     if is_header:
         yield from _misplaced(document, keys, file)
     for one in differences:
         if one not in unread:
             message = f"{place(file, one.line)} {one.cause}: LHAPDF {one.effect}."
             yield Problem("error" if one.is_error else "warning", message, f"key {one.name} {is_header}")
+
+
+def _misspelt(ours: Metadata, keys: Cascade, file: str) -> Iterator[Problem]:
+    """Unknown keys that are close to one which LHAPDF uses, and which the set lacks."""
+    unknown = [entry for entry in ours.entries if entry.key.lower() not in KEYS and not entry.key.startswith("Lhagen")]
+    for entry in unknown:
+        nearest = difflib.get_close_matches(entry.key.lower(), KEYS, n=1, cutoff=_ALIKE)
+        name = KEYS[nearest[0]] if nearest else None
+        if name and name not in _TEXTS and not ours.entry(name) and _matters(name, keys):
+            given = _given(name, keys)
+            effect = "" if given is None else f", and takes {_shown(given)} for {name}"
+            message = f"{place(file, entry.line)} has {entry.key}: LHAPDF ignores it{effect}. Did you mean {name}?"
+            yield Problem("error" if name == "ErrorConfLevel" else "warning", message, f"misspelt {name}")
 
 
 def _misplaced(header: Document, keys: Cascade, file: str) -> Iterator[Problem]:

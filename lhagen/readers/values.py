@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from lhagen.arrays import RealArray
-from lhagen.grids.subgrid import Grid, Subgrid
+from lhagen.grids.subgrid import NARROW_GAP, Grid, Subgrid, narrow_cells
 from lhagen.qcd.flavours import name_of
 from lhagen.qcd.scheme import NOISE, same_scale
 from lhagen.readers import borders
@@ -111,7 +111,7 @@ def check_borders(grid: Grid, interpolator: str, file: str) -> Iterator[Problem]
     q = grid.q
     ends = np.cumsum([len(subgrid.q) for subgrid in grid.subgrids])[:-1] - 1
     open_ends = ends[q[ends] != q[ends + 1]]
-    narrow = np.union1d(borders.narrow_cells(q), np.intersect1d(open_ends, borders.narrow_cells(q, 0.2)))
+    narrow = np.union1d(narrow_cells(q, borders.NARROW), np.intersect1d(open_ends, narrow_cells(q, NARROW_GAP)))
     for cell in np.setdiff1d(open_ends, narrow):
         message = f"{file} has a gap between subgrids, from Q = {q[cell]:g} to {q[cell + 1]:g} GeV"
         yield Problem("warning", f"{message}: LHAPDF interpolates across it.", "gap", q=float(q[cell]))
