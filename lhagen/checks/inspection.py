@@ -66,7 +66,7 @@ class SourceChecks:
             return []
         from lhagen.checks import readers  # not for run cards, which start sooner without it
 
-        found = list(readers.check_info(files))
+        found = list(readers.check_info(files, others=not self._evolving))
         try:
             found += ensemble.check_files(files, asked)
         except LhagenError as error:
@@ -86,7 +86,8 @@ class SourceChecks:
         if files := self._source.files:
             from lhagen.checks import readers
 
-            found += readers.check_member(grid, Path(grid.label).name, files.info_file is not None)
+            name, has_info = Path(grid.label).name, files.info_file is not None
+            found += readers.check_member(grid, name, has_info, others=not self._evolving)
         try:
             found += consistency.ranges(grid)
             found += consistency.columns(member, self._standard)
@@ -96,7 +97,8 @@ class SourceChecks:
             found.append(Observation("metadata", ERROR, str(error)))
         found += self._sums(member, self._standard)
         if seen is None:
-            found += shape.check(member, self._standard)
+            wrong_knots = [one.q for one in found if one.check == "threshold-jump" and one.q]
+            found += shape.check(member, self._standard, wrong_knots)
         return folded(found)
 
     def of_header(self, grid: Grid) -> list[Observation]:

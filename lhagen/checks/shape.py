@@ -26,8 +26,9 @@ ENDPOINT, ENDPOINT_AGAINST = 5e-2, 0.3  # a value at x = 1 counts from this shar
 REACH = 4  # the Q knots to either side that are needed to tell a spike
 
 
-def check(member: Member, standard: Standard) -> Iterator[Observation]:
-    surfaces = _surfaces(member.grid, member)
+def check(member: Member, standard: Standard, wrong_knots: list[float]) -> Iterator[Observation]:
+    """The Q knots on thresholds that are known to be wrong make no kinks in their neighbours."""
+    surfaces = _surfaces(member.grid, member, wrong_knots)
     patches = [one.patch for one in surfaces]
     spike = _spike(surfaces, standard)
     if spike:
@@ -44,7 +45,7 @@ def check(member: Member, standard: Standard) -> Iterator[Observation]:
 
 def spikes(grid: Grid, member: Member) -> list[Observation]:
     """The worst spike in some neighbouring Q knots of a member, wherever it lies."""
-    spike = _spike(_surfaces(grid, member), Standard())
+    spike = _spike(_surfaces(grid, member, []), Standard())
     return [spike] if spike else []
 
 
@@ -102,11 +103,12 @@ class _Surface:
         return np.maximum(in_x, in_q)
 
 
-def _surfaces(grid: Grid, member: Member) -> list[_Surface]:
+def _surfaces(grid: Grid, member: Member, alone: list[float]) -> list[_Surface]:
     thresholds = member.scheme.thresholds if member.scheme else _onsets(grid)
-    if member.kind and member.kind.heavy_input:  # a knot on a threshold may hold either side, so it stands alone
-        thresholds = tuple(sorted([*thresholds, *(q * (1 - NEAR) for q in thresholds)]))
-    return [_Surface.of(part, thresholds) for part in grid.subgrids]
+    if member.kind and member.kind.heavy_input:  # a knot on a threshold may hold either side
+        alone = [*alone, *thresholds]
+    cuts = sorted([*thresholds, *(q * factor for q in alone for factor in (1 - NEAR, 1 + NEAR))])
+    return [_Surface.of(part, tuple(cuts)) for part in grid.subgrids]
 
 
 def _onsets(grid: Grid) -> tuple[float, ...]:
