@@ -1,101 +1,132 @@
-"""The figures of a validation or a comparison."""
+"""The curves of a validation or a comparison: deviations against x, sum rules and the coupling."""
 
-from math import ceil
+from typing import Any
 
 import numpy as np
-from matplotlib.colors import SymLogNorm
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter
 
 from lhagen.arrays import RealArray
-from lhagen.checks.views import FigureData
+from lhagen.checks.findings import Finding
+from lhagen.checks.views import FigureData, Patch
 from lhagen.evolution.residuals import JUDGED_X
-from lhagen.qcd import flavours
+from lhagen.qcd.kinds import KINDS
+from lhagen.reports import maps
 from lhagen.reports.style import COLOURS, line, literal, symbol
 
-PAPER_Q2 = (5.0, 20.0, 100.0, 91.1876**2)
+SCALES = (5**0.5, 10.0, 91.1876)  # GeV: three of those at which Block, Durand, Ha and McKay compare
+MOST_SCALES = 5
+_OF_FAULT: dict[str, Any] = {"color": "black", "linewidth": 1.6}
+LEAST_SPAN = 0.005  # of a sum rule's axis, relative to its values: on less, rounding noise would look like a fault
 
 
-def heat_maps(views: FigureData, tolerance: float) -> Figure:
-    pids = views.patches[0].pids
-    deviations = [patch.deviation for patch in views.patches]
-    present = [
-        at
-        for at in range(len(pids))
-        if any(p.values[..., at].any() or p.reference[..., at].any() for p in views.patches)
-    ]
-    present = sorted(present or [flavours.GLUON], key=lambda at: (pids[at] != 21, abs(pids[at]), pids[at] < 0))
-    rows = ceil(len(present) / 4)
-    figure = Figure((10, 0.4 + 2.2 * rows))
-    axes = figure.subplots(rows, 4, sharex=True, sharey=True, squeeze=False).ravel()
-    norm = SymLogNorm(tolerance / 100, vmin=-10 * tolerance, vmax=10 * tolerance, linscale=0.5)
-    for axis, at in zip(axes, present, strict=False):
-        for patch, values in zip(views.patches, deviations, strict=True):
-            mesh = axis.pcolormesh(_edges(patch.x), _edges(patch.q), values[..., at].T, norm=norm, cmap="RdBu_r")
-        axis.axvline(JUDGED_X, color="0.3", linewidth=0.6, linestyle=":")
-        axis.set(xscale="log", yscale="log", title=symbol(pids[at]))
-    for axis in axes[len(present) :]:
-        axis.set_visible(False)
-    for axis in axes[max(len(present) - 4, 0) : len(present)]:
-        axis.set_xlabel("$x$", visible=True)
-        axis.tick_params(labelbottom=True)
-    for axis in axes[::4]:
-        axis.set_ylabel("$Q$ [GeV]")
-    ticks = [sign * tolerance * factor for sign in (-1, 1) for factor in (10, 1, 0.1, 0.01)] + [0]
-    bar = figure.colorbar(mesh, ax=axes.tolist(), extend="both", ticks=sorted(ticks), format="%g", aspect=12 * rows)
-    bar.set_label(f"deviation, {literal(views.names[0])} less {literal(views.names[1])}")
-    bar.ax.hlines([-tolerance, tolerance], 0, 1, color="k", linewidth=1)
+def deviations(data: FigureData, tolerance: float, leading: Finding | None) -> Figure:
+    """Slices of the heat maps at fixed Q. Those of the worst point and of the `leading` finding are among them.
+
+    A second row is the judged region's own evolution.
+    """
+    rows = [data.patches, data.core_patches] if maps.restarted(data) else [data.patches]
+    named = [one for one in (data.fault, leading) if one]
+    pids, kind = _flavours(data, [one.flavour for one in named]), KINDS[data.kind]
+    scales = _scales(data, [one.q for one in named if one.q])
+    figure = Figure((10, 0.7 + 2.6 * len(rows)))
+    axes = figure.subplots(len(rows), len(pids), sharex=True, squeeze=False)
+    for patches, row in zip(rows, axes, strict=True):
+        for axis, pid in zip(row, pids, strict=True):
+            _draw_slices(axis, data, patches, pid, scales, tolerance)
+            axis.set_title(symbol(pid) + f", {maps.origin(patches)}" * (len(rows) > 1))
+    for axis in axes[-1]:
+        axis.set_xlabel(f"${kind.variable}$")
+    figure.supylabel(maps.deviation_label(data), size="medium")
+    figure.legend(*axes[0, 0].get_legend_handles_labels(), loc="outside lower center", ncols=len(scales))
     return figure
 
 
-def _edges(knots: RealArray) -> RealArray:
-    if len(knots) == 1:
-        return knots[0] * np.array([0.98, 1.02])
-    return np.concatenate([knots[:1], np.sqrt(knots[1:] * knots[:-1]), knots[-1:]])
+def _flavours(data: FigureData, named: list[int | None]) -> list[int]:
+    """The flavours named, and then the gluon and the lightest quarks, as far as they are there."""
+    pids = data.patches[0].pids
+    usual = [pid for pid in (21, 2, -2, 1) if pid in pids and data.patches[-1].reference[..., pids.index(pid)].any()]
+    return list(dict.fromkeys([pid for pid in named if pid is not None and pid in pids] + usual or pids))[:3]
 
 
-def fractional_accuracy(views: FigureData) -> Figure:
-    """The paper's 1 − f/f_reference for G and F_s, at the Q knots nearest to its four scales."""
-    figure = Figure((10, 3.4))
-    axes = figure.subplots(1, 2)
-    knots = [(patch, iq) for patch in views.patches for iq in range(len(patch.q))]
-    qs = np.array([patch.q[iq] for patch, iq in knots])
-    for index, at in enumerate(sorted({int(np.abs(np.log(qs**2 / q2)).argmin()) for q2 in PAPER_Q2})):
-        patch, iq = knots[at]
-        rows = patch.x <= JUDGED_X
-        both = np.array([patch.values[rows, iq, :13], patch.reference[rows, iq, :13]])
-        for axis, (ours, theirs) in zip(axes, (both[..., flavours.GLUON], flavours.singlet(both, 6)), strict=True):
-            ratio = np.divide(ours, theirs, out=np.full(len(ours), np.nan), where=theirs != 0)
-            axis.plot(patch.x[rows], 1 - ratio, label=f"$Q^2$ = {qs[at] ** 2:.5g} GeV$^2$", **line(index))
-    label = f"1 $-$ {literal(views.names[0])} / {literal(views.names[1])}"
-    for axis, title in zip(axes, ("$G = xg$", "$F_s$"), strict=True):
-        axis.axhline(0, color="0.7", linewidth=0.6, zorder=0)
-        axis.set(xscale="log", xlabel="$x$", title=title)
-    axes[0].set_ylabel(label)
-    axes[1].legend()
-    return figure
+def _scales(data: FigureData, named: list[float]) -> list[float]:
+    """The knots nearest to the scales named; then the last, and the usual ones, where none is near them yet."""
+    knots = np.concatenate([patch.q for patch in data.patches])
+
+    def nearest(q: float, among: RealArray) -> float:
+        return float(among[np.abs(np.log(among / q)).argmin()])
+
+    chosen = list(dict.fromkeys(nearest(q, knots) for q in named))
+    for wanted in (knots[-1], *SCALES):
+        knot = nearest(wanted, knots[1:] if len(knots) > 1 else knots)  # at the first, an evolution cannot differ
+        if len(chosen) < MOST_SCALES and all(abs(np.log(knot / other)) > 0.25 for other in chosen):
+            chosen.append(knot)
+    return sorted(chosen)
 
 
-def sum_rules(views: FigureData) -> Figure:
+def _draw_slices(
+    axis: Axes, data: FigureData, patches: list[Patch], pid: int, scales: list[float], tolerance: float
+) -> None:
+    x_max = max(JUDGED_X, data.fault.x if data.fault else 0, data.core.x_max if data.core else 0)
+    largest = 0.0
+    for index, q in enumerate(scales):
+        # A threshold stands in two patches. The side that is further off is the one to see.
+        sides = [
+            (patch.x[patch.x <= x_max], maps.drawn(data, patch)[patch.x <= x_max, iq, patch.pids.index(pid)])
+            for patch in patches
+            for iq in np.flatnonzero(patch.q == q)
+        ]
+        if sides:
+            x, values = max(sides, key=lambda side: np.abs(side[1]).max(initial=0))
+            style = _OF_FAULT if data.fault and q == data.fault.q else line(index)
+            axis.plot(x, values, label=f"$Q$ = {q:.4g} GeV", **style)
+            largest = max(largest, np.abs(values).max(initial=0))
+    axis.set_xscale("log")
+    axis.axhline(0, color="0.6", linewidth=0.6, zorder=1)
+    if largest > 10 * tolerance:  # linear within the tolerance, so that one large value does not flatten the rest
+        axis.set_yscale("symlog", linthresh=tolerance, linscale=0.7)
+    low, high = axis.get_ylim()
+    if largest > tolerance / 10:
+        low, high = min(low, -1.15 * tolerance), max(high, 1.15 * tolerance)
+    axis.axhspan(-tolerance, tolerance, color="#00875a", alpha=0.09, linewidth=0, zorder=0)
+    axis.set_ylim(low, high)
+    if largest > 1e-4:
+        axis.yaxis.set_major_formatter(FuncFormatter(lambda value, _: maps.percent(value)))
+    for edge in (data.core.x_min, data.core.x_max) if data.core else ():
+        if data.patches[0].x[0] < edge < x_max:
+            axis.axvline(edge, color="black", linestyle="--", linewidth=0.6)
+
+
+def sum_rules(data: FigureData) -> Figure:
+    """Each set has a colour. Its first curve is solid, and a second, over the stored range alone, dashed."""
     figure = Figure((10, 3.3))
-    axes = figure.subplots(1, len(views.sum_rules))
-    for axis, (rule, curves) in zip(axes, views.sum_rules.items(), strict=True):
-        for index, curve in enumerate(curves):
-            style = {"color": COLOURS[index // 2], "linestyle": "--" if index % 2 else "-"}
-            axis.plot(curve.q, curve.values, label=literal(curve.label), **style)
+    axes = figure.subplots(1, len(data.sum_rules), squeeze=False)[0]
+    for axis, (rule, curves) in zip(axes, data.sum_rules.items(), strict=True):
+        colour = -1
+        for curve in curves:
+            is_partial = curve.label.endswith("stored range")
+            colour += not is_partial
+            style = "--" if is_partial else "-"
+            axis.plot(curve.q, curve.values, style, label=literal(curve.label), color=COLOURS[colour])
         axis.set(xscale="log", xlabel="$Q$ [GeV]", title=rule)
+        low, high = axis.get_ylim()
+        if (lacking := LEAST_SPAN * max(abs(low), abs(high)) - (high - low)) > 0:
+            axis.set_ylim(low - lacking / 2, high + lacking / 2)
     figure.legend(*axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=2)
     return figure
 
 
-def coupling(views: FigureData) -> Figure:
+def coupling(data: FigureData) -> Figure:
+    """The reference is that of the deviations: the stored set, or the second of two."""
     figure = Figure((10, 3.2))
     values, ratios = figure.subplots(1, 2)
-    first = views.couplings[0]
-    for index, curve in enumerate(views.couplings):
+    reference = next((curve for curve in data.couplings if curve.label == data.names[1]), data.couplings[0])
+    for index, curve in enumerate(data.couplings):
         shown = np.where(curve.values < 10, curve.values, np.nan)
         values.plot(curve.q, shown, label=literal(curve.label), **line(index))
-        ratios.plot(curve.q, shown / first.values - 1, **line(index))
+        ratios.plot(curve.q, shown / reference.values - 1, **line(index))
     values.set(xscale="log", xlabel="$Q$ [GeV]", ylabel=r"$\alpha_s$")
-    ratios.set(xscale="log", xlabel="$Q$ [GeV]", ylabel=f"ratio to {literal(first.label)}, less 1")
+    ratios.set(xscale="log", xlabel="$Q$ [GeV]", ylabel=f"ratio to {literal(reference.label)}, less 1")
     values.legend()
     return figure

@@ -1,0 +1,58 @@
+"""What the figures show, read back from matplotlib's objects."""
+
+from pathlib import Path
+
+import numpy as np
+import pytest
+from support import rewrite
+
+import lhagen
+from lhagen.checks.findings import Finding
+from lhagen.reports import figures, maps, page
+
+
+@pytest.fixture
+def data(toy):
+    """A set whose charm is 5% high at 300 to 1000 GeV, against the set that it was made from."""
+
+    def change(part):
+        part.xf[np.ix_(part.x < 1e-3, (part.q > 300) & (part.q < 1e3), [part.pids.index(4)])] *= 1.05
+
+    rewrite(toy, change)
+    return lhagen.compare(toy, "lhagen_toy_lo", x_range=(1e-4, 0.3)).presentation.figures()
+
+
+def test_slices_and_maps_show_the_fault_with_one_sign(data):
+    axis = figures.deviations(data, 1e-2, None).axes[0]
+    highest = max((line for line in axis.lines if line.get_label()[0] == "$"), key=lambda line: max(line.get_ydata()))
+    assert (axis.get_title(), highest.get_label()) == ("$xc$", f"$Q$ = {data.fault.q:.4g} GeV")
+    assert 0.02 < max(highest.get_ydata()) < axis.get_ylim()[1] < 0.05  # 5% of charm, against its size with the floor
+    meshes = [mesh.get_array() for mesh in maps.heat_maps(data, 1e-2).axes[0].collections]
+    assert max(mesh.max() for mesh in meshes) == pytest.approx(max(highest.get_ydata()), rel=0.05)
+    assert min(mesh.min() for mesh in meshes) > -1e-6
+
+
+def test_maps_outline_the_judged_region_and_the_trusted_range(data):
+    trusted, judged = (box.get_bbox() for box in maps.heat_maps(data, 1e-2).axes[0].patches)
+    assert (judged.x0, judged.x1) == pytest.approx((1e-4, 0.3))
+    assert (trusted.x0, trusted.y1) == pytest.approx((data.trusted.x_min, data.trusted.q_max))
+    assert not trusted.contains(data.fault.x, data.fault.q)
+
+
+def test_a_zero_does_not_flatten_the_slices(data):
+    patch = data.patches[1]
+    gluon = patch.pids.index(21)
+    patch.reference[5, :, :] *= np.log(patch.q / patch.q[6])[:, None]
+    patch.values[5] = patch.reference[5]
+    patch.values[5, 6, gluon] = 0.01 * patch.reference[5, 7, gluon]
+    leading = Finding("values", "error", "", flavour=21, q=patch.q[6])
+    assert np.abs(patch.deviation).max() > 1e6
+    assert figures.deviations(data, 1e-2, leading).axes[1].get_ylim()[1] < 0.02
+
+
+def test_the_table_of_many_sets_links_to_their_pages(toy):
+    report = lhagen.compare(toy, "lhagen_toy_lo")
+    page.write_index([(report, "pages/a #1.html"), (report, "javascript:x")], Path("index.html"))
+    html = Path("index.html").read_text()
+    assert "2 passed, 0 failed" in html and "within 1% for" in html
+    assert 'href="./pages/a%20%231.html"' in html and 'href="./javascript%3Ax"' in html
