@@ -1,105 +1,253 @@
-"""A table against the evolution of its own first slice, at its own knots, where interpolation plays no part."""
+"""The findings on a set's evolution, in words."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from lhagen.arrays import RealArray
+from lhagen.audit import survey
+from lhagen.audit.diagnosis import RESTART, Diagnosis
+from lhagen.audit.examination import Examination, start_of
+from lhagen.audit.measure import LARGE, LARGE_X
+from lhagen.audit.survey import Extreme
+from lhagen.audit.trusted import percent
 from lhagen.checks.findings import ERROR, NOTE, WARNING, Finding
-from lhagen.checks.views import Patch, worst
-from lhagen.evolution import residuals
-from lhagen.evolution.evolver import evolver
+from lhagen.checks.views import Patch, Worst
+from lhagen.errors import LhagenError, ranges
 from lhagen.evolution.residuals import JUDGED_X
 from lhagen.evolution.resolution import source_error
 from lhagen.grids import deviation
-from lhagen.grids.subgrid import Grid, last_digit
-from lhagen.inputs.options import Options
-from lhagen.qcd.flavours import PIDS
-from lhagen.qcd.theory import SOLUTIONS
-from lhagen.starts.initial import InitialCondition
+from lhagen.grids.region import Region, short
+from lhagen.grids.subgrid import last_digit
+from lhagen.inference.table import Table
+from lhagen.qcd.flavours import HEAVY, name_of
 
-LARGE_X = 0.9
+__all__ = ["LARGE_X", "EvolutionFindings", "profile"]
+
+NEAR_ZERO = 1.5  # a plain deviation that is this many times the envelope comes from a zero of its flavour
 
 
-class EvolutionCheck:
-    """Checks members that share their theory and all their knots. `grid` is the first of them."""
+@dataclass(frozen=True)
+class Explained:
+    """How much of the plain deviation the input's resolution and the printed digits could explain."""
 
-    def __init__(self, grid: Grid, starts: Sequence[InitialCondition], options: Options) -> None:
-        first = starts[0]
-        self.fits: list[residuals.Fit] = []
-        solution = options.solution or residuals.recorded_solution(grid)
-        if first.theory.order and solution is None:
-            self.fits = residuals.fits(grid, first, SOLUTIONS)
-            solution = self.fits[0].solution
-        self.theory = replace(first.theory, solution=solution or "exact") if first.theory.order else first.theory
-        self._scales = residuals.knot_scales(grid, first)
-        x = np.unique(np.concatenate([one.x for one in grid.subgrids]))
-        self._x = x[(x >= first.slice.x_min * (1 - 1e-9)) & ((x <= LARGE_X) | (x == x[0]))]
-        starts = [replace(start, theory=self.theory) for start in starts]
-        self._operator = evolver(starts, self._x, self._scales, options, digits=10)
+    knots: float
+    digits: float
 
-    def evolved(self, starts: Sequence[InitialCondition]) -> Iterator[RealArray]:
-        return self._operator.apply([start.slice for start in starts])
 
-    def patches(self, grid: Grid, evolved: RealArray) -> list[Patch]:
-        patches, first = [], 0
-        for one in grid.subgrids:
-            mine = np.isin(one.x, self._x)
-            ours = evolved[np.searchsorted(self._x, one.x[mine]), first : first + len(one.q)]
-            patches.append(Patch(one.x[mine], one.q, ours, one.select(one.xf[mine], PIDS)))
-            first += len(one.q)
-        return patches
+class EvolutionFindings:
+    """The survey must hold a judged point. With `several` members, messages name those that they speak of."""
 
-    def findings(self, patches: list[Patch], tolerance: float) -> Iterator[Finding]:
-        sizes = [np.abs(patch.deviation) for patch in patches]
-        if found := worst(patches, sizes, 0, JUDGED_X):
-            severity = ERROR if found.value > tolerance else WARNING if found.value > tolerance / 2 else NOTE
-            message = (
-                f"The largest deviation from the evolution of the set's own starting slice ({self.theory.evolution}), "
-                f"for x <= {JUDGED_X}, is {found.value:.2e}: {found.place}."
+    def __init__(self, examination: Examination, diagnosis: Diagnosis, several: bool) -> None:
+        self._examination, self._diagnosis, self._several = examination, diagnosis, several
+        self._survey, self._rule = examination.survey, examination.survey.rule
+        judged = self._survey.extreme("judged")
+        assert judged is not None
+        self.judged, self.plain = judged, self._survey.extreme("plain") or judged
+        self._plain_patches = examination.comparisons(self.plain.member).plain.patches
+        self._explained = self._explanation()
+
+    def findings(self) -> Iterator[Finding]:
+        yield self._main()
+        yield from self._doubtful_theory()
+        yield from self._on_thresholds()
+        yield from self._large_x()
+
+    def details(self) -> dict[str, object]:
+        """The JSON's `evolution`."""
+        return {
+            "member": self.plain.member,
+            "solution": self._examination.gauges[self.plain.member][1].theory.solution,
+            "explained_by_resolution": self._explained.knots,
+            "explained_by_digits": self._explained.digits,
+            **profile(self._plain_patches),
+        }
+
+    @property
+    def is_contradicted(self) -> bool:
+        """Whether the stated theory is at fault. Under a given tolerance, that alone decides."""
+        found = self._diagnosis.followed.contradictions if self._diagnosis.followed else []
+        is_certain = any(one.certain for one in found) and not self._rule.is_given
+        return bool(found) and (is_certain or bool(self.judged.over))
+
+    @property
+    def steps_badly(self) -> bool:
+        """Whether the core is sound, but does not follow from the first slice."""
+        core = replace(self._examination.core, q_min=self._survey.judged_map.q[0])
+        return not self.judged.over and bool(survey.over(self._survey.whole_map, self._rule.tolerance, core))
+
+    @property
+    def cause(self) -> str:
+        """The sentence that names the theory which the values follow."""
+        followed = self._diagnosis.followed
+        assert followed is not None
+        whose = (
+            "The values" if followed.member == self._examination.first.number else f"Member {followed.member}'s values"
+        )
+        return f"{whose} follow {'; and '.join(map(str, followed.contradictions))}."
+
+    @property
+    def consequence(self) -> str:
+        return f"The table is off its own evolution by up to {self._sized(self.judged)}, whatever the theory."
+
+    def _main(self) -> Finding:
+        whole, tolerance = self._survey.extreme("whole"), self._rule.tolerance
+        members = self.judged.over
+        if self.is_contradicted:
+            severity, sentences = ERROR, [self.cause, self._with_either_theory()]
+        elif self.judged.over:
+            severity, sentences = ERROR, list(self._failure())
+        elif whole and whole.over and not self._rule.is_given:
+            severity, sentences, members = WARNING, list(self._outside(whole)), whole.over
+        else:
+            severity = WARNING if self.judged.value > tolerance / 2 else NOTE
+            near = ", which is near the tolerance" * (severity == WARNING)
+            sentences = [
+                f"For {self._rule.region} the values follow their own evolution to {self._sized(self.judged)}{near}."
+            ]
+        if len(members) > 1:
+            sentences.append(f"That concerns {_listed(members)}.")
+        point = self.plain.point
+        message = " ".join([*sentences, self._plain_sentence(whole)])
+        return _at(point, "evolution", severity, message, self.plain.member, members or (self.plain.member,))
+
+    def _with_either_theory(self) -> str:
+        assert self._diagnosis.followed is not None
+        return (
+            f"For {self._rule.region} they are off the stated evolution by up to {self._sized(self.judged)}, and the "
+            f"fitted one by {percent(self._diagnosis.followed.inference.deviation)}."
+        )
+
+    def _failure(self) -> Iterator[str]:
+        diagnosis, judged, restart = self._diagnosis, self.judged, self._diagnosis.restart
+        if diagnosis.combination and restart:
+            yield f"The set is a combination of fits, consistent above {RESTART:g} GeV but not below."
+            yield f"{diagnosis.combination}."
+        over = survey.over(self._survey.judged_map, self._rule.tolerance, self._rule.region)
+        assert over is not None
+        yield (
+            f"The stored {name_of(judged.point.flavour)} is {self._direction()} its own evolution by up to "
+            f"{percent(judged.value)}, {_where(judged.point)}{self._in(judged)}."
+        )
+        yield f"The table is over {percent(self._rule.tolerance)} within {over[0]}."
+        if (rest := self._survey.extreme("judged_off_thresholds")) and rest.value < judged.value / 2:
+            yield f"Apart from the knots on thresholds, it is at most {rest.value:.2e}: {rest.point.place}."
+        if diagnosis.followed and not (
+            diagnosis.followed.inference.mends or diagnosis.combination or self._rule.is_given
+        ):
+            yield "No other order, coupling or masses mend that."
+        if restart:
+            yield (
+                f"Evolved from {short(restart.q)} GeV it agrees to {percent(restart.deviation)}, so the trouble lies "
+                f"below; --q-range {RESTART:g},1e8 judges the rest."
             )
-            by_x = profile(patches)
-            over = np.array(by_x["x"])[np.array(by_x["deviation"]) > tolerance]
-            if len(over := over[over <= JUDGED_X]) > 1:
-                message += f" It is over {tolerance:g} at {len(over)} x knots, from {over[0]:.3g} to {over[-1]:.3g}."
-            if severity == ERROR:
-                message += self._away_from_thresholds(patches, sizes, found.value)
-            yield Finding("evolution", severity, message, **found.as_fields())
-        if (found := worst(patches, sizes, JUDGED_X, LARGE_X)) and found.value > tolerance:
-            message = f"For {JUDGED_X} < x <= {LARGE_X} the deviation reaches {found.value:.2e}: {found.place}."
-            yield Finding("evolution-large-x", WARNING, message, **found.as_fields())
 
-    def _away_from_thresholds(self, patches: list[Patch], sizes: list[RealArray], largest: float) -> str:
-        """One wrong knot at a threshold should not hide how good the rest of the table is."""
-        scheme = self.theory.scheme
-        away = [np.array([scheme.snap(q) not in scheme.thresholds for q in patch.q.tolist()]) for patch in patches]
-        rest = worst(patches, [size * mask[:, None] for size, mask in zip(sizes, away, strict=True)], 0, JUDGED_X)
-        if rest is None or rest.value > largest / 2:
-            return ""
-        return f" Apart from the knots on thresholds, it is at most {rest.value:.2e}: {rest.place}."
+    def _direction(self) -> str:
+        """Whether the worst flavour lies on one side of its evolution, wherever it is far from it."""
+        compared = self._examination.comparisons(self.judged.member)
+        far = []
+        for patch in (compared.plain if self._rule.is_given and not self._rule.has_q_range else compared.core).patches:
+            sizes = patch.envelope[..., patch.pids.index(self.judged.point.flavour)]
+            far += sizes[self._rule.region.mask(patch.x, patch.q) & (np.abs(sizes) > self.judged.value / 3)].tolist()
+        signs = set(np.sign(far).tolist())
+        return "above" if signs == {-1} else "below" if signs == {1} else "off"
 
-    def explanation(self, finding: Finding, start: InitialCondition, patches: list[Patch]) -> tuple[str, float, float]:
-        """How much of a deviation the input's resolution and the printed digits could explain."""
-        assert finding.flavour is not None
-        column = PIDS.index(finding.flavour)
-        scales = [scale for scale in self._scales if abs(scale.q / (finding.q or 1) - 1) < 1e-5]
-        error = source_error(replace(start, theory=self.theory), np.array([finding.x]), scales)
-        patch = next(patch for patch in patches if finding.x in patch.x and finding.q in patch.q)
-        stored = patch.reference[patch.x == finding.x][0, patch.q == finding.q][0]
+    def _outside(self, whole: Extreme) -> Iterator[str]:
+        core, tolerance = self._rule.region, self._rule.tolerance
+        shown = self.plain if self.plain.point.flavour == whole.point.flavour and not self._is_zero(whole) else whole
+        yield (
+            f"Outside the core the table is off its own evolution by up to {percent(shown.value)}: "
+            f"{name_of(shown.point.flavour)} {_where(shown.point)}{self._in(shown)}."
+        )
+        first = float(self._survey.judged_map.q[0])
+        if self.steps_badly:
+            yield f"The trouble arises below {short(first)} GeV, and evolution from the first slice carries it upward."
+        above = self._survey.judged_map if self.steps_badly else self._survey.whole_map
+        zones = [
+            (self._survey.whole_map, Region(0, JUDGED_X, 0, first * (1 - 1e-4))),
+            (above, Region(0, core.x_min * (1 - 1e-4), first)),
+            (above, Region(core.x_max * (1 + 1e-4), JUDGED_X, first)),
+            (above, Region(core.x_min, core.x_max, core.q_max * (1 + 1e-4))),
+        ]
+        if found := [one for sizes, zone in zones if (one := survey.over(sizes, tolerance, zone))]:
+            listed = "; ".join(f"{region} (up to {percent(size)})" for region, size in found)
+            yield f"It is over {percent(tolerance)} within {listed}."
+        yield f"In the core, {core}, it agrees to {percent(self.judged.value)}."
+
+    def _is_zero(self, whole: Extreme | None) -> bool:
+        return whole is not None and self.plain.value > NEAR_ZERO * whole.value
+
+    def _plain_sentence(self, whole: Extreme | None) -> str:
+        theory = self._examination.gauges[self.plain.member][1].theory
+        start = "each stretch's first slice" if theory.kind.heavy_input else "the set's own starting slice"
+        return (
+            f"The largest plain deviation from the evolution of {start} ({theory.evolution}), for x <= {JUDGED_X}, "
+            f"is {self.plain.value:.2e}: {self.plain.point.place}{self._in(self.plain)}. There the input's resolution "
+            f"could explain {self._explained.knots:.0e}, and its digits {self._explained.digits:.0e}."
+        )
+
+    def _doubtful_theory(self) -> Iterator[Finding]:
+        followed = self._diagnosis.followed
+        if followed and followed.contradictions and not self.is_contradicted:
+            reason = "The given tolerance allows that." if self._rule.is_given else "An imprecise table can do that."
+            yield Finding("theory", WARNING, f"{self.cause} {reason}", followed.member, members=(followed.member,))
+
+    def _on_thresholds(self) -> Iterator[Finding]:
+        """A knot that holds the wrong side of a threshold fails no set, but spoils the interpolation beside it."""
+        found = self._survey.extreme("on_thresholds")
+        if found and found.over and not self.judged.over and not self._rule.is_given:
+            point, q = found.point, np.unique(self._examination.members.grid(found.member).q)
+            end = q[q > point.q * 1.01][:2].max(initial=point.q)
+            name = HEAVY.get(abs(point.flavour), name_of(point.flavour))
+            message = (
+                f"On the threshold at {point.q:.4g} GeV {name} is off by up to {percent(point.value)}, so its "
+                f"interpolation is wrong from there to {short(end)} GeV."
+            )
+            yield _at(point, "threshold-knots", WARNING, message, found.member, found.over)
+
+    def _large_x(self) -> Iterator[Finding]:
+        found = self._survey.extreme("large_x")
+        if found and found.over and (over := survey.over(self._survey.whole_map, self._rule.tolerance, LARGE)):
+            message = (
+                f"For {JUDGED_X} < x <= {LARGE_X} the deviation reaches {found.value:.2e}: {found.point.place}"
+                f"{self._in(found)}. It is over {percent(self._rule.tolerance)} within {over[0]}."
+            )
+            yield _at(found.point, "evolution-large-x", WARNING, message, found.member, found.over)
+
+    def _sized(self, found: Extreme) -> str:
+        return f"{percent(found.value)} ({name_of(found.point.flavour)} {_where(found.point)}{self._in(found)})"
+
+    def _in(self, found: Extreme) -> str:
+        return f", in member {found.member}" * self._several
+
+    def _explanation(self) -> Explained:
+        point, (member, gauge) = self.plain.point, self._examination.gauges[self.plain.member]
+        start, table = (
+            replace(start_of(member), theory=gauge.theory),
+            Table(self._examination.members.grid(member.number)),
+        )
+        column = gauge.theory.pids.index(point.flavour)
+        scales = [table.scale(knot, gauge.theory.scheme) for knot, q in enumerate(table.q) if q == point.q]
+        try:
+            error = source_error(start, np.array([point.x]), scales)
+        except LhagenError:
+            return Explained(0.0, 0.0)
+        patch = next(patch for patch in self._plain_patches if point.x in patch.x and point.q in patch.q)
+        stored = patch.reference[patch.x == point.x][0, patch.q == point.q][0]
         printing = (last_digit(stored, start.slice.digits) / 2 / deviation.scale(stored))[column]
-        knots, digits = float(error.knots[..., column].max()), float(error.digits[..., column].max() + printing)
-        text = f" At the worst point the input's resolution could explain {knots:.0e}, and its digits {digits:.0e}."
-        return text, knots, digits
+        return Explained(float(error.knots[..., column].max()), float(error.digits[..., column].max() + printing))
 
-    def solution_finding(self) -> Iterator[Finding]:
-        if self.fits:
-            best, other = self.fits
-            message = (
-                f"The set is judged by the {best.solution} solution, which fits a sample of it to "
-                f"{best.deviation:.1e}; the {other.solution} one fits to {other.deviation:.1e}."
-            )
-            yield Finding("solution", NOTE, message, _fault=best.solution)
+
+def _at(point: Worst, check: str, severity: str, message: str, member: int, members: Sequence[int]) -> Finding:
+    return Finding(check, severity, message, member, point.flavour, point.x, point.q, point.value, tuple(members))
+
+
+def _where(point: Worst) -> str:
+    return f"at x = {short(point.x)}, Q = {short(point.q)} GeV"
+
+
+def _listed(members: Sequence[int]) -> str:
+    return f"members {ranges(members)}" if len(ranges(members)) < 40 else f"{len(members)} members"
 
 
 def profile(patches: list[Patch]) -> dict[str, list[float]]:

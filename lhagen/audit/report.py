@@ -8,6 +8,7 @@ from lhagen.checks.views import FigureData
 from lhagen.version import VERSION
 
 PASSED, FAILED, NOT_CHECKED = "passed", "failed", "not checked"
+REMEDY = "Remake it"  # the label of the command in the headline
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,8 @@
 """The trusted range: the widest rectangle of knots in which a table is within the tolerance."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
+from functools import reduce
 
 import numpy as np
 
@@ -23,6 +24,11 @@ class SizeMap:
     @classmethod
     def joined(cls, parts: Sequence["SizeMap"]) -> "SizeMap":
         """One map on all the knots of the parts. Between its own knots, a part counts with its worse neighbour."""
+        if not parts:
+            return cls(np.zeros(0), np.zeros(0), np.zeros((0, 0)))
+        first = parts[0]
+        if all(np.array_equal(part.x, first.x) and np.array_equal(part.q, first.q) for part in parts[1:]):
+            return cls(first.x, first.q, reduce(np.maximum, [part.sizes for part in parts]))
         x = np.unique(np.concatenate([part.x for part in parts]))
         q = np.unique(np.concatenate([part.q for part in parts]))
         sizes = np.zeros((len(x), len(q)))
@@ -103,4 +109,4 @@ def sentence(trusted: Region | None, tolerance: float, highest_q: float) -> str:
 
 
 def as_dict(trusted: Region | None) -> dict[str, float] | None:
-    return trusted and {key: getattr(trusted, key) for key in ("x_min", "x_max", "q_min", "q_max")}
+    return asdict(trusted) if trusted else None

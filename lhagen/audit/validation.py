@@ -3,239 +3,231 @@
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 
-import numpy as np
-
-from lhagen.audit import evolution, tables
-from lhagen.audit.evolution import EvolutionCheck
+from lhagen.audit import figures
+from lhagen.audit.conclusion import Conclusion, concluded
+from lhagen.audit.examination import Examination
+from lhagen.audit.measure import Gauge
+from lhagen.audit.members import Member, Members
 from lhagen.audit.report import Presentation, Report, statuses
-from lhagen.checks import consistency, coupling, readers, sums
-from lhagen.checks.findings import ERROR, NOTE, WARNING, Finding, grouped, of_member
-from lhagen.checks.inspection import MemberChecks, beyond_qcd
+from lhagen.audit.survey import Summary
+from lhagen.checks import catalogue, readers
+from lhagen.checks.findings import ERROR, NOTE, WARNING, Observation, grouped, of_member
+from lhagen.checks.inspection import SourceChecks
+from lhagen.checks.member import TOLERANCE
 from lhagen.checks.views import FigureData
 from lhagen.errors import LhagenError, LhagenWarning
 from lhagen.evolution.operator import BATCH
 from lhagen.grids.subgrid import Grid
+from lhagen.inference.table import Table
 from lhagen.inputs.options import Options
 from lhagen.inputs.source import Source
+from lhagen.qcd.kinds import KINDS, UNPOLARISED
 from lhagen.starts import stated_coupling
-from lhagen.starts.initial import InitialCondition
 from lhagen.workers import Progress, Workers, silent, workers
 
-TOLERANCE = 1e-2
+__all__ = ["GROUPS", "TOLERANCE", "validate"]
+
+_OF_EVOLUTION = ("evolution", "evolution-large-x", "threshold-knots", "theory", "convention", "solution", "kind")
 GROUPS = {
-    "format": ("format", "members"),
-    "metadata": (
-        *("metadata", "ranges", "flavours", "zero-columns", "error-type", "replica-mean"),
-        *("subgrid-edges", "heavy-quark-onset", "threshold-jump"),
-    ),
-    "coupling": ("coupling-table", "coupling-coverage", "coupling-q-squared", "coupling-mz", "coupling-running"),
-    "sum rules": ("momentum", "valence", "flavour-order"),
-    "evolution": ("evolution", "evolution-large-x", "solution"),
-    "shape": ("spikes", "kinks", "negative"),
+    **{group: checks for group, checks in catalogue.GROUPS.items() if group != "shape"},
+    "evolution": _OF_EVOLUTION,
+    "shape": catalogue.GROUPS["shape"],
 }
 _AT_ONCE = 4  # batches whose tables are in memory together
 
 
-@dataclass(frozen=True)
-class _ReadableMember:
-    """A readable member. `start` may be the reason why it cannot be evolved; `key` is equal where one audit serves."""
-
-    member: int
-    start: InitialCondition | str
-    key: object = None
-
-
 def validate(source: Source, options: Options, progress: Progress = silent) -> Report:
     with _assumptions() as assumed, workers(options.jobs, progress) as pool:
-        run = _Validation(source, options)
-        run.check(pool)
-    findings = grouped(run.findings + assumed, several=len(run.asked) > 1, first="evolution")
-    details = {"source": source.name, "members": run.asked, "tolerance": run.tolerance, **run.details}
-    descriptions = [source.description] if run.asked else []
-    presentation = Presentation(run.tolerance, run.views, descriptions)
-    return Report(source.name, findings, statuses(GROUPS, findings, run.skipped), details, presentation)
+        validation = _Validation(source, options, pool)
+        validation.run()
+        findings = grouped(validation.observations, several=len(validation.asked) > 1, first="evolution")
+        conclusion = concluded(source, options, findings, validation.examination, validation.readable)
+    tolerance = options.tolerance or TOLERANCE
+    presentation = Presentation(
+        tolerance,
+        partial(validation.figures, conclusion),
+        [source.description] if validation.asked else [],
+        conclusion.headline,
+        conclusion.parameters,
+        conclusion.range,
+        conclusion.cause,
+    )
+    details = {"source": source.name, "members": validation.asked, "tolerance": tolerance, **conclusion.details}
+    checks = statuses(GROUPS, conclusion.unfolded, validation.skipped)
+    return Report(source.name, conclusion.findings + grouped(assumed, several=False), checks, details, presentation)
 
 
 @contextmanager
-def _assumptions() -> Iterator[list[Finding]]:
+def _assumptions() -> Iterator[list[Observation]]:
     """Collects what evolution would warn of, as findings."""
-    findings: list[Finding] = []
+    assumed: list[Observation] = []
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", LhagenWarning)
-        yield findings
+        yield assumed
     messages = sorted({str(one.message) for one in caught if one.category is LhagenWarning})
-    findings += [Finding("assumption", NOTE, message, _fault=message) for message in messages]
+    assumed += [Observation("assumption", NOTE, message, fault=message) for message in messages]
+
+
+@dataclass
+class _Checked:
+    """What came of one member. `skipped` are the groups of checks that could not run on it."""
+
+    number: int
+    grid: Grid | None
+    observations: list[Observation]
+    skipped: set[str] = field(default_factory=set)
+    summary: Summary | None = None
 
 
 class _Validation:
-    def __init__(self, source: Source, options: Options) -> None:
-        self._source, self._options = source, options
-        self.tolerance = options.tolerance or TOLERANCE
-        self._inspection = MemberChecks(source, options, self.tolerance)
-        self._table = None if source.files else tables.tabulated(source, options)
-        self._shown: tuple[_ReadableMember, EvolutionCheck | None] | None = None
+    def __init__(self, source: Source, options: Options, pool: Workers) -> None:
+        self._source, self._pool = source, pool
+        self._members = Members(source, options)
+        self._checks = SourceChecks(source, options)
         self.asked: list[int] = []
-        self.findings: list[Finding] = []
-        self.details: dict[str, object] = {}
+        self.readable: list[int] = []
+        self.observations: list[Observation] = []
         self.skipped = set() if source.files else {"format"}
+        self.examination: Examination | None = None
 
-    def check(self, pool: Workers) -> None:
-        mean = self._check_set()
-        entries = self._entries(pool)
-        if len(entries) < len(self.asked) or not entries:
+    def run(self) -> None:
+        members = self._read()
+        if len(members) < len(self.asked) or not members:
             self.skipped |= set(GROUPS)
-        audits: dict[int, tuple[_ReadableMember, EvolutionCheck | None]] = {}
-        for key in dict.fromkeys(entry.key for entry in entries):
-            group, audit = self._audit([entry for entry in entries if entry.key == key])
+        members = self._with_examination(members)
+        ensemble = self._checks.ensemble(self.asked) if self.asked else None
+        for done, checked in enumerate(self._checked(members)):
+            self._pool.report("Checking", done / len(members))
+            self.observations += of_member(checked.number, checked.observations)
+            self.skipped |= checked.skipped
+            if checked.grid:
+                self.readable.append(checked.number)
+                if ensemble:
+                    ensemble.add(checked.number, checked.grid)
+            if checked.summary and self.examination:
+                self.examination.survey.members[checked.number] = checked.summary
+        self.readable.sort(key=self.asked.index)
+        self.observations += ensemble.findings() if ensemble else []
+
+    def figures(self, conclusion: Conclusion) -> FigureData | None:
+        if not self.readable:
+            return None
+        member = self.readable[0] if conclusion.shown is None else conclusion.shown
+        kind = KINDS[self._members.options.kind or UNPOLARISED.name]
+        found = figures.of_table(member, self._members.grid(member), kind, self._checks)
+        if self.examination and conclusion.shown is not None:
+            figures.add_evolution(found, self.examination, conclusion.trusted)
+        return found
+
+    def _read(self) -> list[Member]:
+        """Checks the set as a whole, and gives the members that can be read."""
+        files = self._source.files
+        try:
+            _ = self._source.size
+        except LhagenError as error:
+            self.observations.append(Observation("format", ERROR, str(error), fault="info"))
+            return []
+        self.asked = self._source.requested(self._members.options)
+        present = [number for number in self.asked if files is None or number in files.member_files]
+        for number in present[:1]:
+            self._recognise(number)
+        self.observations += self._checks.of_set(self.asked)
+        results = self._pool.map("Reading", self._member, present)
+        self.observations += [result for result in results if isinstance(result, Observation)]
+        return [result for result in results if isinstance(result, Member)]
+
+    def _recognise(self, number: int) -> None:
+        with suppress(LhagenError):  # reading the member reports it
+            self._members.recognise(number)
+        completion = self._members.completion
+        self._checks = SourceChecks(self._source, completion.options, has_kind=completion.has_sum_rules)
+        self.observations += [Observation("kind", WARNING, doubt, fault=doubt) for doubt in completion.doubts]
+        self.observations += [Observation("kind", NOTE, reason, fault=reason) for reason in completion.reasons]
+        if completion.kind not in (None, UNPOLARISED.name):
+            message = f"The set is taken to hold {KINDS[completion.kind].description}: {completion.kind_reason}."
+            self.observations.append(Observation("kind", NOTE, message))
+
+    def _member(self, number: int) -> Member | Observation:
+        try:
+            grid = self._members.grid(number)
+            for subgrid in grid.subgrids:
+                subgrid.at_knots([0, len(subgrid.q) - 1])
+        except LhagenError as error:
+            return readers.unreadable(error, self._source.files, number)
+        return self._members.member(number, grid)
+
+    def _with_examination(self, members: list[Member]) -> list[Member]:
+        """Fits the theory to the first member that can be evolved. If none states its theory, a guess will do."""
+        if members and not any(member.start for member in members):
+            members = [self._members.with_guess(members[0]), *members[1:]]
+        self._pool.report("Fitting the theory", 0)
+        for member in sorted((member for member in members if member.start), key=lambda one: bool(one.obstacle)):
+            if self._is_whole(member):
+                self.examination = Examination(self._members, member)
+                break
+        return members
+
+    def _is_whole(self, member: Member) -> bool:
+        try:
+            self._members.grid(member.number).filled_pids()
+        except LhagenError:  # checking the member reports it
+            return False
+        return True
+
+    def _checked(self, members: list[Member]) -> Iterator[_Checked]:
+        for key in dict.fromkeys(member.key for member in members):
+            group, gauge = self._gauged([member for member in members if member.key == key])
             batches = [group[at : at + BATCH] for at in range(0, len(group), BATCH)]
             for at in range(0, len(batches), _AT_ONCE):
-                pool.report("Checking", len(audits) / len(entries))
-                for results in pool.map(None, partial(self._check_batch, audit), batches[at : at + _AT_ONCE]):
-                    for entry, grid, findings in results:
-                        self.findings += of_member(entry.member, findings)
-                        audits[entry.member] = entry, audit
-                        if mean:
-                            mean.add(entry.member, grid)
-        self.findings += mean.findings(self.tolerance) if mean else []
-        if audits:
-            self._explain(audits)
+                for results in self._pool.map(None, partial(self._check_batch, gauge), batches[at : at + _AT_ONCE]):
+                    yield from results
 
-    def _read(self, member: int) -> Grid:
-        if self._source.files:
-            return self._source.files.read(member)
-        assert self._table is not None
-        return self._table
-
-    def _check_set(self) -> consistency.ReplicaMean | None:
-        files = self._source.files
-        try:
-            if files:
-                self.findings += readers.check_info(files)
-                _ = files.size
-        except LhagenError as error:
-            self.findings.append(Finding("format", ERROR, str(error), _fault="info"))
-            return None
-        self.asked = self._source.requested(self._options)
-        try:
-            self.findings += consistency.check_members(files, self.asked) if files else []
-            return consistency.ReplicaMean(files, self.asked) if files else None
-        except LhagenError as error:
-            self.findings.append(Finding("metadata", ERROR, str(error), _fault="set"))
-            return None
-
-    def _entries(self, pool: Workers) -> list[_ReadableMember]:
-        files = self._source.files
-        present = [member for member in self.asked if files is None or member in files.member_files]
-        for member in present[:1]:
-            with suppress(LhagenError):  # it is reported below
-                self._inspection.recognise(self._read(member))
-        results = pool.map("Reading", self._entry, present)
-        self.findings += [result for result in results if isinstance(result, Finding)]
-        return [result for result in results if isinstance(result, _ReadableMember)]
-
-    def _entry(self, member: int) -> _ReadableMember | Finding:
-        try:
-            grid = self._read(member)
-            for one in grid.subgrids:
-                one.at_knots([0, len(one.q) - 1])
-        except LhagenError as error:
-            return _unreadable(error, member)
-        start = self._inspection.start(member, grid)
-        if isinstance(start, str):
-            return _ReadableMember(member, start)
-        return _ReadableMember(member, start, (start.key, grid.knots_key))
-
-    def _audit(self, group: list[_ReadableMember]) -> tuple[list[_ReadableMember], EvolutionCheck | None]:
-        starts = [entry.start for entry in group if isinstance(entry.start, InitialCondition)]
-        if not starts:
+    def _gauged(self, group: list[Member]) -> tuple[list[Member], Gauge | None]:
+        """A member with an obstacle is evolved only to see what theory it follows."""
+        examination, first = self.examination, group[0]
+        if not (examination and first.start) or (first.obstacle and examination.first not in group):
             return group, None
+        sound = next((member for member in group if self._is_whole(member)), None)
         try:
-            audit = EvolutionCheck(self._read(group[0].member), starts, self._options)
+            return group, examination.gauge(group, sound) if sound else None
         except LhagenError as error:
-            return [replace(entry, start=str(error).rstrip(".")) for entry in group], None
-        self.findings += audit.solution_finding()
-        return group, audit
+            return [replace(member, obstacle=str(error).rstrip(".")) for member in group], None
 
-    def _check_batch(
-        self, audit: EvolutionCheck | None, batch: Sequence[_ReadableMember]
-    ) -> list[tuple[_ReadableMember, Grid, list[Finding]]]:
-        evolved = (
-            audit.evolved([entry.start for entry in batch if isinstance(entry.start, InitialCondition)])
-            if audit
-            else None
-        )
-        results = []
-        for entry in batch:
-            grid, values = self._read(entry.member), next(evolved) if evolved else None
+    def _check_batch(self, gauge: Gauge | None, batch: Sequence[Member]) -> list[_Checked]:
+        results = {member.number: self._without_evolution(member.number) for member in batch}
+        tables = {number: Table(checked.grid) for number, checked in results.items() if checked.grid}
+        sound = [member for member in batch if member.number in tables]
+        obstacles = {member.number: member.obstacle for member in sound}
+        if gauge and self.examination and sound:
             try:
-                findings = list(self._inspection.findings(grid))
+                summaries = self.examination.summaries(gauge, sound, list(tables.values()))
+                for member, summary in zip(sound, summaries, strict=True):
+                    results[member.number].summary = summary if summary.judged else None
             except LhagenError as error:
-                self.findings.append(_unreadable(error, entry.member))
-                self.skipped |= set(GROUPS)
-                continue
-            if not any(finding.check in GROUPS["coupling"] for finding in findings) and not self._has_formula(grid):
-                self.skipped.add("coupling")
-            found = (
-                list(audit.findings(audit.patches(grid, values), self.tolerance))
-                if audit and values is not None
-                else []
-            )
-            reason = entry.start if isinstance(entry.start, str) else beyond_qcd(grid)
-            if reason or not found:
-                self.skipped.add("evolution")
-                hint = f" QCD alone differs from it by {found[0].value:.1e}." if found else ""
-                message = f"Not checked: {reason or 'it has no knots at x <= 0.5'}.{hint}"
-                found = [Finding("evolution", WARNING, message, _fault="not checked")]
-            results.append((entry, grid, findings + found))
-        return results
+                obstacles = dict.fromkeys(obstacles, str(error).rstrip("."))
+        for number, obstacle in obstacles.items():
+            if obstacle or results[number].summary is None:
+                message = f"Not checked: {obstacle or 'it has no knots to judge'}."
+                results[number].observations.append(Observation("evolution", WARNING, message, fault="not checked"))
+                results[number].skipped.add("evolution")
+        return list(results.values())
+
+    def _without_evolution(self, number: int) -> _Checked:
+        try:
+            grid = self._members.grid(number)
+            checked = _Checked(number, grid, self._checks.of_member(grid))
+            grid.filled_pids()
+        except LhagenError as error:
+            return _Checked(number, None, [readers.unreadable(error, self._source.files, number)], set(GROUPS))
+        if not any(one.check in GROUPS["coupling"] for one in checked.observations) and not self._has_formula(grid):
+            checked.skipped.add("coupling")
+        return checked
 
     def _has_formula(self, grid: Grid) -> bool:
         """Whether the coupling was checked without leaving a finding, as only one that is not a table can."""
         with suppress(LhagenError):
-            return bool(self._inspection.stated(grid).scheme and stated_coupling.kind(grid.metadata))
+            return bool(self._checks.stated(grid).scheme and stated_coupling.kind(grid.metadata))
         return False
-
-    def _explain(self, audits: dict[int, tuple[_ReadableMember, EvolutionCheck | None]]) -> None:
-        """Picks the member to show, the worst, and says how much of its deviation is the input's own."""
-        judged = [one for one in self.findings if one.check == "evolution" and one.value is not None]
-        worst = max(judged, key=lambda finding: finding._size, default=None)
-        self._shown = entry, audit = audits[worst.member or 0] if worst else audits[min(audits)]
-        if worst and audit and isinstance(entry.start, InitialCondition):
-            patches = audit.patches(self._read(entry.member), next(audit.evolved([entry.start])))
-            text, knots, digits = audit.explanation(worst, entry.start, patches)
-            self.findings[self.findings.index(worst)] = replace(worst, message=worst.message + text)
-            self.details["evolution"] = {
-                "member": entry.member,
-                "solution": audit.theory.solution,
-                "explained_by_resolution": knots,
-                "explained_by_digits": digits,
-                **evolution.profile(patches),
-            }
-
-    def views(self) -> FigureData | None:
-        if self._shown is None:
-            return None
-        entry, audit = self._shown
-        grid, views = self._read(entry.member), FigureData(entry.member, ("evolved", "stored"))
-        if audit and isinstance(entry.start, InitialCondition) and "evolution" in self.details:
-            views.patches = audit.patches(grid, next(audit.evolved([entry.start])))
-        x = grid.subgrids[0].x
-        usable = [one for one in grid.subgrids if np.array_equal(one.x, x) and len(x) > 3]
-        if usable:
-            xf = np.concatenate([one.select(one.xf, grid.pids) for one in usable], axis=1)
-            views.sum_rules = sums.curves(x, np.concatenate([one.q for one in usable]), xf, grid.pids, "the set")
-        with suppress(LhagenError), warnings.catch_warnings():  # both are among the findings already
-            warnings.simplefilter("ignore", LhagenWarning)
-            if (stated := self._inspection.stated(grid)).scheme:
-                q_range = float(grid.q[0]), float(grid.q[-1])
-                views.couplings = coupling.curves(grid.metadata, stated.scheme, stated.order or 0, q_range)
-        return views
-
-
-def _unreadable(error: LhagenError, member: int) -> Finding:
-    kind = next((word for word in ("NaN", " row", "unsorted") if word in str(error)), "other")
-    message = f"{error} LHAPDF and the other readers will refuse or misread it."
-    return Finding("format", ERROR, message, member, _fault=f"unreadable {kind}")

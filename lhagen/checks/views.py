@@ -85,3 +85,4 @@ class FigureData:
     trusted: Region | None = None
     fault: Worst | None = None
     kind: str = "unpolarised"
+    is_plain: bool = False  # the plain deviation decides, not its envelope

@@ -38,12 +38,14 @@ def test_a_few_percent_in_one_region_is_found_there(toy):
     assert not errors(toy, tolerance=0.05)
 
 
-@pytest.mark.parametrize(("near", "checks"), [(0.1, {"evolution", "spikes"}), (0.65, {"spikes"})])
-def test_one_wrong_knot_is_found(near, checks, toy):
+@pytest.mark.parametrize(
+    ("near", "options", "checks"), [(0.1, {}, {"evolution", "spikes"}), (0.65, {"tolerance": 1e-2}, {"spikes"})]
+)
+def test_one_wrong_knot_is_found(near, options, checks, toy):
     part = subgrids(toy)[1]
     x, q = part.x[np.abs(part.x - near).argmin()], part.q[5]
     rewrite(toy, times(1.03, 2, (x, x), (q, q)))
-    found = errors(toy)
+    found = errors(toy, **options)
     assert found.keys() == checks
     assert {(one.flavour, one.x, one.q) for one in found.values()} == {(2, x, q)}
 
@@ -135,7 +137,7 @@ def test_one_fault_in_many_members_is_one_finding_and_member_0_must_be_their_mea
 
 
 def test_a_theory_that_cannot_be_checked_is_never_called_passed(small, run):
-    set_keys(small, OrderQCD=3)
+    set_keys(small, OrderQCD=4)
     assert lhagen.validate(small).checks["evolution"] == "not checked"
     assert "NOT CHECKED: evolution" in run("validate", small).out
     assert lhagen.validate(TOY).checks["evolution"] == "not checked"
@@ -163,7 +165,7 @@ def test_compare_finds_a_difference_on_the_knots_of_either_set(toy, small):
 
 
 def test_every_check_is_documented():
-    documented = set(re.findall(r"`([a-z-]+)`", (ROOT / "docs" / "validation.md").read_text()))
+    documented = set(re.findall(r"`([a-z-]+)`", "".join(page.read_text() for page in (ROOT / "docs").glob("*.md"))))
     assert {
         name for module in (validation, comparison) for names in module.GROUPS.values() for name in names
     } <= documented

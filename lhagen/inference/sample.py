@@ -1,0 +1,85 @@
+"""The points of a table to which a theory is fitted."""
+
+from collections.abc import Sequence
+from functools import reduce
+
+import numpy as np
+
+from lhagen.arrays import RealArray
+from lhagen.errors import LhagenError
+from lhagen.grids import deviation
+from lhagen.grids.region import Region
+from lhagen.inference.replay import Leg, Making, Replay
+from lhagen.inference.table import Table, beside
+from lhagen.qcd.theory import Theory
+
+X_POINTS, Q_POINTS = 14, 7
+FAR = 1e3  # the residual of a theory that cannot be evolved at all
+
+
+class Sample:
+    """Knots along some legs, in a range of x. Those beside any of the `thresholds` are left out.
+
+    Unless it is to be `whole`, it keeps a few knots, and those just above the thresholds, which tell the masses.
+    """
+
+    def __init__(
+        self,
+        table: Table,
+        theory: Theory,
+        along: Sequence[Leg],
+        region: Region,
+        thresholds: Sequence[float],
+        whole: bool = False,
+    ) -> None:
+        self._table = table
+        chosen = [Leg(leg.start, _chosen(table, leg, thresholds, whole)) for leg in along]
+        self.legs = [leg for leg in chosen if leg.knots]
+        knots = [knot for leg in self.legs for knot in leg.knots]
+        used = {table.subgrid(knot) for leg in along for knot in (leg.start, *leg.knots)}
+        x = reduce(np.intersect1d, [subgrid.x for subgrid in used]) if knots else np.zeros(0)
+        x = x[region.has_x(x) & (x < 1)]
+        self.x, self.q = x if whole else x[_thinned(np.log(x) + 8 * x, X_POINTS)], table.q[knots]
+
+        stored, scales = {}, {}
+        for subgrid in used:
+            xf = subgrid.select(subgrid.xf, theory.pids)
+            rows = np.searchsorted(subgrid.x, self.x)
+            stored[subgrid], scales[subgrid] = xf[rows], deviation.envelope_scale(xf, theory.kind.is_polarised)[rows]
+        self._stored, self._scale = np.ones((2, len(self.x), len(knots), len(theory.pids)))
+        for place, knot in enumerate(knots):
+            subgrid = table.subgrid(knot)
+            iq = int(np.searchsorted(subgrid.q, table.q[knot]))
+            self._stored[:, place], self._scale[:, place] = stored[subgrid][:, iq], scales[subgrid][:, iq]
+
+    def __bool__(self) -> bool:
+        return bool(self._stored.size)
+
+    def residuals(self, making: Making) -> RealArray:
+        """The envelope of the deviation at every point, as one list."""
+        try:
+            (prediction,) = Replay(making, self._table, self.legs, self.x, digits=4).predictions([self._table])
+        except LhagenError:  # a Landau pole, or a combination of options that has no known matching
+            return np.full(self._stored.size, FAR)
+        with np.errstate(over="ignore"):
+            return np.clip(np.nan_to_num((prediction.xf - self._stored) / self._scale, nan=FAR), -FAR, FAR).ravel()
+
+
+def _chosen(table: Table, leg: Leg, thresholds: Sequence[float], whole: bool) -> tuple[int, ...]:
+    knots = np.array([knot for knot in leg.knots if knot > leg.start and not beside(table.q[knot], thresholds)], int)
+    if whole or not len(knots):
+        return tuple(knots.tolist())
+    q = table.q[knots]
+    kept = set(_thinned(np.log(np.log(q / min(0.2, q[0] / 2))), Q_POINTS))
+    for threshold in thresholds:
+        if threshold > table.q[leg.start]:
+            kept |= set(np.flatnonzero(q > threshold)[:2].tolist())
+    return tuple(knots[sorted(kept)].tolist())
+
+
+def _thinned(coordinate: RealArray, most: int) -> list[int]:
+    """The places of points that lie about evenly in an ascending coordinate."""
+    if len(coordinate) <= most:
+        return list(range(len(coordinate)))
+    wanted = np.linspace(coordinate[0], coordinate[-1], most)
+    return sorted(set(np.abs(coordinate - wanted[:, None]).argmin(axis=1).tolist()))

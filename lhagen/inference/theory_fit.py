@@ -1,0 +1,157 @@
+"""The theory that a table's values follow.
+
+A cheap test comes first: the stated theory with the best conventions, and one linear step in the coupling and the
+masses. Only if that finds something are the order, the solution, the coupling and the masses all fitted.
+"""
+
+import warnings
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from lhagen.errors import LhagenWarning
+from lhagen.grids.region import Region
+from lhagen.inference import charm, schemes
+from lhagen.inference.candidate import ALPHAS, SCALED, Candidate, Knob
+from lhagen.inference.descent import Trial
+from lhagen.inference.replay import legs
+from lhagen.inference.sample import Sample
+from lhagen.inference.search import CLEARLY, Search
+from lhagen.inference.table import Table
+from lhagen.qcd.theory import SOLUTIONS
+
+SOUND = 1e-2  # a table within this of its stated theory needs no fit, unless the linear step is long
+FOLLOWS = 2e-2  # a table follows a theory if it is within this of it, at every knot of the region
+LONG_STEP = 2.5e-3  # relatively
+VAGUE = 0.05  # a mass that is known no better than this is not known
+
+
+@dataclass(frozen=True)
+class Claim:
+    """What a set says of itself. `masses` include those of inactive quarks; `solution` is None if it does not say."""
+
+    candidate: Candidate
+    masses: Mapping[int, float]
+    solution: str | None = None
+    is_guess: bool = False  # the set leaves its theory open, and this is only where the fit starts
+
+
+@dataclass(frozen=True)
+class CouplingGap:
+    """The largest relative difference between the stated coupling and the followed one, and where."""
+
+    size: float
+    q: float
+
+
+@dataclass(frozen=True)
+class Inference:
+    """`accepted` is the stated theory with the conventions that the table shows, and `best` the theory nearest to it.
+
+    `deviation` is the largest under `best`. `precisions` are relative, for the parameters that the values tell. There
+    is a `coupling_gap` only if the values clearly prefer another coupling than the stated one.
+    """
+
+    accepted: Candidate
+    best: Candidate
+    deviation: float
+    precisions: dict[Knob, float]
+    coupling_gap: CouplingGap | None = None
+    charm_is_bound: bool = False
+    mends: bool = False  # the table is sound under `best`, but not under `accepted`
+
+    @property
+    def fits(self) -> bool:
+        return self.deviation <= FOLLOWS
+
+
+def infer(table: Table, claim: Claim, region: Region, with_charm: bool = True) -> Inference | None:
+    """None if the region holds too few knots. `with_charm` looks below the region for the charm mass."""
+    theory = claim.candidate.stated
+    along = legs(table, theory, region)
+    thresholds = [*theory.scheme.thresholds, *table.borders, *schemes.onsets(table)]
+    sample, whole = (Sample(table, theory, along, region, thresholds, every) for every in (False, True))
+    if not sample:
+        return None
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", LhagenWarning)  # of theories that are only tried
+        return _Fit(table, claim, sample, whole, region if with_charm and not theory.kind.heavy_input else None).run()
+
+
+class _Fit:
+    def __init__(self, table: Table, claim: Claim, sample: Sample, whole: Sample, charm_region: Region | None) -> None:
+        self._table, self._claim, self._sample, self._whole = table, claim, sample, whole
+        self._charm_region = charm_region
+        self._search = Search(table, sample, claim.masses)
+
+    def run(self) -> Inference:
+        claim = self._claim
+        solutions = [claim.solution] if claim.solution else SOLUTIONS if claim.candidate.order else SOLUTIONS[:1]
+        accepted = self._search.conventions(claim.candidate, solutions)
+        deviation = self._deviation(accepted.candidate)
+        if deviation <= SOUND and not claim.is_guess and (precisions := self._confirmed(accepted)) is not None:
+            return self._with_charm(accepted.candidate, accepted.candidate, deviation, precisions)
+
+        best, slopes = self._search.best(accepted)
+        found = self._with_charm(
+            self._accepted(accepted, best),
+            best.candidate,
+            self._deviation(best.candidate),
+            slopes.precisions(best.residuals),
+        )
+        found = replace(found, coupling_gap=self._coupling_gap(best), mends=found.deviation <= SOUND < deviation)
+        return replace(found, accepted=found.best) if claim.is_guess else found
+
+    def _confirmed(self, trial: Trial) -> dict[Knob, float] | None:
+        """How well the values confirm each parameter; None if they ask clearly for another value of one.
+
+        A truncated solution hardly feels a factor on the coupling, so that can be wrong by more than the values show.
+        """
+        descent, knobs = self._search.descent, self._search.knobs(trial.candidate)
+        all_slopes = [descent.slopes(trial, knobs)]
+        if trial.candidate.theory.solution == "truncated":
+            scaled = Trial(replace(trial.candidate, form=SCALED), trial.residuals)
+            all_slopes.insert(0, descent.slopes(scaled, [ALPHAS]))
+        for slopes in all_slopes:
+            steps = slopes.step(trial.residuals)
+            precisions = slopes.precisions(trial.residuals + slopes.matrix @ steps)
+            lengths = dict(zip(slopes.knobs, np.abs(steps).tolist(), strict=True))
+            if any(lengths[knob] > max(LONG_STEP, precisions[knob]) for knob in slopes.knobs):
+                return None
+        return {knob: lengths[knob] + precisions[knob] for knob in slopes.knobs}
+
+    def _deviation(self, candidate: Candidate) -> float:
+        return float(np.abs(self._whole.residuals(candidate.making(self._table))).max())
+
+    def _accepted(self, first_choice: Trial, best: Trial) -> Candidate:
+        """The conventions are chosen again: under a wrong coupling, the wrong solution may have looked better."""
+        found, stated = best.candidate, self._claim.candidate
+        if CLEARLY * best.cost > first_choice.cost:
+            return first_choice.candidate
+        solution = self._claim.solution or (found.solution if found.order else first_choice.candidate.solution)
+        hidden = schemes.with_hidden(self._table, stated.scheme, self._claim.masses)
+        scheme = hidden[0] if hidden and hidden[0].heaviest == found.scheme.heaviest else stated.scheme
+        conventions = replace(stated, symmetry=found.symmetry, ignores_inactive=found.ignores_inactive, scheme=scheme)
+        return replace(conventions, solution=solution, origin=found.origin)
+
+    def _with_charm(
+        self, accepted: Candidate, best: Candidate, deviation: float, precisions: dict[Knob, float]
+    ) -> Inference:
+        is_bound = False
+        if self._charm_region and all(knob.quark != charm.CHARM for knob in precisions):
+            found = charm.fitted(self._table, best, self._charm_region)
+            best, precisions, is_bound = found.candidate, precisions | found.precisions, found.is_bound
+            accepted = replace(accepted, ignores_inactive=best.ignores_inactive)
+        known = {knob: precision for knob, precision in precisions.items() if precision < VAGUE or knob == ALPHAS}
+        return Inference(accepted, best, deviation, known, charm_is_bound=is_bound)
+
+    def _coupling_gap(self, best: Trial) -> CouplingGap | None:
+        own = self._search.descent.trial(best.candidate.with_stated_coupling())
+        if own.cost < CLEARLY * best.cost:
+            return None
+        stated, followed = own.candidate.theory, best.candidate.theory
+        knots = [knot for leg in self._whole.legs for knot in (leg.start, *leg.knots)]
+        scales = [self._table.scale(knot, followed.scheme) for knot in knots]
+        gaps = [CouplingGap(stated.alphas(scale) / followed.alphas(scale) - 1, scale.q) for scale in scales]
+        return max(gaps, key=lambda gap: abs(gap.size))
