@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 
 from lhagen.arrays import ComplexArray, IntArray
 from lhagen.qcd.constants import ZETA2, ZETA3, ZETA4
+from lhagen.qcd.memo import remembered
 
 _ZETA = {1: np.euler_gamma, 2: ZETA2, 3: ZETA3, 4: ZETA4}
 _BERNOULLI = {2: 1 / 6, 4: -1 / 30, 6: 1 / 42, 8: -1 / 30, 10: 5 / 66, 12: -691 / 2730, 14: 7 / 6, 16: -3617 / 510}
@@ -29,6 +30,7 @@ def harmonic_sum(k: int, n: ArrayLike) -> ComplexArray:
     return zeta(k) - harmonic_tail(k, n)
 
 
+@remembered(32)
 def harmonic_tail(k: int, n: ArrayLike) -> ComplexArray:
     """ζ_k − S_k(n), without the loss of digits that the subtraction suffers at large n."""
     z = np.asarray(n) + 1.0
@@ -45,12 +47,14 @@ def zeta(k: int) -> float:
     return _ZETA[k] if k in _ZETA else float(_tail(k, np.array(1.0)))
 
 
+@remembered(32)
 def alternating_sum(k: int, n: ArrayLike, parity: int | IntArray) -> ComplexArray:
     """S_{−k}(n) = Σ_{j=1}^n (−1)^j/j^k for k = 2 or 3, continued from even n (parity +1) or from odd n (−1)."""
     z = np.asarray(n) + 1.0
     return (2.0 ** (1 - k) - 1) * _ZETA[k] + parity * _reflected_alternating_tail(k, z)
 
 
+@remembered(32)
 def nested_sum(n: ArrayLike, parity: int | IntArray) -> ComplexArray:
     """S_{−2,1}(n) = Σ_{j=1}^n (−1)^j S_1(j)/j², continued from even n (parity +1) or from odd n (−1)."""
     z = np.asarray(n) + 1.0

@@ -11,7 +11,7 @@ The plus prescription covers only ln^n(1 − x)/(1 − x): `X * D0` is x times 1
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cache
 from math import comb, factorial, perm
@@ -21,6 +21,7 @@ import numpy as np
 
 from lhagen.arrays import ComplexArray
 from lhagen.qcd.harmonics import harmonic_tail, zeta
+from lhagen.qcd.memo import remembered
 
 
 class Term(NamedTuple):
@@ -85,7 +86,18 @@ S12 = Formula({Term(special="s12"): 1})  # Nielsen's S₁,₂(1 − x)
 
 def transforms(formulas: Iterable[Formula], s: ComplexArray) -> ComplexArray:
     """∫₀¹ x^s f(x) dx for each formula f, continued to complex s, with axes [formula, s]."""
-    s = np.asarray(s) + 0.0
+    transform = _transform_on(np.asarray(s) + 0.0)
+
+    def combined(formula: Formula) -> ComplexArray:
+        values = np.array([transform(term) for term in formula.coefficients])
+        return np.tensordot(list(formula.coefficients.values()), values, axes=1)
+
+    return np.array([combined(formula) for formula in formulas])
+
+
+@remembered(4)
+def _transform_on(s: ComplexArray) -> Callable[[Term], ComplexArray]:
+    """The transform of a term, as a function that keeps its results and their parts."""
 
     @cache
     def tail(k: int, shift: int) -> ComplexArray:
@@ -137,11 +149,7 @@ def transforms(formulas: Iterable[Formula], s: ComplexArray) -> ComplexArray:
                 return over_n([tail(k, shift), *(-harmonic(k, shift, j) for j in range(1, m + 1))], shift)
         raise NotImplementedError(f"no transform for {term}")
 
-    def combined(formula: Formula) -> ComplexArray:
-        values = np.array([transform(term) for term in formula.coefficients])
-        return np.tensordot(list(formula.coefficients.values()), values, axes=1)
-
-    return np.array([combined(formula) for formula in formulas])
+    return transform
 
 
 def _terms(value: Formula | float) -> Iterable[tuple[Term, float]]:

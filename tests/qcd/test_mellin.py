@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
+from lhagen.qcd.harmonics import harmonic_tail
 from lhagen.qcd.mellin import D0, L1, Formula, Term, X, transforms
 
 ARM = np.exp(1j * np.radians(133))
@@ -36,3 +37,11 @@ def test_transforms_keep_their_digits_far_out_in_both_half_planes(m, n, s):
 def test_a_factor_of_one_minus_x_cancels_the_plus_prescription():
     s = np.array([0.4, 3 * ARM])
     assert_allclose(*transforms([(1 - X) * D0 * L1**2, L1**2], s), rtol=1e-13)
+
+
+def test_changing_a_result_or_the_nodes_does_not_change_what_is_remembered():
+    s = np.array([1.0, 2.0])
+    for values in (harmonic_tail(2, s), transforms([L1], s), s):
+        values *= 0
+    assert_allclose(transforms([L1], np.array([1.0, 2.0])), [[-3 / 4, -11 / 18]])
+    assert_allclose(harmonic_tail(2, np.array([1.0, 2.0])), np.pi**2 / 6 - np.array([1, 5 / 4]))
