@@ -139,13 +139,16 @@ class Inversion:
         phi = np.zeros((pieces.taylor.shape[2], len(far.s)), complex)
         yield from [phi] * targets_at[0]
         for first in range(0, splits[-1], _INTERVALS):
-            intervals = slice(first, min(first + _INTERVALS, splits[-1]))
-            nodes = far.needed(later_lags[np.searchsorted(splits, first + 1)])
-            transforms, decays = piece_transforms(h[intervals], far.s[:nodes], pieces.taylor.shape[1] - 1)
+            # Whole runs of intervals, on the nodes that any target could need, are the same for every inversion.
+            run, most_nodes = slice(first, first + _INTERVALS), far.needed(h[first:].min() / 2)
+            transforms, decays = piece_transforms(h[run], far.s[:most_nodes], pieces.taylor.shape[1] - 1)
+            intervals = slice(first, min(run.stop, splits[-1]))
+            nodes = min(far.needed(later_lags[np.searchsorted(splits, first + 1)]), most_nodes)
             columns = pieces.columns(intervals)
-            gains = (pieces.taylor[intervals, :, columns].swapaxes(1, 2) @ transforms.view(float)).view(complex)
+            derivatives = pieces.taylor[intervals, :, columns].swapaxes(1, 2)
+            gains = (derivatives @ transforms[: len(derivatives), :, :nodes].view(float)).view(complex)
             begun, growing = phi[: columns.stop, :nodes], phi[columns, :nodes]
-            for count, decay, gain in zip(targets_at[first + 1 :], decays, gains, strict=False):
+            for count, decay, gain in zip(targets_at[first + 1 :], decays[:, :nodes], gains, strict=False):
                 begun *= decay
                 growing += gain
                 yield from [phi] * count

@@ -1,5 +1,6 @@
 """The Laplace transforms of a spline's pieces."""
 
+from functools import lru_cache
 from math import factorial
 
 import numpy as np
@@ -14,10 +15,20 @@ _INVERSE_FACTORIALS = np.array([1 / factorial(k) for k in range(_TERMS + 20)])
 def piece_transforms(h: RealArray, s: ComplexArray, degree: int) -> tuple[ComplexArray, ComplexArray]:
     """∫₀^h e^(s(h − w)) w^p/p! dw with axes [interval, p, s], and e^(s h) with axes [interval, s].
 
-    The nodes must ascend in |s|. It is quickest for a few dozen intervals of like width.
+    The nodes must ascend in |s|. It is quickest for a few dozen intervals of like width. The last results are kept, as
+    one slice is often inverted several times, so they must not be changed.
     """
+    return _remembered(h.tobytes(), s.tobytes(), degree)
+
+
+@lru_cache(maxsize=24)  # of up to 2 MB each
+def _remembered(h: bytes, s: bytes, degree: int) -> tuple[ComplexArray, ComplexArray]:
+    return _transforms(np.frombuffer(h), np.frombuffer(s, complex), degree)
+
+
+def _transforms(h: RealArray, s: ComplexArray, degree: int) -> tuple[ComplexArray, ComplexArray]:
     if h.max() > 1e4 * h.min():  # the series would overflow
-        halves = [piece_transforms(part, s, degree) for part in np.array_split(h, 2)]
+        halves = [_transforms(part, s, degree) for part in np.array_split(h, 2)]
         return np.concatenate([half[0] for half in halves]), np.concatenate([half[1] for half in halves])
     all_small, some_small = np.searchsorted(np.abs(s), _SERIES_BELOW / np.array([h.max(), h.min()]))
     decay = np.exp(h[:, None] * s)

@@ -20,7 +20,7 @@ from lhagen.inputs.options import Options
 from lhagen.inputs.source import Sampler, Source
 from lhagen.qcd import flavours
 from lhagen.qcd.flavours import PIDS
-from lhagen.qcd.scheme import Scale, Scheme, same_scale
+from lhagen.qcd.scheme import NOISE, Scale, Scheme, same_scale
 from lhagen.starts import stated_coupling
 from lhagen.starts.contradictions import heaviest_stored
 from lhagen.starts.initial import Extent, InitialCondition
@@ -77,8 +77,18 @@ class Distributions(ABC):
         """A threshold counts as its upper side, as in LHAPDF."""
         return self.scheme.above(q)
 
+    def scales(self, q: RealArray) -> list[Scale]:
+        """`scale` for many Q. It need only be asked near a threshold."""
+        thresholds = np.array(self.scheme.thresholds)
+        nf = self.scheme.lightest + np.searchsorted(thresholds, q)
+        scales = list(map(Scale, q.tolist(), nf.tolist()))
+        for place in np.flatnonzero(np.isclose(q[:, None], thresholds, rtol=2 * NOISE, atol=0).any(axis=1)):
+            scales[place] = self.scale(float(q[place]))
+        return scales
+
     def _nf(self, q: Any) -> RealArray:
-        return np.vectorize(lambda one: self.scale(one).nf, otypes=[int])(q)
+        q = np.asarray(q, float)
+        return np.array([scale.nf for scale in self.scales(q.ravel())], int).reshape(q.shape)
 
     def _all(self, x: Any, q: Any) -> RealArray:
         """Values [..., pid]. The last request is remembered, since callers go through the flavours one by one."""
@@ -201,7 +211,7 @@ class EvolvedDistributions(Distributions):
         if self._options.method == "paper":
             return super()._at_points(x, q)
         (xs, ix), (qs, iq) = np.unique(x, return_inverse=True), np.unique(q, return_inverse=True)
-        scales = [self.scale(one) for one in qs.tolist()]
+        scales = self.scales(qs)
         if len(xs) * len(qs) <= _MESH_WASTE * len(x) and len(qs) <= limits.Q_KNOTS:
             return self.on_mesh(xs, scales)[ix, iq]
         with blas.one_thread:

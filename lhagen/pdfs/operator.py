@@ -113,7 +113,7 @@ def operator(
     goal = _checked_accuracy(accuracy)
 
     start, chosen = _start(source, options, float(qs.max()))
-    scales = list(map(EvolvedDistributions(start, chosen, start.extent).scale, qs.tolist()))
+    scales = EvolvedDistributions(start, chosen, start.extent).scales(qs)
     start.theory.alphas(min(scales))  # refuses the Landau pole by the scale asked for
     with blas.one_thread:
         trials = KnotTrials(
