@@ -1,96 +1,53 @@
-"""Times lhagen beside HOPPET, and measures how its time and memory scale. Linux; needs the test dependencies.
+"""Times lhagen beside HOPPET, and measures how it scales. Prints the tables of docs/speed.md.
 
-    python scripts/benchmark.py [hoppet] [scaling] [latency] [stages] [--folder DIR] [--validate SET]
+    python scripts/benchmark.py [hoppet] [limits] [theories] [latency] [scaling] [--folder DIR] [--validate SET]
 
-With no part named, all run. `scaling` needs 12 GB of disk.
+`hoppet` and `limits`, the default, take six minutes together. `theories` takes five, and `scaling` needs 12 GB of disk.
+It needs Linux and the test dependencies.
 """
 
 import argparse
-import os
+import platform
 import shutil
-import statistics
-import subprocess
-import sys
 import tempfile
-import time
-import warnings
-from collections.abc import Callable, Sequence
-from functools import cache, partial
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 
 import benchmark_job as job
+import benchmark_memory
 import exact_lo
 import numpy as np
+from benchmark_tools import (
+    HOPPET,
+    IN_MEMORY,
+    LHAGEN,
+    Q_KNOTS,
+    X_KNOTS,
+    Usage,
+    as_installed,
+    evolved,
+    grid_options,
+    measured,
+    median,
+    own_seconds,
+    show_table,
+    source,
+)
 
 import lhagen
-from lhagen.evolution.operator import BATCH, Operator
-from lhagen.generation.layout import chosen_layout, output_extent
-from lhagen.grids import knots, paths, setfiles, writing
-from lhagen.grids.digits import format_table
-from lhagen.grids.subgrid import Subgrid
-from lhagen.inputs.options import Options
-from lhagen.inputs.source import open_source
+from lhagen.grids import paths, setfiles
+from lhagen.grids.deviation import deviation
 from lhagen.qcd.flavours import PIDS
-from lhagen.runs.run import Run
-from lhagen.workers import workers
 
-X_KNOTS, Q_KNOTS, MEMBERS = 314, 77, 101  # the grid that HOPPET writes for this range at dy = 0.1
-LHAGEN = [sys.executable, "-m", "lhagen"]
-REPEATS = 3
-# A process inherits its parent's peak memory as its own, so a small one starts and measures the command.
-LAUNCHER = """
-import os, subprocess, sys, time
-began = time.perf_counter()
-process = subprocess.Popen(sys.argv[1:], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
-_, status, usage = os.wait4(process.pid, 0)
-print(os.waitstatus_to_exitcode(status), time.perf_counter() - began, usage.ru_maxrss * 1024 / 1e6)
-"""
+CARD = paths.bundled("templates") / "les-houches.yaml"
+SHORT_RUNS = 7  # of jobs that take a second
+Row = Sequence[str]
 
 
-def measured(command: Sequence[object], cores: int | None = None) -> tuple[float, float]:
-    """Seconds and peak megabytes of a whole process."""
-    pin = ["taskset", "-c", ",".join(map(str, sorted(os.sched_getaffinity(0))[:cores]))] if cores else []
-    words = [*pin, *map(str, command)]
-    status, seconds, megabytes = map(float, subprocess.check_output([sys.executable, "-c", LAUNCHER, *words]).split())
-    if status:
-        raise SystemExit(f"This failed: {' '.join(words)}")
-    return seconds, megabytes
-
-
-def median(run: Callable[[], tuple[float, float]], repeats: int = REPEATS) -> tuple[float, float]:
-    seconds, megabytes = zip(*(run() for _ in range(repeats)), strict=True)
-    return statistics.median(seconds), max(megabytes)
-
-
-def grid_options(x_knots: int) -> dict[str, object]:
-    return {"q_min": job.Q_MIN, "q_max": job.Q_MAX, "x_knots": x_knots, "q_knots": Q_KNOTS, "digits": 8}
-
-
-@cache
-def source(folder: Path, order: str, members: int, x_knots: int) -> Path:
-    """A full-sized set of different members, so that the timed run has as much to read as it has to write."""
-    seed, x = folder / "Seed", knots.x_knots(job.X_MIN, x_knots)
-    seed.mkdir()
-    writing.write_info(seed / "Seed.info", {"NumMembers": members, "ErrorType": "replicas"})
-    for member in range(members):
-        xf = np.array([job.partons(member, x)] * 2).transpose(2, 0, 1)
-        table = Subgrid(x, np.array([job.Q0, 1.01 * job.Q0]), PIDS, xf)
-        writing.write_member(seed / f"Seed_{member:04d}.dat", {}, [table], 17)
-    mc, mb, mt = job.MASSES
-    theory = {"order": order, "alphas": job.ALPHAS, "alphas_q": job.Q0, "mc": mc, "mb": mb, "mt": mt}
-    path = folder / f"Source_{order}_{members}_{x_knots}"
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # that the seed's second Q knot is not the evolution of its first
-        lhagen.evolve(seed, output=path, **theory, **grid_options(x_knots))
-    shutil.rmtree(seed)
-    return path
-
-
-def evolve(path: Path, x_knots: int, cores: int) -> tuple[float, float]:
-    output = path.with_name("Ours")
-    shutil.rmtree(output, ignore_errors=True)
-    flags = [word for key, value in grid_options(x_knots).items() for word in ("--" + key.replace("_", "-"), value)]
-    return measured([*LHAGEN, "evolve", path, "--q0", job.Q0, *flags, "-o", output], cores)
+def compared(ours: float, theirs: float) -> str:
+    ratio = max(ours / theirs, theirs / ours)
+    return f"{ratio:.{0 if ratio > 10 else 2}f} times {'faster' if ours < theirs else 'slower'}"
 
 
 def error_against_exact(folder: Path) -> float:
@@ -104,85 +61,130 @@ def error_against_exact(folder: Path) -> float:
     return max(errors)
 
 
-def against_hoppet(folder: Path) -> None:
-    print(f"{MEMBERS} members, {X_KNOTS} x {Q_KNOTS} knots, 13 flavours, 8 digits")
-    for order, loops in (("lo", 1), ("nnlo", 3)):
-        theirs = folder / "Hoppet"
-        theirs.mkdir()
-        command = [sys.executable, job.__file__, str(theirs), str(loops), str(MEMBERS)]
-        printed = subprocess.run(command, capture_output=True, text=True, check=True).stdout
-        hoppet = float(printed.split("seconds ")[1].split()[0])
-        path = source(folder, order, MEMBERS, X_KNOTS)
-        times = {cores: median(partial(evolve, path, X_KNOTS, cores))[0] for cores in (1, 2)}
-        errors = [
-            f", error {error_against_exact(one):.1e}" if order == "lo" else "" for one in (theirs, folder / "Ours")
-        ]
-        print(f"  {order.upper():4}  HOPPET {hoppet:.1f} s{errors[0]}")
-        for cores in (2, 1):
-            ratio = hoppet / times[cores]
-            print(f"        lhagen {times[cores]:.1f} s on {cores} core(s){errors[1]}: {ratio:.1f} times faster")
-        shutil.rmtree(theirs)
+@dataclass(frozen=True)
+class Benchmark:
+    folder: Path
+    members: int
+    runs: int  # of the jobs with many members
+    validate: str | None
 
+    def hoppet(self) -> None:
+        notes: list[str] = []
 
-def scaling(folder: Path) -> None:
-    base = median(lambda: evolve(source(folder, "lo", MEMBERS, X_KNOTS), X_KNOTS, 2))
-    print(f"{MEMBERS} members at LO: {base[0]:.1f} s, {base[1]:.0f} MB")
-    for label, members, x_knots in (("1001 members", 1001, X_KNOTS), ("4 times the x knots", MEMBERS, 4 * X_KNOTS)):
-        path = source(folder, "lo", members, x_knots)
-        seconds, megabytes = evolve(path, x_knots, 2)
-        longer, larger = seconds / base[0], megabytes / base[1]
-        print(f"  {label}: {seconds:.1f} s ({longer:.1f} times), {megabytes:.0f} MB ({larger:.2f} times)")
-        shutil.rmtree(path)
+        def rows() -> Iterator[Row]:
+            yield self._fit_step(notes)
+            yield self._one_member(notes)
+            for theory in ("lo", "nnlo"):
+                yield self._whole_set(theory, self.runs, notes)
 
+        show_table(("Job", "HOPPET 2.3", "lhagen", "lhagen is"), rows())
+        print("", *notes, sep="\n")
 
-def latency(folder: Path, validate: str | None) -> None:
-    card = paths.bundled("templates") / "les-houches.yaml"
-    one = [*LHAGEN, "evolve", card, "-o", folder / "One", "--force"]
-    commands: dict[str, Sequence[object]] = {
-        "lhagen --help": [*LHAGEN, "--help"],
-        "one member at LO on the default grid": one,
-        "one member at NNLO on the default grid": [*one, "--order", "nnlo"],
-        "--accuracy 2e-4": [*one, "--accuracy", 2e-4, "--x-min", 1e-7, "--q-min", 1.2, "--q-max", 1e4],
-    }
-    if validate:
-        commands[f"validate {Path(validate).name}"] = [*LHAGEN, "validate", validate]
-    for label, command in commands.items():
-        print(f"{label}: {median(partial(measured, command, 2))[0]:.2f} s")
+    def theories(self) -> None:
+        notes: list[str] = []
+        rows = (self._whole_set(theory, 1, notes) for theory in ("n3lo", "qed"))
+        show_table(("Job", "HOPPET 2.3", "lhagen", "lhagen is"), rows)
+        print("", *notes, sep="\n")
 
+    def _fit_step(self, notes: list[str]) -> Row:
+        pairs = [(measured([*HOPPET, "fit"]), measured([*IN_MEMORY, "fit"])) for _ in range(3)]
+        theirs, ours = (median(runs, own_seconds).findings for runs in zip(*pairs, strict=True))
+        x, q = np.array(job.FIT_X), np.array(job.FIT_Q)
+        member = lhagen.evolve(benchmark_memory.function(0), **benchmark_memory.theory("nnlo"))[0]
+        fine = np.asarray(member.xfxQ(np.array(PIDS), x[:, None], q[:, None, None]))
+        for name, found in (("HOPPET", theirs), ("lhagen", ours)):
+            errors = np.abs(deviation(np.array(found["xf"]), fine)).max(axis=(0, 2))
+            notes.append(
+                f"Fit, {name}: preparation {found['preparation']:.2f} s; deviation from lhagen.evolve "
+                f"{errors[x <= 0.5].max():.0e} for x <= 0.5, {errors.max():.0e} for all x"
+            )
+        notes.append(f"Fit, the call alone: {1e3 * ours['call']:.3f} ms; in a batch: {1e3 * ours['in_batch']:.3f} ms")
+        times = f"{1e3 * theirs['seconds']:.1f} ms", f"{1e3 * ours['seconds']:.3f} ms"
+        return "A fit step at NNLO", *times, compared(ours["seconds"], theirs["seconds"])
 
-def stages(folder: Path) -> None:
-    """Each stage of the LO job alone, on one core."""
-    path, spent = source(folder, "lo", MEMBERS, X_KNOTS), {}
-    whole = median(lambda: evolve(path, X_KNOTS, 1))[0]
-    imports = "import lhagen.generation.generate"
-    spent["start-up"] = median(lambda: measured([sys.executable, "-c", imports], 1))[0]
-    began = time.perf_counter()
+    def _one_member(self, notes: list[str]) -> Row:
+        options = grid_options() | {"order": "nnlo"}
+        pairs = [(self._hoppet_set("nnlo", 1), evolved(CARD, options, self.folder)) for _ in range(SHORT_RUNS)]
+        theirs, ours = (median(runs) for runs in zip(*pairs, strict=True))
+        notes.append(f"One member, CPU time: HOPPET {theirs.cpu_seconds:.2f} s, lhagen {ours.cpu_seconds:.2f} s")
+        times = f"{theirs.seconds:.2f} s", f"{ours.seconds:.2f} s"
+        return "One NNLO member, whole process", *times, compared(ours.seconds, theirs.seconds)
 
-    def lap(stage: str) -> None:
-        nonlocal began
-        spent[stage] = spent.get(stage, 0) + time.perf_counter() - began
-        began = time.perf_counter()
+    def _whole_set(self, theory: str, hoppet_runs: int, notes: list[str]) -> Row:
+        label = f"{self.members} members " + ("at NNLO with QED" if theory == "qed" else f"at {theory.upper()}")
+        theirs = median((self._hoppet_set(theory, self.members) for _ in range(hoppet_runs)), own_seconds)
+        if theory == "lo":
+            notes.append(f"{label}, HOPPET's error: {error_against_exact(self.folder / 'Hoppet'):.1e}")
+        shutil.rmtree(self.folder / "Hoppet")
 
-    options = Options.of(grid_options(X_KNOTS) | {"q0": job.Q0})
-    with workers(1) as pool:
-        starts = Run.prepare(open_source(path), options, pool).starts
-        lap("reading and checking")
-        layout, slices = chosen_layout(starts[0], output_extent(starts, options), options), [s.slice for s in starts]
-        operator = Operator(starts[0].theory, slices, layout.x, layout.scales, 8)
-        lap("building the operator")
-        for first in range(0, MEMBERS, BATCH):
-            for member, xf in enumerate(operator.apply(slices[first : first + BATCH]), first):
-                lap("applying it")
-                blocks = [format_table(one.xf.reshape(-1, len(PIDS)), 8) for one in layout.subgrids(xf, PIDS)]
-                lap("formatting digits")
-                with (folder / f"bytes{member}").open("wb") as file:
-                    file.writelines(blocks)
-                lap("writing the bytes")
-    spent["measuring the errors, and the rest"] = whole - sum(spent.values())
-    ratio = whole / spent["writing the bytes"]
-    print(f"The LO job on one core, {whole:.1f} s, is {ratio:.1f} times just writing its bytes")
-    for stage, seconds in spent.items():
-        print(f"  {stage}: {seconds:.2f} s, {seconds / whole:.0%}")
+        path, options = source(self.folder, theory, self.members), grid_options() | {"q0": job.Q0}
+        ours = median(evolved(path, options, self.folder) for _ in range(self.runs))
+        if theory == "lo":
+            notes.append(f"{label}, lhagen's error: {error_against_exact(self.folder / 'Ours'):.1e}")
+        one_core, seconds = evolved(path, options, self.folder, cores=1).seconds, own_seconds(theirs)
+        notes.append(
+            f"{label}: HOPPET writes for {theirs.findings['writing'] / seconds:.0%} of its time. lhagen on one core: "
+            f"{one_core:.1f} s, {compared(one_core, seconds)}. CPU time on two: {ours.cpu_seconds:.1f} s"
+        )
+        return label, f"{seconds:.1f} s", f"{ours.seconds:.2f} s", compared(ours.seconds, seconds)
+
+    def _hoppet_set(self, theory: str, members: int) -> Usage:
+        shutil.rmtree(self.folder / "Hoppet", ignore_errors=True)
+        (self.folder / "Hoppet").mkdir()
+        return measured([*HOPPET, "set", self.folder / "Hoppet", theory, members])
+
+    def limits(self) -> None:
+        def in_memory(kind: str, runs: int) -> Usage:
+            return median((measured([*IN_MEMORY, kind]) for _ in range(runs)), own_seconds)
+
+        def rows() -> Iterator[Row]:
+            many = evolved(CARD, {"order": "nnlo", "q_knots": 2000}, self.folder)
+            yield "`--q-knots 2000`, whole process", f"{many.seconds:.1f} s", f"{many.megabytes:.0f} MB"
+            mesh, scattered = in_memory("mesh", 3), in_memory("scattered", 3)
+            yield "A 100 × 100 mesh in memory", f"{own_seconds(mesh):.2f} s", f"{mesh.megabytes:.0f} MB"
+            ratio = own_seconds(scattered) / own_seconds(mesh)
+            time = f"{own_seconds(scattered):.2f} s ({ratio:.1f} times the mesh)"
+            yield "10,000 scattered points in memory", time, f"{scattered.megabytes:.0f} MB"
+            single = in_memory("single", 1)
+            yield "Each of many single points", f"{1e3 * own_seconds(single):.0f} ms", f"{single.megabytes:.0f} MB"
+
+        show_table(("One NNLO member", "Time", "Peak memory"), rows())
+
+    def latency(self) -> None:
+        one = [*LHAGEN, "evolve", CARD, "-o", self.folder / "One", "--force"]
+        accurate = ["--accuracy", 2e-4, "--x-min", 1e-7, "--q-min", 1.2, "--q-max", 1e4]
+        commands: dict[str, Sequence[object]] = {
+            "`lhagen --help`": [*LHAGEN, "--help"],
+            "One member from formulas on the default grid, LO": one,
+            "The same at NNLO": [*one, "--order", "nnlo"],
+            "The same at N3LO": [*one, "--order", "n3lo"],
+            "The same at NNLO with QED": [*one, "--order", "nnlo", "--qed", "mixed"],
+            "One member at LO with `--accuracy 2e-4`": [*one, *accurate],
+        }
+        if self.validate:
+            commands[f"`validate` on {Path(self.validate).name}"] = [*LHAGEN, "validate", self.validate]
+        times = ((label, median(measured(command) for _ in range(3))) for label, command in commands.items())
+        show_table(("Whole process", "Time"), ((label, f"{usage.seconds:.2f} s") for label, usage in times))
+
+    def scaling(self) -> None:
+        def run(members: int, x_knots: int) -> Usage:
+            path = source(self.folder, "lo", members, x_knots)
+            return evolved(path, grid_options(x_knots) | {"q0": job.Q0}, self.folder)
+
+        def rows() -> Iterator[Row]:
+            base = median(run(self.members, X_KNOTS) for _ in range(self.runs))
+            yield f"{self.members} members", f"{base.seconds:.1f} s", f"{base.megabytes:.0f} MB"
+            many = 10 * self.members - 9
+            for label, members, x_knots in (
+                (f"{many:,} members", many, X_KNOTS),
+                ("Four times the x knots, in and out", self.members, 4 * X_KNOTS),
+            ):
+                usage = run(members, x_knots)
+                shutil.rmtree(source(self.folder, "lo", members, x_knots))
+                time = f"{usage.seconds:.1f} s ({usage.seconds / base.seconds:.1f} times)"
+                yield label, time, f"{usage.megabytes:.0f} MB ({usage.megabytes / base.megabytes:.1f} times)"
+
+        show_table(("At LO", "Time", "Peak memory"), rows())
 
 
 def main() -> None:
@@ -190,18 +192,20 @@ def main() -> None:
     parser.add_argument("parts", nargs="*", metavar="PART")
     parser.add_argument("--folder", help="where to put the temporary sets")
     parser.add_argument("--validate", metavar="SET", help="a sound set whose validation `latency` times too")
+    parser.add_argument("--members", type=int, default=101, help="of the whole sets (default: 101)")
+    parser.add_argument("--runs", type=int, default=3, help="of the whole sets; the median counts (default: 3)")
     arguments = parser.parse_args()
-    parts: dict[str, Callable[[Path], None]] = {
-        "hoppet": against_hoppet,
-        "scaling": scaling,
-        "latency": lambda folder: latency(folder, arguments.validate),
-        "stages": stages,
-    }
+    methods = (Benchmark.hoppet, Benchmark.limits, Benchmark.theories, Benchmark.latency, Benchmark.scaling)
+    parts: dict[str, Callable[[Benchmark], None]] = {method.__name__: method for method in methods}
     if unknown := set(arguments.parts) - set(parts):
         parser.error(f"{unknown.pop()} is not one of {', '.join(parts)}")
-    with tempfile.TemporaryDirectory(dir=arguments.folder) as folder:
-        for name in arguments.parts or parts:
-            parts[name](Path(folder))
+    print(f"Python {platform.python_version()}, numpy {np.__version__}; sets of {X_KNOTS} x {Q_KNOTS} knots")
+    with tempfile.TemporaryDirectory(dir=arguments.folder) as name:
+        benchmark = Benchmark(Path(name), arguments.members, arguments.runs, arguments.validate)
+        as_installed(benchmark.folder)
+        evolved(CARD, {"order": "nnlo"}, benchmark.folder)  # compiles the bytecode
+        for part in arguments.parts or ("hoppet", "limits"):
+            parts[part](benchmark)
 
 
 if __name__ == "__main__":
