@@ -2,6 +2,7 @@
 
 import re
 import shlex
+import sys
 from pathlib import Path
 
 import pytest
@@ -17,7 +18,9 @@ def blocks(page):
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if blocks(page)], ids=lambda page: page.name)
-def test_the_examples_run(page, run):
+def test_the_examples_run(page, run, tmp_path, monkeypatch):
+    monkeypatch.setenv("LHAPDF_DATA_PATH", f"{tmp_path}::")  # so that --install touches no real installation
+    monkeypatch.delitem(sys.modules, "lhapdf", raising=False)
     for language, code in blocks(page):
         if language == "python":
             exec(code, {})

@@ -132,7 +132,7 @@ class Theory:
         if self.scale_ratio != 1:
             switch = "mu_F" if self.coupling_switch == "muf" else "mu_R"
             parts.append(f"mu_R = {self.scale_ratio:.7g} mu_F with the coupling's flavours following {switch}")
-        parts += ["intrinsic matching"] if self.intrinsic else []
+        parts += ["intrinsic matching at one loop"] if self.intrinsic else []
         if self.scheme.thresholds and self.order and self.timelike_matching != "full":
             parts.append({"half": "half the one-loop matching", "none": "no matching"}[self.timelike_matching])
         elif self.scheme.thresholds and self.matching_loops < self.order:

@@ -209,10 +209,9 @@ def _from_lambdas(metadata: Metadata, scheme: Scheme, loops: int) -> LambdaCoupl
     given = {nf: value for nf in (3, 4, 5) if (value := metadata.number(f"AlphaS_Lambda{nf}") or 0) > 0}
     usable = [nf for nf in given if scheme.lightest <= nf <= scheme.heaviest]
     if not usable:
-        raise LhagenError(
-            f"{metadata.required('AlphaS_Type' if metadata.entry('AlphaS_Type') else 'AlphaS_Lambda5').place}: the "
-            f"analytic coupling has no positive AlphaS_Lambda for {scheme}. Add one, or pass --alphas."
-        )
+        place = next(entry.place for nf in (3, 4, 5) if (entry := metadata.entry(f"AlphaS_Lambda{nf}")))
+        cause = f"the analytic coupling has no positive AlphaS_Lambda for {scheme}. Add one, or pass --alphas."
+        raise LhagenError(f"{place}: {cause}")
     numbers = range(usable[0], usable[-1] + 1)
     own = Scheme(tuple(scheme.threshold(nf) for nf in numbers[1:]), usable[0])
     return LambdaCoupling(tuple(given.get(nf, given[usable[0]]) for nf in numbers), loops, own)

@@ -165,11 +165,3 @@ def _without(metadata: Metadata, keys: list[str]) -> Metadata:
     dropped = {key.lower() for key in keys}
     entries = [entry for entry in metadata.entries if entry.key.lower() not in dropped]
     return Metadata(entries, _without(metadata.parent, keys) if metadata.parent else None)
-
-
-def resolve(
-    statement: StatedTheory, options: Options, also_missing: tuple[str, ...] = (), central: StatedTheory | None = None
-) -> Theory:
-    from lhagen.starts import chosen_theory
-
-    return chosen_theory.resolve(statement, options, also_missing, central)

@@ -33,8 +33,8 @@ class TableCoupling(Coupling):
     def fitted(cls, qs: tuple[float, ...], values: tuple[float, ...], stated: int, scheme: Scheme) -> "TableCoupling":
         """The table with its stated number of loops, unless it clearly runs with another."""
         tables = [cls(qs, values, loops, scheme) for loops in dict.fromkeys([stated, 1, 2, 3])]
-        best = min(tables, key=TableCoupling._misfit)
-        return best if best._misfit() < tables[0]._misfit() / 5 else tables[0]
+        best = min(tables, key=TableCoupling.misfit)
+        return best if best.misfit() < tables[0].misfit() / 5 else tables[0]
 
     def table_knots(self) -> tuple[float, ...]:
         return self.qs
@@ -81,7 +81,7 @@ class TableCoupling(Coupling):
             readings.append((a, a))
         return min(readings, key=lambda sides: sum(abs(sides[side] - value) for side, value in expected.items()))
 
-    def _misfit(self) -> float:
+    def misfit(self) -> float:
         """The typical relative difference between a knot and the running from the next one."""
         steps = [
             abs(float(running.run(a[i + 1], np.array(t[i] - t[i + 1]), nf, self.loops)) / a[i] - 1)

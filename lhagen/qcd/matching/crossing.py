@@ -7,17 +7,19 @@ The formulas give A = 1 + Σ a'ⁿ A_n at μ = m. Its logarithms L = ln(μ²/m²
 since both f and f' must obey their own evolution equations wherever they are matched.
 """
 
-from importlib import import_module
 from math import log, pi
 
 import numpy as np
 
 from lhagen.arrays import ComplexArray
+from lhagen.errors import warn
 from lhagen.qcd.basis import G, Subspace, minus, plus
 from lhagen.qcd.constants import CF
 from lhagen.qcd.coupling import running
 from lhagen.qcd.equation import Splitting, re_expanded
 from lhagen.qcd.flavour_matrix import FlavourMatrix, among_equals, diagonal, pattern
+from lhagen.qcd.flavours import HEAVY
+from lhagen.qcd.matching import intrinsic
 from lhagen.qcd.matching.elements import Elements
 from lhagen.qcd.scheme import Scale
 from lhagen.qcd.solutions import matrices
@@ -34,6 +36,11 @@ def crossing(below: Splitting, above: Splitting, upward: bool) -> list[ComplexAr
     at_mass = [_at_mass(below, n) for n in range(1, loops + 1)]
     heavy_quark = diagonal({heavy: 1, -heavy: 1}, theory.pids)
     generated = 0.0 if heavy in theory.given_quarks else TIMELIKE_SHARES[theory.timelike_matching]
+    if theory.intrinsic and not upward:
+        warn(
+            f"Going down across the {HEAVY[heavy]} threshold with --intrinsic expands the inverse of the matching, so "
+            f"going up again will not return the same {HEAVY[heavy]}: expect differences of several per cent."
+        )
 
     result = []
     for group in theory.basis.groups:
@@ -58,10 +65,9 @@ def _at_mass(below: Splitting, loops: int) -> FlavourMatrix:
     """A_n at L = 0."""
     theory, nf, s = below.theory, below.nf, below.s
     formula = theory.kind.matching.get(loops)
-    if theory.intrinsic and loops == 1:
-        e = import_module("lhagen.qcd.matching.intrinsic").one_loop(s)
-    else:
-        e = formula(s, nf) if formula else Elements()
+    e = formula(s, nf) if formula else Elements()
+    if theory.intrinsic and loops == 1:  # the light partons have no elements there
+        e = intrinsic.one_loop(s)
     ns_minus = e.ns if e.ns_minus is None else e.ns_minus
     light = among_equals([e.ns + e.ps, e.qg, e.gq, e.gg, e.ns, ns_minus, ns_minus], nf, theory.pids, s)
     pids, h, quarks = theory.pids, nf + 1, range(1, nf + 1)
