@@ -16,7 +16,6 @@ from lhagen.readers import others as other_readers
 from lhagen.readers.others import Obstacle
 from lhagen.readers.problems import LHAPDF, NEOPDF, PARTON, Problem, listed, place
 
-L = LHAPDF
 _OF_THE_BYTES = ("yaml", "separator", "format key")  # the problems that line ends and encodings cause
 
 

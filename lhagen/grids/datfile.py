@@ -35,17 +35,23 @@ class _FileSubgrid(Subgrid):
     def __init__(self, x: RealArray, q: RealArray, pids: tuple[int, ...], lines: Lines, rows: IntArray) -> None:
         super().__init__(x, q, pids, None)
         self._lines, self._rows = lines, rows
+        self._last_request: tuple[tuple[int, ...], RealArray] = (), np.empty((len(x), 0, len(pids)))
 
     @property
     def xf(self) -> RealArray:
         if self._xf is None:
-            self._xf = self.at_knots(range(len(self.q)))
+            self._xf = self._lines.values(self._rows.ravel()).reshape(*self._rows.shape, -1)
         return self._xf
 
     def at_knots(self, iq: Sequence[int]) -> RealArray:
         if self._xf is not None:
             return super().at_knots(iq)
-        return self._lines.values(self._rows[:, list(iq)].ravel()).reshape(len(self.x), len(iq), -1)
+        wanted = tuple(iq)
+        last_wanted, values = self._last_request
+        if wanted != last_wanted:
+            values = self._lines.values(self._rows[:, list(wanted)].ravel()).reshape(len(self.x), len(wanted), -1)
+            self._last_request = wanted, values
+        return values.copy()
 
 
 def read_member(path: Path, label: str, info: Metadata) -> Grid:
@@ -173,7 +179,7 @@ def _read_block(lines: Lines, content: IntArray, earlier: list[Subgrid]) -> list
     rows = rows.reshape(len(x), len(q))
     x, rows = _without_repeated_x(lines, content[0], np.where(x <= _ROUNDED_ONE, np.minimum(x, 1.0), x), rows)
 
-    borders = np.flatnonzero(np.diff(q) == 0) + 1  # LHAPDF takes a repeated Q knot as a border
+    borders = np.flatnonzero(q[1:] == q[:-1]) + 1  # LHAPDF takes a repeated Q knot as a border
     if len(borders):
         lines.note("repeated-q", content[1])
     parts = np.split(np.arange(len(q)), borders)
@@ -217,7 +223,7 @@ def _numbers(lines: Lines, index: int, what: str, limit: int) -> RealArray:
 
 def _knots(lines: Lines, index: int, name: str, limit: int) -> RealArray:
     knots = _numbers(lines, index, f"{name} knots", limit)
-    if len(falling := np.flatnonzero(np.diff(knots) < 0)):
+    if len(falling := np.flatnonzero(knots[1:] < knots[:-1])):
         before, after = knots[falling[0] : falling[0] + 2]
         raise lines.error(index, f"the {name} knots are unsorted: {after:g} follows {before:g}. They must ascend.")
     if knots[0] <= 0:
@@ -240,7 +246,9 @@ def _pids(lines: Lines, index: int) -> tuple[int, ...]:
 
 def _without_repeated_x(lines: Lines, index: int, x: RealArray, rows: IntArray) -> tuple[RealArray, IntArray]:
     """Drops an x knot that repeats its neighbour, if its rows do too."""
-    repeats = np.flatnonzero(np.diff(x) == 0)
+    repeats = np.flatnonzero(x[1:] == x[:-1])
+    if not len(repeats):
+        return x, rows
     for ix in repeats:
         first, second = lines.values(rows[ix]), lines.values(rows[ix + 1])
         if np.any(np.abs(first - second) > 1e-6 * np.abs(first).max(axis=1, keepdims=True)):

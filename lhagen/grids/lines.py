@@ -8,6 +8,7 @@ distinct shapes, and each shape is examined once.
 import itertools
 import re
 from collections.abc import Iterable, Iterator
+from functools import lru_cache
 
 import numpy as np
 
@@ -107,11 +108,17 @@ class Lines:
             self._repaired.get(index) or self._data[start:end]
             for index, start, end in zip(indices.tolist(), starts, ends, strict=True)
         ]
-        values = np.loadtxt(rows, ndmin=2, comments=None)
+        values = _one_line(rows[0]).copy() if len(rows) == 1 else np.loadtxt(rows, ndmin=2, comments=None)
         if not np.abs(values).max() < 1e150:
             row = int(np.abs(values).max(axis=1).argmax())
             raise self.error(indices[row], "a number is too large to be meant. Restore the file, or mend the line.")
         return values
+
+
+@lru_cache(maxsize=64)
+def _one_line(line: bytes) -> RealArray:
+    """Lines of knots and ids come again in every subgrid and member."""
+    return np.loadtxt([line], ndmin=2, comments=None)
 
 
 def _runs(data: bytes, position: int, label: str) -> Iterator[tuple[int, int, int]]:
@@ -149,7 +156,7 @@ def _aligned_rows(data: bytes, start: int) -> tuple[int, int, int] | None:
     template = bytearray(low)
     for column in np.flatnonzero((low != high) & ((low < ord("0")) | (high > ord("9")))).tolist():
         before = template[column - 1] if column else ord(" ")
-        if rows[:, column].tobytes().strip(b"+-" if before in b"eE" else b" +-") or before not in b"eE ":
+        if rows[:, column].tobytes().translate(None, b"+-" if before in b"eE" else b" +-") or before not in b"eE ":
             return None
         template[column] = ord("+")
     kind = _kind(_shape(bytes(template), 0, length))
@@ -166,6 +173,7 @@ def _shape(data: bytes, start: int, end: int) -> bytes:
     return (codes - digits).tobytes()
 
 
+@lru_cache(maxsize=256)
 def _kind(shape: bytes) -> int:
     words = shape.split()
     if not words:

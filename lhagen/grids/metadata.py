@@ -27,6 +27,7 @@ KEYS = {
 # fmt: on
 _NAMES_A_KEY = re.compile(rf"(?<![a-z])(?:{'|'.join(KEYS)})(?![a-z])", re.IGNORECASE)
 _MOST_REMARKS = 20
+_PLAIN_ENTRY = re.compile(r"([A-Za-z]\w*): +(\w[\w.+-]*)", re.ASCII)
 _SCALES = re.compile(rf"Q(Min|Max)|MZ|(AlphaS_)?(M|Threshold)({'|'.join(QUARKS)})|AlphaS_(Lambda.|MassReference)")
 
 
@@ -47,6 +48,8 @@ class Metadata:
 
     @classmethod
     def parse(cls, source: str, file: str, parent: "Metadata | None" = None) -> "Metadata":
+        if plain := _plain_entries(source, file):
+            return cls(plain, parent)
         try:
             return cls(keyfile.parse(source, file, KEYS), parent)
         except LhagenError:
@@ -167,6 +170,16 @@ class Metadata:
             if other.value != "" and _comparable(other) != _comparable(found[-1]):
                 raise found[-1].error(f"is a duplicate, with another value than on line {other.line}. Remove one.")
         return found[-1]
+
+
+def _plain_entries(source: str, file: str) -> list[Entry] | None:
+    """The entries of a text like most headers, with one word for each key, which needs no YAML parser."""
+    entries = []
+    for number, line in enumerate(source.removesuffix("\n").split("\n"), 1):
+        if not (match := _PLAIN_ENTRY.fullmatch(line)) or match[2].lower() == "null":
+            return None
+        entries.append(Entry(match[1], match[2], file, number, match[2]))
+    return entries
 
 
 def _is_remark(line: str, is_after_end: bool) -> bool:
