@@ -4,7 +4,7 @@ import argparse
 import json
 import os
 from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from lhagen.errors import LhagenError, quoted
 from lhagen.grids.paths import same_file, user_path
@@ -21,7 +21,7 @@ _TITLES = {THEORY: "theory (each defaults to what the source says)"}
 
 def add_options(parser: argparse.ArgumentParser, *wanted: str) -> None:
     """Adds flags for whole groups of options, or for single ones."""
-    groups: dict[str, argparse._ArgumentGroup] = {}
+    groups: dict[str, Any] = {}
     for key, definition in DEFINITIONS.items():
         title = definition["group"]
         if key in wanted or title in wanted:
@@ -58,7 +58,7 @@ def converted(convert: Callable[[str], Value], text: str | None, name: str) -> V
         raise LhagenError(f"{name} must be {expected}, not {quoted(text)}.") from None
 
 
-def add_confidence(parser: "argparse._ActionsContainer") -> None:
+def add_confidence(parser: Any) -> None:
     parser.add_argument("--cl", metavar="PERCENT", help="confidence level of the errors (default: 68.27, one sigma)")
 
 

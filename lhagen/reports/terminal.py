@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from lhagen.workers import Progress
 
 TO_COPY = "Load it"
+_LEFT_WHOLE = (TO_COPY, "Remake it")
 STYLES = {"error": "bold red", "warning": "yellow", "note": "dim", "FAIL": "bold red", "PASS": "bold green"}
 
 
@@ -30,7 +31,7 @@ def complain(kind: str, message: str) -> None:
 def show(heading: str, rows: Iterable[tuple[str, str]]) -> None:
     """A heading over labelled lines. On a terminal they wrap and have colour; in a pipe each stays one line.
 
-    Lines wrap between words only. Those under the label TO_COPY are left whole, since they are pasted elsewhere.
+    Lines wrap between words only. Commands and settings are left whole, since they are pasted elsewhere.
     """
     lines = [(printable(label), printable(text)) for label, text in rows]
     width = max((len(label) for label, _ in lines), default=0)
@@ -46,7 +47,7 @@ def show(heading: str, rows: Iterable[tuple[str, str]]) -> None:
     for label, text in lines:
         section = label or section
         wrapped = textwrap.wrap(text, room, break_long_words=False, break_on_hyphens=False)
-        body = text if section == TO_COPY else f"\n{'':{width + 4}}".join(wrapped)
+        body = text if section in _LEFT_WHOLE else f"\n{'':{width + 4}}".join(wrapped)
         console.print(Text.assemble("  ", (f"{label:{width}}", STYLES.get(label.split(" ")[0], "bold")), "  ", body))
 
 
