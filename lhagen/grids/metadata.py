@@ -101,10 +101,10 @@ class Metadata:
 
     def word(self, key: str) -> str | None:
         """A setting, in lower case."""
-        return None if self._certain(key) is None else str(self.text(key)).lower()
+        return None if self.certain(key) is None else str(self.text(key)).lower()
 
     def number(self, key: str) -> float | None:
-        entry = self._certain(key)
+        entry = self.certain(key)
         if entry is None:
             return None
         value = text.number(_bare(key, entry.value)) if isinstance(entry.value, str) else None
@@ -125,7 +125,7 @@ class Metadata:
         return None if value is None else int(value)
 
     def numbers(self, key: str) -> tuple[float, ...] | None:
-        entry = self._certain(key)
+        entry = self.certain(key)
         if entry is None:
             return None
         if self.parent and entry is self.parent.entry(key):
@@ -161,11 +161,11 @@ class Metadata:
             raise entry.error(f"must be a list of numbers, but holds {quoted(item)}.")
         return value
 
-    def _certain(self, key: str) -> Entry | None:
+    def certain(self, key: str) -> Entry | None:
         """As `entry`, for keys that decide numbers: two different values are refused."""
         found = self._by_key.get(key.lower())
         if not found or found[-1].value == "":
-            return self.parent._certain(key) if self.parent else None
+            return self.parent.certain(key) if self.parent else None
         for other in found[:-1]:
             if other.value != "" and _comparable(other) != _comparable(found[-1]):
                 raise found[-1].error(f"is a duplicate, with another value than on line {other.line}. Remove one.")
@@ -184,7 +184,7 @@ def _plain_entries(source: str, file: str) -> list[Entry] | None:
 
 def _is_remark(line: str, is_after_end: bool) -> bool:
     """Whether a line is free text, which is neither an entry nor a part of one that decides a number."""
-    if line.startswith(("//", "%", "!", ";")):
+    if line.startswith(("//", "%", "!", ";", "--- !")):
         return True
     is_entry = re.match(r"""["']?\w[\w.+/-]*["']? *:""", line)
     begins_as_text = re.match(r"[^\W\d]|[=*_\x1a]|[^\s#-].*: ", line) or (is_after_end and line[:1].isdigit())

@@ -113,10 +113,14 @@ class Grid:
 
 
 def narrow_cells(q: RealArray, ratio: float) -> IntArray:
-    """The cells between unequal knots that are narrower in ln Q than `ratio` of a neighbour, each by its lower knot."""
+    """The cells between unequal knots, each by its lower knot, that are far narrower in ln Q than those beside them.
+
+    That is, than `ratio` of both, or than the square of `ratio` of one.
+    """
     widths = np.abs(np.diff(np.log(q)))
-    beside = np.maximum(np.append(widths[1:], 0), np.append(0, widths[:-1]))
-    return np.flatnonzero((np.diff(q**2) != 0) & (widths < ratio * beside))
+    beside = np.array([np.append(widths[1:], 0), np.append(0, widths[:-1])])
+    wider, narrower = beside.max(axis=0), np.where(beside > 0, beside, beside.max(axis=0)).min(axis=0)
+    return np.flatnonzero((np.diff(q**2) != 0) & (widths < np.maximum(ratio * narrower, ratio**2 * wider)))
 
 
 def printed_digits(values: RealArray) -> int:

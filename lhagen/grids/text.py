@@ -93,6 +93,8 @@ def number(text: str) -> float | None:
 
 def split_run(word: str) -> list[str]:
     """Numbers that ran together, split where that is certain: at a sign, or where one fixed format repeats."""
+    if re.fullmatch(r"(?:-\d{1,2}){2,}", word):  # flavour ids, two columns wide
+        return re.findall(r"-\d+", word)
     parts = []
     for part in _BEFORE_SIGN.split(word):
         if match := _REPEATED.match(part):

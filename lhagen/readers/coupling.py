@@ -66,9 +66,9 @@ def _table(q: np.ndarray, values: np.ndarray, q_min: float) -> Iterator[Problem]
             yield Problem(
                 "error" if is_error else "warning", message, kind, q=float(found.q[at]), value=size, size=size
             )
-    if len(large := np.flatnonzero((values >= _LARGEST) & (q >= q_min))):
+    if len(large := np.flatnonzero(values >= _LARGEST)):
         message = f"AlphaS_Vals has {values[large[-1]]:g} at {q[large[-1]]:g} GeV: from 2 on, LHAPDF gives 1.8e308."
-        yield Problem("error", message, "coupling large", q=float(q[large[-1]]))
+        yield Problem("error" if q[large[-1]] >= q_min else "warning", message, "coupling large", q=float(q[large[-1]]))
 
 
 def _short_pieces(q: np.ndarray) -> Iterator[Problem]:

@@ -151,7 +151,7 @@ def _given(name: str, keys: Cascade) -> Value | None:
 def _matters(name: str, keys: Cascade) -> bool:
     """Whether LHAPDF's answers depend on the key."""
     kind = keys.word("AlphaS_Type")
-    if name in _LABELS or name == "PdfType":
+    if name in _LABELS:
         return False
     if name in ("AlphaS_Qs", "AlphaS_Vals"):
         return kind == "ipol" or (kind, name) == ("ode", "AlphaS_Qs")
