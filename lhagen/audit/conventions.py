@@ -19,7 +19,7 @@ def findings(followed: Followed) -> Iterator[Finding]:
     if not followed.inference.fits:
         return
     for quark in conventions.hidden:
-        if quark > stated.scheme.heaviest:  # otherwise the check of the columns says it
+        if quark in HEAVY and quark > stated.scheme.heaviest:  # otherwise the check of the columns says it
             message = (
                 f"The set was evolved with {quark} flavours above {accepted.scheme.threshold(quark):g} GeV, but states "
                 f"{stated.scheme.heaviest} and stores no {HEAVY[quark]}. It is judged so."

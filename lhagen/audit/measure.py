@@ -22,6 +22,7 @@ from lhagen.grids.region import Mask, Region
 from lhagen.inference.replay import Conventions, Making, Prediction, Replay, legs
 from lhagen.inference.table import Table, beside
 from lhagen.inputs.options import Options
+from lhagen.qcd.flavours import LEPTONS
 from lhagen.qcd.theory import Theory
 from lhagen.starts.initial import InitialCondition
 
@@ -86,13 +87,16 @@ class Gauge:
             self._plain = evolver(starts, self._x, scales, options, digits=10)
 
         whole_legs, core_legs = (legs(table, making.theory, part) for part in (Region(), region))
-        is_plain = self._plain and making == Making(theory, first.slice.scale.q, Conventions())
+        self._unstored_leptons = tuple(pid for pid in making.conventions.hidden if pid in LEPTONS)
+        is_plain = self._plain and making == Making(theory, first.slice.scale.q, Conventions(self._unstored_leptons))
         self._whole = None if is_plain else Replay(making, table, whole_legs, self._x, len(starts))
         self._core = Replay(making, table, core_legs, self._x, len(starts))
 
     def comparisons(self, starts: Sequence[InitialCondition], tables: Sequence[Table]) -> list[Comparisons]:
         slices, theory = [start.slice for start in starts], self.making.theory
         plains = list(self._plain.apply(slices, theory.pids)) if self._plain else []
+        for xf in plains:
+            xf[..., np.isin(np.abs(theory.pids), self._unstored_leptons)] = 0
         wholes = self._whole.predictions(tables) if self._whole else []
         results = []
         for place, (table, core) in enumerate(zip(tables, self._core.predictions(tables), strict=True)):

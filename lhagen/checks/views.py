@@ -29,7 +29,7 @@ class Patch:
 
     @property
     def envelope(self) -> RealArray:
-        return envelope(self.values, self.reference, self.changes_sign)
+        return envelope(self.values, self.reference, self.changes_sign, self.pids)
 
 
 @dataclass(frozen=True)

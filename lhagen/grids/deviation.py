@@ -1,10 +1,14 @@
 """The one measure of difference between two sets of values."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from lhagen.arrays import RealArray
 
 FLOOR = 0.01
+PHOTON = 22
+PHOTON_FLOOR = 0.01  # of the usual floor, which is as large as a whole photon
 
 
 def floor(reference: RealArray) -> RealArray:
@@ -22,20 +26,27 @@ def deviation(values: RealArray, reference: RealArray) -> RealArray:
         return np.clip((values - reference) / scale(reference), -1e99, 1e99)
 
 
-def envelope_scale(reference: RealArray, changes_sign: bool = False) -> RealArray:
+def envelope_scale(reference: RealArray, changes_sign: bool = False, pids: Sequence[int] = ()) -> RealArray:
     """The scale of values [x, q, flavour], as the largest over each knot and its two neighbours in Q.
 
     A flavour that passes through zero as Q grows then keeps its size. Functions that `changes_sign` by nature have
-    zeros that hardly move with Q, so for them the neighbours in x count too.
+    zeros that hardly move with Q, so for them the neighbours in x count too. A photon among the `pids` is measured
+    against itself.
     """
-    sizes = _largest_nearby(scale(reference), axis=1, reach=1)
+    sizes = scale(reference)
+    if PHOTON in pids:
+        photon = pids.index(PHOTON)
+        sizes[..., photon] = np.abs(reference[..., photon]) + PHOTON_FLOOR * floor(reference)[..., 0]
+    sizes = _largest_nearby(sizes, axis=1, reach=1)
     return _largest_nearby(sizes, axis=0, reach=3) if changes_sign else sizes
 
 
-def envelope(values: RealArray, reference: RealArray, changes_sign: bool = False) -> RealArray:
+def envelope(
+    values: RealArray, reference: RealArray, changes_sign: bool = False, pids: Sequence[int] = ()
+) -> RealArray:
     """The deviation of values [x, q, flavour] in units of `envelope_scale`, with its sign."""
     with np.errstate(over="ignore"):
-        return np.clip((values - reference) / envelope_scale(reference, changes_sign), -1e99, 1e99)
+        return np.clip((values - reference) / envelope_scale(reference, changes_sign, pids), -1e99, 1e99)
 
 
 def _largest_nearby(sizes: RealArray, axis: int, reach: int) -> RealArray:

@@ -12,7 +12,7 @@ from lhagen.inference.schemes import extended
 from lhagen.inference.table import Table
 from lhagen.qcd.coupling import running
 from lhagen.qcd.coupling.forms import LOOP_NAMES, Coupling, LambdaCoupling, RunningCoupling, SeriesCoupling
-from lhagen.qcd.flavours import HEAVY
+from lhagen.qcd.flavours import HEAVY, LEPTONS
 from lhagen.qcd.scheme import Scheme
 from lhagen.qcd.theory import Theory
 
@@ -89,8 +89,9 @@ class Candidate:
 
     def making(self, table: Table) -> Making:
         active = self.scheme.below(float(table.q[-1])).nf
+        leptons = [pid for pid in self.stated.pids if pid in LEPTONS and pid > 0 and pid not in table.filled]
         conventions = Conventions(
-            hidden=tuple(quark for quark in HEAVY if quark <= active and not table.stores(quark)),
+            hidden=(*(quark for quark in HEAVY if quark <= active and not table.stores(quark)), *leptons),
             ignores_inactive=self.ignores_inactive and table.has_inactive(self.scheme),
             symmetric=table.symmetric if self.symmetry else (),
             symmetry=self.symmetry or "mean",

@@ -25,7 +25,7 @@ SYMMETRIES = {"antiquark": 0.0, "quark": 1.0, "mean": 0.5}  # what both columns 
 class Conventions:
     """Harmless ways in which a table may differ from the distributions that were evolved."""
 
-    hidden: tuple[int, ...] = ()  # quarks that were evolved, but are not stored
+    hidden: tuple[int, ...] = ()  # quarks and leptons that were evolved, but are not stored
     ignores_inactive: bool = False  # quarks are stored below their thresholds, but were evolved from zero
     symmetric: tuple[int, ...] = ()  # quarks whose column is also that of the antiquark
     symmetry: str = "mean"

@@ -45,7 +45,7 @@ class Sample:
         for subgrid in used:
             xf = subgrid.select(subgrid.xf, theory.pids)
             rows = np.searchsorted(subgrid.x, self.x)
-            stored[subgrid], scales[subgrid] = xf[rows], deviation.envelope_scale(xf, theory.kind.is_polarised)[rows]
+            stored[subgrid], scales[subgrid] = xf[rows], deviation.envelope_scale(xf, theory.kind.is_polarised, theory.pids)[rows]
         self._stored, self._scale = np.ones((2, len(self.x), len(knots), len(theory.pids)))
         for place, knot in enumerate(knots):
             subgrid = table.subgrid(knot)

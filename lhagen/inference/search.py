@@ -15,7 +15,7 @@ from lhagen.qcd.theory import N3LO, SOLUTIONS
 
 BETTER = 0.8  # a choice replaces another if it leaves this share of the residual
 CLEARLY = 2  # the values contradict a stated choice if it leaves this many times the residual
-EXACT = 1e-6  # a mean residual that leaves nothing to look for
+EXACT = 2e-4  # residuals that leave nothing to look for
 ROUNDS = 3
 HIGHEST_ORIGIN = 200  # GeV
 
@@ -50,17 +50,25 @@ class Search:
         """The best of all, except that a stated order or coupling is kept unless another is clearly better."""
         flavours = schemes.alternatives(self._table, start.candidate.stated.scheme, self._masses)
         self._settle(_better(start, (self.descent.trial(replace(start.candidate, scheme=one)) for one in flavours)))
-        families = (self._orders, self._couplings, self._schemes, self._inactive, self._symmetries, self._origins)
+        families = [self._schemes, self._inactive, self._symmetries]
+        if not self._is_mostly_exact():
+            families = [self._couplings, self._orders, *families, self._origins]
         unchanged = 0  # families in a row
         for family in families * ROUNDS:
-            unchanged = 1 if self._adopts(family(self._best.candidate)) else unchanged + 1
-            if unchanged == len(families) or self._best.cost < EXACT:
+            if unchanged == len(families) or self._best.worst < EXACT:
                 break
+            unchanged = 1 if self._adopts(family(self._best.candidate)) else unchanged + 1
         best = self._best.candidate
-        if best.order == N3LO - 1 < best.stated.kind.highest_order and self._best.cost > 100 * EXACT:
+        if best.order == N3LO - 1 < best.stated.kind.highest_order and self._best.cost > EXACT:
             self._adopts(self._at_order(best, N3LO))
         self._return_to_stated()
         return self._best, self._slopes
+
+    def _is_mostly_exact(self) -> bool:
+        """Whether most of the table follows the theory so well that the rest is a local fault, or one of flavours."""
+        pids = self._best.candidate.stated.pids
+        residuals = np.abs(self._best.residuals).reshape(-1, len(pids))
+        return bool(np.quantile(residuals[:, [pids.index(21), pids.index(2)]].max(axis=1), 0.6) < EXACT / 20)
 
     def _return_to_stated(self) -> None:
         found, slopes, order = self._best, self._slopes, self._best.candidate.stated.order
@@ -155,5 +163,10 @@ class Search:
 
 
 def _better(best: Trial, others: Iterable[Trial]) -> Trial:
-    rival = min(others, key=lambda trial: trial.cost, default=best)
-    return rival if rival.cost < BETTER * best.cost else best
+    """A choice that acts in one corner only, as the top quark does, shows more in the worst residual than in the mean."""
+    rivals = [
+        other
+        for other in others
+        if other.cost < BETTER * best.cost or (other.worst < BETTER**3 * best.worst and BETTER * other.cost < best.cost)
+    ]
+    return min(rivals, key=lambda trial: trial.cost, default=best)

@@ -54,6 +54,10 @@ class Table:
                 part.append((subgrid.select(sizes, (quark, -quark)).max(axis=2) / total).max(axis=0))
         return {quark: np.concatenate(part) for quark, part in parts.items()}
 
+    @cached_property
+    def filled(self) -> set[int]:
+        return self.grid.filled_pids()
+
     def stores(self, quark: int) -> bool:
         return bool(self.shares[quark][-1] > ABSENT)
 
