@@ -53,8 +53,14 @@ def _member_description(run: Run, place: int) -> str | None:
 def _own_keys(run: Run, place: int) -> dict[str, object]:
     """What a member says of itself, and evolution does not change."""
     start = run.starts[place]
-    particle = run.conversion.target.particle if run.conversion else targets.stated_particle(start)
-    return {"Particle": particle, "ForcePositive": _force_positive(run, place)}
+    return {
+        "Particle": _asked_particle(run) or targets.stated_particle(start),
+        "ForcePositive": _force_positive(run, place),
+    }
+
+
+def _asked_particle(run: Run) -> int | None:
+    return run.conversion.target.particle if run.conversion else run.options.particle
 
 
 def _force_positive(run: Run, place: int) -> int:
@@ -88,7 +94,7 @@ def set_info(run: Run, layout: Layout, pids: Sequence[int], theory: Mapping[str,
         "Format": "lhagrid1",
         "DataVersion": 1,
         "NumMembers": len(run.starts),
-        "Particle": own["Particle"] if run.conversion else targets.particle(run.starts[0]),
+        "Particle": _asked_particle(run) or targets.particle(run.starts[0]),
         "Flavors": list(pids),
         "ErrorType": str(errors) if errors else None,
         "ErrorConfLevel": errors.confidence if errors else None,

@@ -1,9 +1,8 @@
-"""What each command prints when it is done."""
+"""What `evolve` prints when it is done, and the rows that other commands share with it."""
 
 import shlex
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from lhagen.errors import ranges
 from lhagen.evolution.residuals import JUDGED_X
@@ -12,13 +11,10 @@ from lhagen.generation.gridding_error import LARGEST_X
 from lhagen.inputs.source import Source
 from lhagen.qcd.flavours import HEAVY, name_of
 from lhagen.qcd.kinds import MOMENTUM, UNPOLARISED
-from lhagen.reports.terminal import TO_COPY, show, show_columns
+from lhagen.reports.terminal import TO_COPY, show
 from lhagen.runs.changes import listed
 from lhagen.runs.run import Run
 from lhagen.starts.initial import InitialCondition
-
-if TYPE_CHECKING:
-    from lhagen.pdfs.points import Points
 
 Rows = list[tuple[str, str]]
 
@@ -133,13 +129,3 @@ def show_written(written: Written) -> None:
         folder, bool(run.options.install), run.options.set_index, run.starts[0].theory.kind == UNPOLARISED
     )
     show(f"Wrote {folder}: {counted(count, 'member')}, {written.size / 1e6:.1f} MB", rows)
-
-
-def show_points(points: "Points") -> None:
-    for iq, q in enumerate(points.q):
-        named = {f"x {name_of(pid)}": table for pid, table in points.xf.items() if table.any()}
-        named |= {"F_s": points.singlet} | ({} if points.f2 is None else {"F2": points.f2})
-        rows = [["x", *(f"{x:.7g}" for x in points.x)]]
-        rows += [[name, *(f"{value:.8e}" for value in table[iq])] for name, table in named.items()]
-        coupling = "" if points.alphas is None else f", alpha_s = {points.alphas[iq]:.8f}"
-        show_columns(f"Member {points.member}, Q = {q:.7g} GeV{coupling}", rows)

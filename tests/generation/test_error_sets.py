@@ -80,13 +80,13 @@ def test_lhapdfs_uncertainty_equals_ours(varied):
     pytest.importorskip("lhapdf")
     code = (
         "import lhapdf; lhapdf.pathsPrepend(given); fit = lhapdf.getPDFSet('Fit'); members = fit.mkPDFs()\n"
-        "found = [fit.uncertainty([one.xfxQ(pid, 0.02, 30.0) for one in members]) for pid in (21, 2, 4, 5)]\n"
+        "found = [fit.uncertainty([one.xfxQ(pid, 0.02, 30.0) for one in members], 90) for pid in (21, 2, 4, 5)]\n"
         "result = [[one.central, one.errplus, one.errminus, one.errsymm] for one in found]"
     )
     fit = lhagen.load(varied)
-    ours = fit.uncertainty([member.xfxQ([21, 2, 4, 5], 0.02, 30.0) for member in fit])
+    ours = fit.uncertainty([member.xfxQ([21, 2, 4, 5], 0.02, 30.0) for member in fit], cl=90)
     theirs = np.array(elsewhere(code, varied.parent)).T
-    print(np.abs(np.array([ours.central, ours.errplus, ours.errminus, ours.errsymm]) / theirs - 1).max())
+    print(f"{np.abs(np.array([ours.central, ours.errplus, ours.errminus, ours.errsymm]) / theirs - 1).max():.1e}")
     assert_allclose([ours.central, ours.errplus, ours.errminus, ours.errsymm], theirs, rtol=1e-12)
 
 

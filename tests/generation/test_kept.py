@@ -148,6 +148,7 @@ def test_a_particle_that_the_valence_quarks_contradict_is_not_copied(small):
     set_keys(small, Particle=211)
     with pytest.warns(lhagen.LhagenWarning, match="states Particle: 2212"):
         assert lhagen.evolve(small, output="New", **SMALL).info["Particle"] == 2212
+    assert lhagen.evolve(small, output="Named", particle=2112, **SMALL).info["Particle"] == 2112
 
 
 def test_a_set_with_no_partons_is_never_written(small, tmp_path):

@@ -144,7 +144,7 @@ def test_a_photon_is_left_out_and_extrapolation_is_called_so(small):
 
     rewrite(small, add_photon)
     with pytest.warns(lhagen.LhagenWarning) as caught:
-        info = lhagen.evolve(small, output="New", x_min=1e-6).info
+        info = lhagen.evolve(small, output="New", x_min=1e-6, qed="none").info
     for word in ("photon", "extrapolation"):
         assert word in info["SetDesc"]
         assert any(word in str(one.message) for one in caught)

@@ -82,7 +82,7 @@ def test_sound_published_sets_pass(name, members):
 
 def test_cteq6l_passes_and_mstw_fails_as_the_paper_found(cteq, mstw):
     assert lhagen.validate(cteq).verdict == "pass"
-    report = lhagen.validate(mstw).as_dict()
+    report = lhagen.validate(mstw, tolerance=1e-2).as_dict()
     worst = report["findings"][0]
     assert (report["verdict"], worst["check"], worst["flavour"], worst["x"]) == ("fail", "evolution", 21, 2e-6)
     assert 0.08 < worst["value"] < 0.09
