@@ -227,6 +227,7 @@ class _Pair:
     def figures(self, result: _Result, agreed: Region | None, kind: Kind) -> FigureData:
         data = FigureData(result.member, self._names, self.mesh.patches, kind=kind.name)
         data.core, data.trusted, data.fault = self._rule.region, agreed, result.point
+        data.is_plain = self._rule.is_given
         q = np.unique(np.concatenate([patch.q for patch in data.patches]))
         for one, name in zip((self._overlap.a, self._overlap.b), self._names, strict=True):
             x = one.extent.x if one.extent.x is not None else tables.default_layout(one).x

@@ -4,7 +4,6 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from lhagen.checks.ensemble import Ensemble, check_files
 from lhagen.checks.findings import ERROR, NOTE, WARNING, Observation
 from lhagen.checks.member import Member, Standard
 from lhagen.grids.subgrid import Grid
@@ -12,7 +11,6 @@ from lhagen.qcd.basis import QUARKS_ALONE
 from lhagen.qcd.flavours import HEAVY, PIDS, name_of
 from lhagen.qcd.kinds import MOMENTUM
 
-ReplicaMean, check_members = Ensemble, check_files
 EMPTY = 1e-30  # of the largest value: a column below this holds only what an underflow or unset memory left there
 
 

@@ -53,8 +53,8 @@ class _Probe:
 class Ensemble:
     """Takes the members one by one, in any order and from any thread. It keeps little of each."""
 
-    def __init__(self, files: SetFiles, asked: list[int], standard: Standard | None = None) -> None:
-        self._standard = standard or Standard()
+    def __init__(self, files: SetFiles, asked: list[int], standard: Standard) -> None:
+        self._standard = standard
         self._errors = errors = ErrorType.of(files.info)
         self._core = range(1, errors.core_size(files.size) + 1) if errors and errors.fits(files.size) else range(0)
         self._has_mean = bool(errors and errors.core == "replicas") and len(self._core) > 1
@@ -86,7 +86,7 @@ class Ensemble:
                 tables = [one.select(one.xf, PIDS) for one in grid.subgrids]
                 self._sums = [a + b for a, b in zip(self._sums, tables, strict=True)] if self._sums else tables
 
-    def findings(self, _: float = 0) -> Iterator[Observation]:
+    def findings(self) -> Iterator[Observation]:
         yield from self._member_types()
         if self._has_mean:
             yield from self._replica_mean()

@@ -1,7 +1,7 @@
 """What a check finds, and how the findings of many members become one."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from typing import TypeVar
 
 from lhagen.errors import ranges
@@ -23,8 +23,6 @@ class Finding:
     q: float | None = None
     value: float | None = None
     members: tuple[int, ...] = ()
-    _fault: str = field(default="", repr=False)
-    _size: float = field(default=0.0, repr=False)
 
     def as_dict(self) -> dict[str, object]:
         keys = ("check", "severity", "message", "member", "flavour", "x", "q", "value")
@@ -38,12 +36,6 @@ class Observation(Finding):
 
     fault: str = ""  # tells apart the faults that one check can find
     size: float = 0.0  # ranks the members that have the same fault
-
-    @classmethod
-    def of(cls, finding: Finding) -> "Observation":
-        if isinstance(finding, Observation):
-            return replace(finding, size=finding.size or finding._size, fault=finding.fault or finding._fault)
-        return cls(**vars(finding), fault=finding._fault, size=finding._size)
 
 
 AnyFinding = TypeVar("AnyFinding", bound=Finding)
@@ -63,7 +55,8 @@ def grouped(observations: Iterable[Finding], several: bool, first: str = "") -> 
     With `several` members checked, its message says which of them have the fault.
     """
     faults: dict[tuple[str, str], list[Observation]] = {}
-    for one in map(Observation.of, observations):
+    for found in observations:
+        one = found if isinstance(found, Observation) else Observation(**vars(found))
         faults.setdefault((one.check, one.fault), []).append(one)
     findings = [_merged(alike, several) for alike in faults.values()]
     return sorted(findings, key=lambda finding: (SEVERITIES.index(finding.severity), finding.check != first))

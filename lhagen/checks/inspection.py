@@ -10,25 +10,22 @@ from pathlib import Path
 from lhagen.checks import consistency, coupling, ensemble, kinds, momentum, samples, shape, thresholds, valence
 from lhagen.checks.catalogue import folded
 from lhagen.checks.ensemble import Ensemble
-from lhagen.checks.findings import ERROR, Finding, Observation
+from lhagen.checks.findings import ERROR, Observation
 from lhagen.checks.member import Member, Standard
 from lhagen.checks.region import judged
 from lhagen.errors import LhagenError
-from lhagen.evolution.residuals import recorded_solution
 from lhagen.grids.knots import FEWEST
 from lhagen.grids.metadata import Metadata
 from lhagen.grids.subgrid import Grid
-from lhagen.inference import kind
 from lhagen.inputs.options import Options
 from lhagen.inputs.source import Source
-from lhagen.qcd.flavours import PIDS, name_of
 from lhagen.qcd.kinds import KINDS, MOMENTUM, UNPOLARISED, Kind
 from lhagen.qcd.scheme import Scheme
 from lhagen.qcd.theory import Theory
 from lhagen.starts import stated_coupling
 from lhagen.starts.contradictions import heaviest_stored
-from lhagen.starts.initial import InitialCondition, StartMaker
-from lhagen.starts.stated_theory import StatedTheory, UnknownTheory
+from lhagen.starts.initial import StartMaker
+from lhagen.starts.stated_theory import StatedTheory
 
 _OF_THEORY = re.compile("alphas_|m|threshold|numflavors|flavorscheme|orderqcd|lhagen_", re.IGNORECASE)
 
@@ -112,11 +109,10 @@ class SourceChecks:
         """The values `seen` at the one Q knot that an evolution builds on, judged at any x."""
         member, _ = self._member(grid, seen)
         found = list(self._sums(member, Standard()))
-        if len(grid.q) > 1:
-            part = seen.subgrids[0]
-            if shape.SpikeSieve(part.x).catches(part.xf[:, 0]):
-                around = samples.at_knots(grid, range(knot - shape.REACH, knot + shape.REACH + 1))
-                found += [one for one in shape.spikes(around, member) if one.q == grid.q[knot]]
+        (part,) = seen.subgrids
+        if len(grid.q) > 1 and shape.SpikeSieve(part.x).catches(part.xf[:, 0]):
+            around = samples.at_knots(grid, range(knot - shape.REACH, knot + shape.REACH + 1))
+            found += [one for one in shape.spikes(around, member) if one.q == grid.q[knot]]
         return found
 
     def stated(self, grid: Grid) -> Stated:
@@ -177,48 +173,3 @@ class SourceChecks:
 def _theory_keys(grid: Grid) -> tuple[tuple[str, str], ...]:
     """What a member's own header says of its theory."""
     return tuple((entry.key, repr(entry.value)) for entry in grid.metadata.entries if _OF_THEORY.match(entry.key))
-
-
-class MemberChecks(SourceChecks):
-    def __init__(self, source: Source, options: Options, tolerance: float) -> None:
-        super().__init__(source, options)
-        self._preparations: dict[float | None, StartMaker] = {}
-        self.other_kind: str | None = None
-
-    def recognise(self, grid: Grid) -> None:
-        """Decides from the first member whether the set holds unpolarised parton densities."""
-        if self._source.files and not self._options.assume_pdf and len(grid.subgrids[0].x) >= FEWEST:
-            self.other_kind = kind.other_kind(grid, self._source.name)
-            self._kind = None if self.other_kind else self._kind
-
-    def start(self, member: int, grid: Grid) -> InitialCondition | str:
-        """The member's start, or why its evolution cannot be checked. Options that make no sense are raised."""
-        if self._source.files is None and (self._source.theory or not self._source.depends_on_q):
-            return "the source stores no evolved values, and lhagen's own would prove nothing"
-        if self.other_kind:
-            return f"the set looks like {self.other_kind}. If it holds unpolarised densities, pass --assume-pdf"
-        if min(len(one.x) for one in grid.subgrids) < FEWEST:
-            return "it has too few x knots"
-        q0 = self._options.q0
-        try:
-            # The truncated solution from one scale is not that from another, so start where the set was started.
-            if q0 is None and recorded_solution(grid) == "truncated" and grid.metadata.number("Lhagen_Q0") in grid.q:
-                q0 = grid.metadata.number("Lhagen_Q0")
-            with self._lock:
-                preparation = self._preparations.setdefault(q0, StartMaker(self._source, replace(self._options, q0=q0)))
-            preparation.theory(grid)
-        except LhagenError as error:
-            if self._options.method == "paper" and not isinstance(error, UnknownTheory):
-                raise
-            return str(error).rstrip(".")
-        return preparation.from_grid(member, grid)
-
-    def findings(self, grid: Grid) -> Iterator[Finding]:
-        return iter(self.of_member(grid))
-
-
-def beyond_qcd(grid: Grid) -> str | None:
-    """Why the set's evolution is not pure QCD, if it has other partons."""
-    filled = grid.filled_pids() - set(PIDS)
-    names = ", ".join(map(name_of, sorted(filled)))
-    return f"the set holds other partons ({names}), so it was evolved with QED, which lhagen lacks" if filled else None

@@ -100,6 +100,9 @@ class _Surface:
         in_log, _ = _roughness(_logit(self.patch.x), np.log(lines + 1e-300))
         is_rough = np.abs(in_log) * lines / nearby[:, iq, column] > np.maximum(in_x[:, iq, column] / 4, KINK / 2)
         in_x[:, iq, column] *= is_rough | (lines == 0)
+        # A flavour that passes through zero as Q grows does so faster than the Q knots resolve.
+        signs = np.sign(xf).swapaxes(0, 1)
+        in_q *= ~((_largest_nearby(signs) > 0) & (_largest_nearby(-signs) > 0)).swapaxes(0, 1)
         return np.maximum(in_x, in_q)
 
 

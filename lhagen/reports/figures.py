@@ -35,7 +35,7 @@ def deviations(data: FigureData, tolerance: float, leading: Finding | None) -> F
     for patches, row in zip(rows, axes, strict=True):
         for axis, pid in zip(row, pids, strict=True):
             _draw_slices(axis, data, patches, pid, scales, tolerance)
-            axis.set_title(symbol(pid) + f", {maps.origin(patches)}" * (len(rows) > 1))
+            axis.set_title(symbol(pid, kind) + f", {maps.origin(patches)}" * (len(rows) > 1))
     for axis in axes[-1]:
         axis.set_xlabel(f"${kind.variable}$")
     figure.supylabel(maps.deviation_label(data), size="medium")

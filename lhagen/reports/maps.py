@@ -34,7 +34,7 @@ _FAULT: dict[str, Any] = {
 
 def drawn(data: FigureData, patch: Patch) -> RealArray:
     """The deviation [x, q, pid] that every figure shows: the one that the verdict goes by."""
-    return patch.deviation if getattr(data, "is_plain", False) else patch.envelope
+    return patch.deviation if data.is_plain else patch.envelope
 
 
 def deviation_label(data: FigureData) -> str:
@@ -59,7 +59,7 @@ def heat_maps(data: FigureData, tolerance: float) -> Figure:
     axes = below.subplots(rows, COLUMNS, sharex=True, sharey=True, squeeze=False).ravel()
     for axis, at in zip(axes, shown, strict=False):
         painter.paint(axis, data.patches, at, thin=True)
-        axis.set_title(symbol(pids[at]), pad=3)
+        axis.set_title(symbol(pids[at], KINDS[data.kind]), pad=3)
     for axis in axes[len(shown) :]:
         axis.set_visible(False)
     for axis in axes[(rows - 1) * COLUMNS :]:

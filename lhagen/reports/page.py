@@ -7,7 +7,7 @@ from urllib.parse import quote
 
 import jinja2
 
-from lhagen.audit.report import Report
+from lhagen.audit.report import REMEDY, Report
 from lhagen.checks.findings import NOTE
 from lhagen.grids import paths, staging
 from lhagen.reports import figures, maps, style
@@ -40,5 +40,5 @@ def write_index(rows: list[tuple[Report, str]], path: Path) -> None:
 def _write(path: Path, rows: list[tuple[Report, str]] | None = None, **values: Any) -> None:
     environment = jinja2.Environment(autoescape=True, trim_blocks=True, undefined=jinja2.StrictUndefined)
     template = environment.from_string((paths.bundled("templates") / "report.html").read_text(encoding="utf-8"))
-    html = template.render(rows=rows, version=VERSION, **values)
+    html = template.render(rows=rows, version=VERSION, remedy=REMEDY, **values)
     staging.write_file(path, printable(html).encode(errors="replace"))
