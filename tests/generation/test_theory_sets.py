@@ -1,0 +1,62 @@
+"""Sets of the newer theories go through files, and come back with no flag."""
+
+import pytest
+from support import ROOT, TOY, published, relative, subgrids
+
+import lhagen
+
+QED = ROOT / "templates" / "qed.yaml"
+GRID = {"x_min": 1e-4, "q_max": 200, "q_knots": 14, "nf_max": 5}
+
+
+@pytest.mark.parametrize(
+    ("card", "options"),
+    [
+        (TOY, {"order": "n3lo", "n3lo_variation": 2, "scale_ratio": 2, "threshold_b": 6}),
+        (TOY, {"order": "nnlo", "mass_scheme": "msbar", "scale_ratio": 0.7, "coupling_switch": "mur"}),
+        (TOY, {"order": "nlo", "intrinsic": True, "solution": "truncated", "threshold_c": 2}),
+        (QED, {"order": "lo", "qed": "lo", "alpha": 0.01, "alpha_q": 10}),
+    ],
+    ids=lambda value: str(value) if isinstance(value, dict) else value.stem,
+)
+def test_a_set_records_its_whole_theory_and_passes_validation(card, options):
+    path = lhagen.evolve(card, output="Set", **GRID, **options).path
+    again, part = lhagen.evolve(path)[0], subgrids(path)[-1]
+    rows = part.x <= 0.5
+    assert relative(again.xfxQ(part.pids, part.x[rows, None], part.q[-1]), part.xf[rows, -1]) < 1e-6
+    assert lhagen.validate(path, tolerance=1e-5).passed
+
+
+def test_n3lo_is_called_approximate_and_its_approximation_is_named(run):
+    summary = run("evolve", TOY, "--order", "n3lo", "--q-max", 3, "--x-min", 1e-3, "-o", "Set").out
+    for text in (
+        summary,
+        run("info", "Set").out,
+        run("eval", "Set", "--x", 0.1, "--q", 2).out,
+        run("validate", "Set").out,
+    ):
+        assert "approximate N3LO" in " ".join(text.split())
+        assert "2512.10783" in text
+
+
+def test_msbar_masses_are_refused_at_n3lo_by_name():
+    with pytest.raises(lhagen.LhagenError, match="MS-bar masses cannot be combined with N3LO"):
+        lhagen.evolve(TOY, order="n3lo", mass_scheme="msbar")
+
+
+@pytest.mark.filterwarnings("ignore::lhagen.LhagenWarning")
+def test_xfitters_n3lo_set_is_regenerated_in_its_five_flavour_range():
+    """It has older approximations. Both its knots at m_b hold four flavours, so the start is the next one."""
+    path = published("xfitter_N3LO")
+    part = subgrids(path)[2]
+    rows = (part.x >= 1e-4) & (part.x <= 0.3)
+    ours = lhagen.evolve(path, q0=part.q[1])[0].xfxQ(part.pids, part.x[rows, None, None], part.q[2:-1, None])
+    print(f"xfitter_N3LO: {(found := relative(ours, part.xf[rows, 2:-1])):.2e}")
+    assert found < 1.5e-3
+
+
+@pytest.mark.parametrize("template", ["n3lo", "qed"])
+def test_the_template_runs_without_a_warning(template, run):
+    assert run("init", template).status == 0
+    result = run("eval", f"{template}.yaml", "--x", 0.1, "--q", 5)
+    assert (result.status, result.err) == (0, "")

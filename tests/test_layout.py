@@ -1,0 +1,88 @@
+"""The shape of the code, as docs/code.md draws it."""
+
+import ast
+import re
+
+import pytest
+from support import ROOT
+
+PACKAGE = ROOT / "lhagen"
+# A module may import from the floors below its own, and from its own package.
+FLOORS = [
+    ["version", "errors", "limits", "arrays", "blas", "process"],
+    ["splines", "workers"],
+    ["qcd", "laplace", "grids"],
+    ["readers"],
+    ["inputs"],
+    ["starts"],
+    ["evolution"],
+    ["inference"],
+    ["checks"],
+    ["runs"],
+    ["generation"],
+    ["pdfs"],
+    ["derived"],
+    ["audit"],
+    ["reports"],
+    ["api"],
+    ["cli"],
+    ["__init__", "__main__"],
+]
+FLOOR = {name: floor for floor, names in enumerate(FLOORS) for name in names}
+NAMED_TUPLES = {"_replace", "_asdict", "_fields"}
+
+
+@pytest.fixture(scope="module")
+def modules():
+    return {path.relative_to(PACKAGE): ast.parse(path.read_text(encoding="utf-8")) for path in PACKAGE.rglob("*.py")}
+
+
+def imported(tree):
+    for node in ast.walk(tree):
+        if isinstance(node, ast.ImportFrom):
+            assert not node.level, "imports are absolute"
+            yield from (f"{node.module}.{alias.name}" for alias in node.names)
+        elif isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+
+
+def test_imports_point_one_way(modules):
+    upward = [
+        f"{path} imports {name}"
+        for path, tree in modules.items()
+        for name in imported(tree)
+        if name.startswith("lhagen.")
+        and (other := name.split(".")[1]) != (own := path.parts[0].removesuffix(".py"))
+        and FLOOR[other] >= FLOOR[own]
+    ]
+    assert upward == []
+
+
+def test_nothing_reaches_into_what_is_private_to_another(modules):
+    def is_private(name):
+        return name.startswith("_") and not name.endswith("__") and name not in NAMED_TUPLES
+
+    reaching = [
+        f"{path}:{node.lineno} {ast.unparse(node)}"
+        for path, tree in modules.items()
+        for node in ast.walk(tree)
+        if isinstance(node, ast.Attribute)
+        and is_private(node.attr)
+        and ast.unparse(node.value) not in ("self", "cls", "super()")
+    ]
+    reaching += [
+        f"{path} imports {name}"
+        for path, tree in modules.items()
+        for name in imported(tree)
+        if is_private(name.split(".")[-1])
+    ]
+    reaching += re.findall(r"\w+\._\w+", "".join(page.read_text() for page in (ROOT / "templates").glob("*.html")))
+    assert reaching == []
+
+
+def test_every_package_is_installed_and_on_the_map():
+    packages = {".".join(path.parent.relative_to(ROOT).parts) for path in PACKAGE.rglob("__init__.py")}
+    listed = re.search(r"^packages = \[(.*?)\]", (ROOT / "pyproject.toml").read_text(), re.MULTILINE | re.DOTALL)[1]
+    assert set(re.findall(r'"(.+?)"', listed)) == packages | {"lhagen.sets", "lhagen.templates"}
+    drawn = re.findall(r"^  (\w+)/ ", (ROOT / "docs" / "code.md").read_text(encoding="utf-8"), re.MULTILINE)
+    assert drawn == [name for names in FLOORS for name in names if (PACKAGE / name).is_dir()]
