@@ -1,7 +1,7 @@
 """What a table would hold, had it been made in a certain way from one of its own slices."""
 
 import threading
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -11,6 +11,7 @@ from lhagen.arrays import RealArray
 from lhagen.evolution.operator import Operator
 from lhagen.evolution.restart import restarted_kernel
 from lhagen.grids.region import Region
+from lhagen.inference.sketch import Sketch
 from lhagen.inference.table import Table, beside
 from lhagen.qcd.flavours import HEAVY
 from lhagen.qcd.scheme import Scale
@@ -78,12 +79,21 @@ class Prediction:
 class Replay:
     """Evolves tables that have the knots of `table` along some legs, to the points x.
 
-    `count` is how many tables are to come. It can be called from several threads.
+    `count` is how many tables are to come. It can be called from several threads. A `sketch` for the same x does the
+    evolution roughly.
     """
 
     def __init__(
-        self, making: Making, table: Table, along: Sequence[Leg], x: RealArray, count: int = 1, digits: int = 8
+        self,
+        making: Making,
+        table: Table,
+        along: Sequence[Leg],
+        x: RealArray,
+        count: int = 1,
+        digits: int = 8,
+        sketch: Sketch | None = None,
     ) -> None:
+        self._sketch, self._kernel = sketch, partial(restarted_kernel, making.origin)
         self._making, self._legs, self._x, self._count, self._digits = making, along, x, count, digits
         scheme = making.theory.scheme
         self._scales = {knot: table.scale(knot, scheme) for leg in along for knot in (leg.start, *leg.knots)}
@@ -103,7 +113,7 @@ class Replay:
         return results
 
     def _along(self, leg: Leg, tables: Sequence[Table]) -> list[Prediction]:
-        scheme, pids = self._making.theory.scheme, self._making.theory.pids
+        scheme = self._making.theory.scheme
         targets = [self._scales[knot] for knot in leg.knots]
         reached = [
             nf
@@ -117,12 +127,16 @@ class Replay:
         results: dict[int, Prediction] = {}
         for key in dict.fromkeys(keys):
             places = [place for place, own in enumerate(keys) if own == key]
-            operator = self._operator(key, starts[places[0]], targets)
-            for place, xf in zip(places, operator.apply([starts[place] for place in places], pids), strict=True):
+            for place, xf in zip(places, self._evolved(key, [starts[place] for place in places], targets), strict=True):
                 sides = xf[:, len(leg.knots) :]
                 jumps = {nf: sides[:, 2 * at + 1] - sides[:, 2 * at] for at, nf in enumerate(reached)}
                 results[place] = Prediction(xf[:, : len(leg.knots)], jumps)
         return [results[place] for place in range(len(tables))]
+
+    def _evolved(self, key: object, starts: list[Slice], targets: list[Scale]) -> Iterable[RealArray]:
+        if self._sketch:
+            return [self._sketch.evolved(self._making.theory, start, targets, self._kernel) for start in starts]
+        return self._operator(key, starts[0], targets).apply(starts)
 
     def _slice(self, table: Table, knot: int) -> Slice:
         pids, scale = self._making.theory.pids, self._scales[knot]
@@ -137,9 +151,8 @@ class Replay:
                 # The operator skips combinations that vanish in its slices, as c − c̄ may in one member but not in all.
                 uneven = replace(start, xf=start.xf * np.sqrt(np.arange(2, len(start.pids) + 2)))
                 like = [start] if self._count == 1 else [uneven] * self._count
-                kernel = partial(restarted_kernel, self._making.origin)
                 self._operators[key] = Operator(
-                    self._making.theory, like, self._x, targets, self._digits, kernel=kernel
+                    self._making.theory, like, self._x, targets, self._digits, kernel=self._kernel
                 )
             return self._operators[key]
 

@@ -10,6 +10,7 @@ from lhagen.errors import LhagenError
 from lhagen.grids import deviation
 from lhagen.grids.region import Region
 from lhagen.inference.replay import Leg, Making, Replay
+from lhagen.inference.sketch import Sketch
 from lhagen.inference.table import Table, beside
 from lhagen.qcd.theory import Theory
 
@@ -40,6 +41,7 @@ class Sample:
         x = reduce(np.intersect1d, [subgrid.x for subgrid in used]) if knots else np.zeros(0)
         x = x[region.has_x(x) & (x < 1)]
         self.x, self.q = x if whole else x[_thinned(np.log(x) + 8 * x, X_POINTS)], table.q[knots]
+        self._sketch = None if whole else Sketch(self.x)
 
         stored, scales = {}, {}
         for subgrid in used:
@@ -58,7 +60,8 @@ class Sample:
     def residuals(self, making: Making) -> RealArray:
         """The envelope of the deviation at every point, as one list."""
         try:
-            (prediction,) = Replay(making, self._table, self.legs, self.x, digits=4).predictions([self._table])
+            replay = Replay(making, self._table, self.legs, self.x, digits=4, sketch=self._sketch)
+            (prediction,) = replay.predictions([self._table])
         except LhagenError:  # a Landau pole, or a combination of options that has no known matching
             return np.full(self._stored.size, FAR)
         with np.errstate(over="ignore"):
