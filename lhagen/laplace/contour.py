@@ -66,7 +66,7 @@ class Contours:
     near: dict[int, Contour]
 
     @classmethod
-    def serving(cls, lags: Lags, fineness: int = 1, least_vertex: float = LEAST_VERTEX) -> "Contours":
+    def serving(cls, lags: Lags, fineness: float = 1, least_vertex: float = LEAST_VERTEX) -> "Contours":
         """`fineness` divides the step of the quadrature, and no contour crosses the real axis below `least_vertex`."""
         # A vertex closer to the kernel's essential singularity at s = 0 would make the sum cancel badly.
         vertex = max(6 / lags.reach, least_vertex)
