@@ -9,6 +9,7 @@ import jinja2
 
 from lhagen.audit.report import REMEDY, Report
 from lhagen.checks.findings import NOTE
+from lhagen.checks.views import FigureData
 from lhagen.grids import paths, staging
 from lhagen.reports import figures, maps, style
 from lhagen.reports.terminal import printable
@@ -16,25 +17,31 @@ from lhagen.version import VERSION
 
 
 def write(report: Report, path: Path) -> None:
-    data, tolerance = report.presentation.figures(), report.presentation.tolerance
-    drawn = {}
+    data, tolerance = report.presentation.figures(), maps.percent(report.presentation.tolerance)
+    images = _images(report, data) if data else {}
+    restarted = bool(data and data.patches and maps.restarted(data))
+    _write(path, report=report, data=data, images=images, tolerance=tolerance, restarted=restarted)
+
+
+def _images(report: Report, data: FigureData) -> dict[str, str]:
+    """Each figure that there are numbers for, as a PNG in base 64."""
+    drawn, tolerance = {}, report.presentation.tolerance
     with style.styled():
-        if data and data.patches:
+        if data.patches:
             drawn["maps"] = maps.heat_maps(data, tolerance)
             leading = next((one for one in report.findings if one.severity != NOTE), None)
             drawn["deviations"] = figures.deviations(data, tolerance, leading)
-        if data and data.sum_rules:
+        if data.sum_rules:
             drawn["sums"] = figures.sum_rules(data)
-        if data and data.couplings:
+        if data.couplings:
             drawn["coupling"] = figures.coupling(data)
-        images = {name: base64.b64encode(style.rendered(one, "png", 130)).decode() for name, one in drawn.items()}
-    restarted = bool(data and data.patches and maps.restarted(data))
-    _write(path, report=report, data=data, images=images, tolerance=maps.percent(tolerance), restarted=restarted)
+        return {name: base64.b64encode(style.rendered(one, "png", 130)).decode() for name, one in drawn.items()}
 
 
-def write_index(rows: list[tuple[Report, str]], path: Path) -> None:
+def write_index(rows: list[tuple[Report, str]], tally: str, path: Path) -> None:
     """A table of reports, each with the path of its own page, relative to this one."""
-    _write(path, rows=[(report, quote(link.encode(errors="surrogateescape"))) for report, link in rows])
+    linked = [(report, quote(link.encode(errors="surrogateescape"))) for report, link in rows]
+    _write(path, linked, tally=tally)
 
 
 def _write(path: Path, rows: list[tuple[Report, str]] | None = None, **values: Any) -> None:

@@ -51,6 +51,18 @@ def show(heading: str, rows: Iterable[tuple[str, str]]) -> None:
         console.print(Text.assemble("  ", (f"{label:{width}}", STYLES.get(label.split(" ")[0], "bold")), "  ", body))
 
 
+def show_line(verdict: str, text: str) -> None:
+    """One line of a table that grows while the work goes on."""
+    text = printable(text).rstrip()
+    if not sys.stdout.isatty():
+        print(f"{verdict}  {text}", flush=True)
+        return
+    from rich.console import Console
+    from rich.text import Text
+
+    Console(soft_wrap=True).print(Text.assemble((verdict, STYLES[verdict]), "  ", text))
+
+
 def show_columns(heading: str, rows: Sequence[Sequence[str]]) -> None:
     """A table whose first column holds labels. Columns that do not fit a terminal continue in a block below."""
     label_width, *widths = (max(map(len, column)) for column in zip(*rows, strict=True))

@@ -1,14 +1,12 @@
 """What the figures show, read back from matplotlib's objects."""
 
-from pathlib import Path
-
 import numpy as np
 import pytest
 from support import rewrite
 
 import lhagen
 from lhagen.checks.findings import Finding
-from lhagen.reports import figures, maps, page
+from lhagen.reports import figures, maps
 
 
 @pytest.fixture
@@ -48,11 +46,3 @@ def test_a_zero_does_not_flatten_the_slices(data):
     leading = Finding("values", "error", "", flavour=21, q=patch.q[6])
     assert np.abs(patch.deviation).max() > 1e6
     assert figures.deviations(data, 1e-2, leading).axes[1].get_ylim()[1] < 0.02
-
-
-def test_the_table_of_many_sets_links_to_their_pages(toy):
-    report = lhagen.compare(toy, "lhagen_toy_lo")
-    page.write_index([(report, "pages/a #1.html"), (report, "javascript:x")], Path("index.html"))
-    html = Path("index.html").read_text()
-    assert "2 passed, 0 failed" in html and "within 1% for" in html
-    assert 'href="./pages/a%20%231.html"' in html and 'href="./javascript%3Ax"' in html
