@@ -8,7 +8,7 @@ from pathlib import Path
 from urllib.parse import unquote
 
 import pytest
-from support import contents, files, set_keys
+from support import contents, files
 
 from lhagen.audit.several import labels, sets_in
 from lhagen.reports import page
@@ -17,14 +17,12 @@ from lhagen.reports import page
 def test_a_folder_gives_a_line_for_each_set_and_one_that_is_unreadable_loses_no_other(small, run):
     folder = small.parent
     (folder / "Broken.tar.gz").write_bytes(b"no archive")
-    copy = shutil.copytree(small, folder / "elsewhere" / "Small")
-    set_keys(copy, Particle=211)
-    copy.rename(folder / "Cut")
+    shutil.copytree(small, folder / "Cut")
     result = run("validate", folder, "--json", "all.json")
     assert result.status == 1
     broken, cut, sound, tally = result.out.splitlines()
     assert re.match(r"FAIL  Broken.tar.gz +not checked +\S", broken)
-    assert re.match(r"FAIL  Cut +within 1% for .* Particle is 211", cut)
+    assert re.match(r"FAIL  Cut +within 1% for .* The folder Cut is not named Small", cut)
     assert re.match(r"PASS  Small +within 1% for", sound)
     assert tally == "3 sets: 1 passed, 2 failed"
     listed = json.loads(Path("all.json").read_text())
