@@ -13,7 +13,7 @@ from lhagen.grids.region import Region, short
 from lhagen.inputs.options import Options
 from lhagen.inputs.source import Source
 
-_FIRST = ("kind", "evolution", "threshold-knots", "threshold-jump", "convention", "theory")
+_FIRST = ("kind", "sparse-knots", "evolution", "threshold-knots", "threshold-jump", "convention", "theory")
 _LAST = ("evolution-large-x",)
 
 
@@ -101,7 +101,12 @@ def _add_range(result: Conclusion, examination: Examination, diagnosis: Diagnosi
         maps.append(survey.whole_map)
     result.trusted = trusted.widest(maps, survey.rule.tolerance, examination.core)
     result.details["trusted"] = trusted.as_dict(result.trusted)
-    result.range = trusted.sentence(result.trusted, survey.rule.tolerance, float(survey.whole_map.q[-1]))
+    highest_q = float(survey.whole_map.q[-1])
+    result.range = trusted.sentence(result.trusted, survey.rule.tolerance, highest_q)
+    if (part := diagnosis.followed and diagnosis.followed.inference.agreement.part) and part.is_qcd:
+        of_qcd = trusted.widest([survey.qcd_map], survey.rule.tolerance, examination.core)
+        of_qcd_words = trusted.sentence(of_qcd, survey.rule.tolerance, highest_q)
+        result.range = f"{part.kept} {of_qcd_words}; with {part.left_out}, {result.range}"
     knots = survey.extreme("on_thresholds")
     if result.trusted and knots and knots.over and result.trusted.contains(knots.point.x, knots.point.q):
         result.range += f", except beside the threshold at {short(knots.point.q)} GeV"

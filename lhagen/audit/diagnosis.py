@@ -16,6 +16,7 @@ from lhagen.inference.table import Table
 from lhagen.qcd.theory import SOLUTIONS
 
 RESTART = 10.0  # GeV: above the thresholds that differ from fit to fit
+MUCH_SMALLER = 3
 
 
 @dataclass(frozen=True)
@@ -35,11 +36,6 @@ class Diagnosis:
     restart: Restart | None = None
     combination: str | None = None  # the evidence that the set is one
 
-    @property
-    def is_explained(self) -> bool:
-        """Whether the values follow another theory than the stated one."""
-        return bool(self.followed and self.followed.contradictions)
-
 
 def diagnosed(examination: Examination) -> Diagnosis:
     followed, judged = examination.followed, examination.survey.extreme("judged")
@@ -47,7 +43,7 @@ def diagnosed(examination: Examination) -> Diagnosis:
         return Diagnosis(followed)
     if examination.first.number not in judged.over and not (followed and followed.contradictions):
         followed = examination.fit(examination.gauges[judged.member][0])
-    if followed is None or followed.inference.fits:
+    if followed is None or followed.inference.fits or followed.inference.agreement.part:
         return Diagnosis(followed)
     restart = _restart(examination, followed.member)
     if restart is None:
@@ -57,7 +53,8 @@ def diagnosed(examination: Examination) -> Diagnosis:
         return Diagnosis(followed, restart, "Its members differ in their knots and in the evolution that they follow")
     if is_mixture(followed.table, followed.best, examination.core):
         return Diagnosis(followed, restart, "Its values follow an average over different bottom masses")
-    return Diagnosis(followed, restart)
+    # A deviation that builds up all the way is smaller over any part of it, and does not arise below that.
+    return Diagnosis(followed, restart if MUCH_SMALLER * restart.deviation < judged.value else None)
 
 
 def _restart(examination: Examination, suspect: int) -> Restart | None:

@@ -19,7 +19,7 @@ from lhagen.evolution.resolution import source_error
 from lhagen.grids import deviation
 from lhagen.grids.region import Region, short
 from lhagen.grids.subgrid import last_digit
-from lhagen.inference.table import Table
+from lhagen.inference.table import WIDEST_CELL, Table
 from lhagen.qcd.flavours import HEAVY, name_of
 
 __all__ = ["LARGE_X", "EvolutionFindings", "profile"]
@@ -51,6 +51,7 @@ class EvolutionFindings:
         yield self._main()
         yield from self._doubtful_theory()
         yield from self._on_thresholds()
+        yield from self._sparse_knots()
         yield from self._large_x()
 
     def details(self) -> dict[str, object]:
@@ -84,11 +85,18 @@ class EvolutionFindings:
         whose = (
             "The values" if followed.member == self._examination.first.number else f"Member {followed.member}'s values"
         )
-        return f"{whose} follow {'; and '.join(map(str, followed.contradictions))}."
+        is_slight = all(
+            one.subject.startswith(("m", "threshold")) and not one.certain for one in followed.contradictions
+        )
+        return (
+            f"{whose} {'behave as if' if is_slight else 'follow'} {'; and '.join(map(str, followed.contradictions))}."
+        )
 
     @property
     def consequence(self) -> str:
-        return f"The table is off its own evolution by up to {self._sized(self.judged)}, whatever the theory."
+        return (
+            f"The table is off its own evolution by up to {self._sized(self.judged)}, and no other theory mends that."
+        )
 
     def _main(self) -> Finding:
         whole, tolerance = self._survey.extreme("whole"), self._rule.tolerance
@@ -125,6 +133,9 @@ class EvolutionFindings:
             yield f"{diagnosis.combination}."
         over = survey.over(self._survey.judged_map, self._rule.tolerance, self._rule.region)
         assert over is not None
+        part = diagnosis.followed.inference.agreement.part if diagnosis.followed else None
+        if part and not self._rule.is_given:
+            yield f"Only {part.kept} follow their evolution; {part.left_out} cannot be relied on."
         yield (
             f"The stored {name_of(judged.point.flavour)} is {self._direction()} its own evolution by up to "
             f"{percent(judged.value)}, {_where(judged.point)}{self._in(judged)}."
@@ -133,7 +144,7 @@ class EvolutionFindings:
         if (rest := self._survey.extreme("judged_off_thresholds")) and rest.value < judged.value / 2:
             yield f"Apart from the knots on thresholds, it is at most {rest.value:.2e}: {rest.point.place}."
         if diagnosis.followed and not (
-            diagnosis.followed.inference.mends or diagnosis.combination or self._rule.is_given
+            diagnosis.followed.inference.mends or diagnosis.combination or part or self._rule.is_given
         ):
             yield "No other order, coupling or masses mend that."
         if restart:
@@ -144,6 +155,8 @@ class EvolutionFindings:
 
     def _direction(self) -> str:
         """Whether the worst flavour lies on one side of its evolution, wherever it is far from it."""
+        if self.judged.value >= 1:  # nothing is below another by more than all of it
+            return "off"
         compared = self._examination.comparisons(self.judged.member)
         far = []
         for patch in (compared.plain if self._rule.is_given and not self._rule.has_q_range else compared.core).patches:
@@ -155,14 +168,16 @@ class EvolutionFindings:
     def _outside(self, whole: Extreme) -> Iterator[str]:
         core, tolerance = self._rule.region, self._rule.tolerance
         shown = self.plain if self.plain.point.flavour == whole.point.flavour and not self._is_zero(whole) else whole
-        yield (
-            f"Outside the core the table is off its own evolution by up to {percent(shown.value)}: "
-            f"{name_of(shown.point.flavour)} {_where(shown.point)}{self._in(shown)}."
-        )
-        first = float(self._survey.judged_map.q[0])
-        if self.steps_badly:
-            yield f"The trouble arises below {short(first)} GeV, and evolution from the first slice carries it upward."
-        above = self._survey.judged_map if self.steps_badly else self._survey.whole_map
+        size = f"{percent(shown.value)}: {name_of(shown.point.flavour)} {_where(shown.point)}{self._in(shown)}"
+        first, judged_map = float(self._survey.judged_map.q[0]), self._survey.judged_map
+        there = Region(shown.point.x, shown.point.x, shown.point.q, shown.point.q)
+        is_carried = shown.point.q >= first and not survey.over(judged_map, tolerance, there)
+        if is_carried or (self.steps_badly and shown.point.q < first):
+            yield f"Below {short(first)} GeV the table does not follow its evolution, which misses it by up to {size}."
+            yield "Evolution from the first slice carries that upward."
+        else:
+            yield f"Outside the core the table is off its own evolution by up to {size}."
+        above = judged_map if self.steps_badly or is_carried else self._survey.whole_map
         zones = [
             (self._survey.whole_map, Region(0, JUDGED_X, 0, first * (1 - 1e-4))),
             (above, Region(0, core.x_min * (1 - 1e-4), first)),
@@ -205,12 +220,20 @@ class EvolutionFindings:
             )
             yield _at(point, "threshold-knots", WARNING, message, found.member, found.over)
 
+    def _sparse_knots(self) -> Iterator[Finding]:
+        if (x := self._examination.sparse_below) and not self._rule.is_given:
+            message = (
+                f"Below x = {short(x)} the x knots are too far apart (over a factor {WIDEST_CELL:g}) for the evolution "
+                "to be judged, and interpolation between them is a guess. The core begins there."
+            )
+            yield Finding("sparse-knots", WARNING, message, x=x)
+
     def _large_x(self) -> Iterator[Finding]:
         found = self._survey.extreme("large_x")
         if found and found.over and (over := survey.over(self._survey.whole_map, self._rule.tolerance, LARGE)):
             message = (
-                f"For {JUDGED_X} < x <= {LARGE_X} the deviation reaches {found.value:.2e}: {found.point.place}"
-                f"{self._in(found)}. It is over {percent(self._rule.tolerance)} within {over[0]}."
+                f"For {JUDGED_X} < x <= {LARGE_X} the table is off its own evolution by up to {self._sized(found)}. "
+                f"It is over {percent(self._rule.tolerance)} within {over[0]}."
             )
             yield _at(found.point, "evolution-large-x", WARNING, message, found.member, found.over)
 

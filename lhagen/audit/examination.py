@@ -18,6 +18,8 @@ from lhagen.inference.table import Table
 from lhagen.inference.theory_fit import infer
 from lhagen.starts.initial import InitialCondition
 
+LEAST_CORE = 3  # a core that is cut off still spans this factor in x
+
 
 class Examination:
     """`first` is the member from which the theory and the conventions are taken. It must have a start."""
@@ -32,6 +34,9 @@ class Examination:
             self.core = replace(self.core, q_min=0.0)
         if not options.x_range and not self.core.has_x(table.subgrid(0).x).any():
             self.core = replace(self.core, x_min=0.0, x_max=0.5)
+        self.sparse_below = 0.0  # the x below which the core was cut off for want of knots
+        if not options.x_range and self.core.x_min < table.dense_from <= self.core.x_max / LEAST_CORE:
+            self.sparse_below, self.core = table.dense_from, replace(self.core, x_min=table.dense_from)
         region = judged(options, theory.kind.name) if options.tolerance else self.core
         rule = Rule(region, options.tolerance or TOLERANCE, bool(options.tolerance), bool(options.q_range))
         if options.x_range or options.q_range:

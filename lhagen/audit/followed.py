@@ -1,7 +1,7 @@
 """The theory that the values follow, set beside the stated one."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from math import floor, log10
 
@@ -13,6 +13,7 @@ from lhagen.inference.theory_fit import Claim, Inference
 from lhagen.qcd.flavours import HEAVY
 from lhagen.qcd.kinds import ORDERS
 from lhagen.qcd.scheme import Scheme
+from lhagen.qcd.theory import Theory
 from lhagen.starts.stated_theory import MASS_OPTIONS, THRESHOLD_OPTIONS
 
 # Relative differences. Published tables are imprecise enough to bias a fit by the first of each pair.
@@ -95,14 +96,20 @@ class Followed:
 
     @property
     def sentence(self) -> str:
+        agreement = self.inference.agreement
+        if part := agreement.part:
+            theory = self._theory_words(replace(self.best.theory, qed=None) if part.is_qcd else self.best.theory)
+            rest = f"{part.kept[0].upper()}{part.kept[1:]} follow {theory}, to {percent(agreement.of_part)}"
+            return f"For {part.left_out}, no theory that lhagen knows. {rest}."
         if not self.inference.fits:
-            return f"No theory that lhagen knows; the nearest is off by {percent(self.inference.deviation)}."
-        parts = [self.best.theory.evolution, self._named(ALPHAS)]
-        parts += [self._named(knob) for knob in self._mass_knobs() if self.measured(knob)]
-        parts.append(_flavours(self.best.scheme))
+            return f"No theory that lhagen knows; the nearest is off by {percent(agreement.deviation)}."
         is_stated = not self.claim.is_guess and self.best.scheme.heaviest == self.claim.candidate.scheme.heaviest
         relation = ", as stated" * (is_stated and not self.contradictions)
-        return f"{', '.join(parts)}{relation}; fits to {percent(self.inference.deviation)}."
+        return f"{self._theory_words(self.best.theory)}{relation}; fits to {percent(agreement.deviation)}."
+
+    def _theory_words(self, theory: Theory) -> str:
+        masses = [self._named(knob) for knob in self._mass_knobs() if self.measured(knob)]
+        return ", ".join([theory.evolution, self._named(ALPHAS), *masses, _flavours(theory.scheme)])
 
     def parameters(self) -> list[Parameter]:
         if not self.inference.fits:

@@ -22,7 +22,7 @@ from lhagen.grids.region import Mask, Region
 from lhagen.inference.replay import Conventions, Making, Prediction, Replay, legs
 from lhagen.inference.table import Table, beside
 from lhagen.inputs.options import Options
-from lhagen.qcd.flavours import LEPTONS
+from lhagen.qcd.flavours import LEPTONS, PIDS
 from lhagen.qcd.theory import Theory
 from lhagen.starts.initial import InitialCondition
 
@@ -175,6 +175,11 @@ def _with_allowance(strict: Comparison, prediction: Prediction, x: RealArray, th
 def without_thresholds(comparison: Comparison) -> Comparison:
     pairs = zip(comparison.sizes, comparison.on_threshold, strict=True)
     return replace(comparison, sizes=[sizes * ~on_threshold[:, None] for sizes, on_threshold in pairs])
+
+
+def of_qcd(comparison: Comparison) -> Comparison:
+    """Without the photon and the leptons."""
+    return replace(comparison, sizes=[sizes[..., : len(PIDS)] for sizes in comparison.sizes])
 
 
 def as_plain(comparison: Comparison) -> Comparison:

@@ -103,6 +103,7 @@ class Members:
         statement, options = member.start.statement.overridden_by(self.options), self.options
         masses = {quark: mass for quark in HEAVY if (mass := statement.mass(quark, options))}
         mz = stated_coupling.z_mass(statement.metadata)
+        mz = mz if abs(mz / stated_coupling.MZ - 1) < 0.01 else stated_coupling.MZ  # some sets put Q₀ into that key
         candidate = Candidate.of(member.start.theory, mz, origin=member.start.slice.scale.q)
         return Claim(candidate, masses, options.solution or statement.recorded.solution, bool(member.obstacle))
 

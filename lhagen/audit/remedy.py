@@ -10,6 +10,7 @@ from lhagen.inference.candidate import ALPHAS, Knob
 from lhagen.inputs.options import THEORY, Options, flag
 from lhagen.inputs.source import Source
 from lhagen.qcd.kinds import ORDERS
+from lhagen.starts.stated_coupling import z_mass
 from lhagen.starts.stated_theory import MASS_OPTIONS, THRESHOLD_OPTIONS
 
 
@@ -20,7 +21,10 @@ def command(
     place = source.recipe.get("source")
     if not (followed.inference.fits and source.files and isinstance(place, str)):
         return None
-    options = given.given(THEORY) | _corrections(followed)
+    options, corrections = given.given(THEORY), _corrections(followed)
+    if "alphas" in corrections:
+        options.pop("alphas_q", None)
+    options |= corrections
     options.pop("members", None)
     for rival, other in (("ffns", "nf_max"), ("nf_max", "ffns")):
         if rival in options and getattr(given, rival) is None:
@@ -54,6 +58,8 @@ def _corrections(followed: Followed) -> dict[str, object]:
         options["nf_max" if scheme.thresholds else "ffns"] = scheme.heaviest
     if is_rebuilt or "coupling" in subjects:
         options["alphas"] = followed.rounded(ALPHAS)
+        if best.mz != z_mass(followed.table.grid.metadata):
+            options["alphas_q"] = best.mz
         options["alphas_order"] = ORDERS[best.loops - 1]
     for quark in followed.quarks:
         is_unstated = claim.is_guess or quark not in claim.masses

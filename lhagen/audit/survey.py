@@ -1,12 +1,14 @@
 """What the comparisons of all members come to: the worst points, and maps of the deviation."""
 
 from dataclasses import dataclass, field
+from math import inf
 
 from lhagen.audit import measure
 from lhagen.audit.measure import LARGE, USUAL, Comparisons
 from lhagen.audit.trusted import SizeMap
 from lhagen.checks.views import Worst
 from lhagen.grids.region import Region
+from lhagen.qcd.flavours import PIDS
 
 
 @dataclass(frozen=True)
@@ -44,12 +46,14 @@ class Summary:
     large_x: Worst | None
     judged_map: SizeMap
     whole_map: SizeMap
+    qcd_map: SizeMap  # as the judged one, for the quarks and the gluon alone
 
     @classmethod
     def of(cls, compared: Comparisons, rule: Rule) -> "Summary":
         judged, whole = compared.core, measure.without_thresholds(compared.whole)
         if rule.is_given:
             judged, whole = measure.as_plain(compared.core) if rule.has_q_range else compared.plain, compared.plain
+        judged_map, has_photon = judged.map, any(len(patch.pids) > len(PIDS) for patch in judged.patches)
         return cls(
             judged.worst(rule.region),
             judged.worst(rule.region, thresholds=False),
@@ -57,8 +61,9 @@ class Summary:
             whole.worst(USUAL),
             compared.strict_core.worst(rule.region, thresholds=True),
             whole.worst(LARGE),
-            judged.map,
+            judged_map,
             whole.map,
+            measure.of_qcd(judged).map if has_photon else judged_map,
         )
 
 
@@ -79,17 +84,16 @@ class Survey:
         return Extreme(points[member], member, tuple(over))
 
     @property
-    def failing(self) -> tuple[int, ...]:
-        judged = self.extreme("judged")
-        return judged.over if judged else ()
-
-    @property
     def judged_map(self) -> SizeMap:
         return SizeMap.joined([one.judged_map for one in self.members.values()])
 
     @property
     def whole_map(self) -> SizeMap:
         return SizeMap.joined([one.whole_map for one in self.members.values()])
+
+    @property
+    def qcd_map(self) -> SizeMap:
+        return SizeMap.joined([one.qcd_map for one in self.members.values()])
 
 
 def over(found: SizeMap, tolerance: float, region: Region) -> tuple[Region, float] | None:
@@ -98,6 +102,5 @@ def over(found: SizeMap, tolerance: float, region: Region) -> tuple[Region, floa
     if not bad.any():
         return None
     x, q = found.x[bad.any(axis=1)].tolist(), found.q[bad.any(axis=0)].tolist()
-    return Region(x[0], x[-1], q[0], q[-1] if q[-1] < found.q[-1] or len(q) == 1 else float("inf")), float(
-        found.sizes[bad].max()
-    )
+    is_open = q[-1] == found.q[-1] and len(q) > 1
+    return Region(x[0], x[-1], q[0], inf if is_open else q[-1]), float(found.sizes[bad].max())

@@ -52,6 +52,7 @@ def widest(maps: Sequence[SizeMap], tolerance: float, core: Region) -> Region | 
     """The widest range in any one of the maps. One that holds more of the core is always preferred.
 
     Next to its start, every table agrees with its evolution, so a range that is too small to mean anything is none.
+    Nor is one that misses the core: a wrong evolution crosses the right one somewhere.
     """
     candidates = [found for one in maps if one.sizes.size and (found := _best_rectangle(one, tolerance, core))]
     return max(candidates, key=lambda one: one.rank).region if candidates else None
@@ -73,6 +74,7 @@ def _best_rectangle(found: SizeMap, tolerance: float, core: Region) -> _Rectangl
     width, height = np.log(x / (1 + 1e-9 - x)), np.log(np.log(np.maximum(q, 2 * _LAMBDA) / _LAMBDA))
     core_width, core_height = _clipped(width, core.has_x(x)), _clipped(height, core.has_q(q))
     least_x, least_q = min(LEAST_SPAN, x[-1] / x[0]), min(LEAST_SPAN, q[-1] / q[0])
+    has_core = np.ptp(core_width) * np.ptp(core_height) > 0
     best = None
     for low in range(len(q)):
         sound = np.logical_and.accumulate(good[:, low:], axis=1).T  # [highest Q, x]
@@ -81,6 +83,7 @@ def _best_rectangle(found: SizeMap, tolerance: float, core: Region) -> _Rectangl
         last, high = np.nonzero(steps == -1)[1] - 1, rows + low
         large = (x[last] / x[first] >= least_x) & (q[high] / q[low] >= least_q)
         in_core = (core_width[last] - core_width[first]) * (core_height[high] - core_height[low])
+        large &= (in_core > 0) | (not has_core)
         area = (width[last] - width[first]) * (height[high] - height[low])
         for at in np.flatnonzero(large)[np.lexsort((area[large], in_core[large].round(9)))[-1:]]:
             region = Region(float(x[first[at]]), float(x[last[at]]), float(q[low]), float(q[high[at]]))

@@ -30,7 +30,10 @@ from lhagen.workers import Progress, Workers, silent, workers
 
 __all__ = ["GROUPS", "TOLERANCE", "validate"]
 
-_OF_EVOLUTION = ("evolution", "evolution-large-x", "threshold-knots", "theory", "convention", "solution", "kind")
+_OF_EVOLUTION = (
+    *("evolution", "evolution-large-x", "threshold-knots", "sparse-knots"),
+    *("theory", "convention", "solution", "kind"),
+)
 GROUPS = {
     **{group: checks for group, checks in catalogue.GROUPS.items() if group != "shape"},
     "evolution": _OF_EVOLUTION,

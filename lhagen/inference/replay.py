@@ -19,6 +19,7 @@ from lhagen.qcd.theory import Theory
 from lhagen.starts import slices
 from lhagen.starts.slices import Slice
 
+DIGITS = 8
 SYMMETRIES = {"antiquark": 0.0, "quark": 1.0, "mean": 0.5}  # what both columns hold, by the quark's weight in it
 
 
@@ -90,11 +91,10 @@ class Replay:
         along: Sequence[Leg],
         x: RealArray,
         count: int = 1,
-        digits: int = 8,
         sketch: Sketch | None = None,
     ) -> None:
         self._sketch, self._kernel = sketch, partial(restarted_kernel, making.origin)
-        self._making, self._legs, self._x, self._count, self._digits = making, along, x, count, digits
+        self._making, self._legs, self._x, self._count = making, along, x, count
         scheme = making.theory.scheme
         self._scales = {knot: table.scale(knot, scheme) for leg in along for knot in (leg.start, *leg.knots)}
         self.knots = [knot for leg in along for knot in leg.knots]
@@ -152,7 +152,7 @@ class Replay:
                 uneven = replace(start, xf=start.xf * np.sqrt(np.arange(2, len(start.pids) + 2)))
                 like = [start] if self._count == 1 else [uneven] * self._count
                 self._operators[key] = Operator(
-                    self._making.theory, like, self._x, targets, self._digits, kernel=self._kernel
+                    self._making.theory, like, self._x, targets, DIGITS, kernel=self._kernel
                 )
             return self._operators[key]
 

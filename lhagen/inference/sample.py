@@ -9,9 +9,11 @@ from lhagen.arrays import RealArray
 from lhagen.errors import LhagenError
 from lhagen.grids import deviation
 from lhagen.grids.region import Region
+from lhagen.inference.parts import Part
 from lhagen.inference.replay import Leg, Making, Replay
 from lhagen.inference.sketch import Sketch
 from lhagen.inference.table import Table, beside
+from lhagen.qcd.flavours import PIDS
 from lhagen.qcd.theory import Theory
 
 X_POINTS, Q_POINTS = 14, 7
@@ -41,13 +43,13 @@ class Sample:
         x = reduce(np.intersect1d, [subgrid.x for subgrid in used]) if knots else np.zeros(0)
         x = x[region.has_x(x) & (x < 1)]
         self.x, self.q = x if whole else x[_thinned(np.log(x) + 8 * x, X_POINTS)], table.q[knots]
-        self._sketch = None if whole else Sketch(self.x)
+        self._sketch = Sketch(self.x)
 
         stored, scales = {}, {}
         for subgrid in used:
-            xf = subgrid.select(subgrid.xf, theory.pids)
-            rows = np.searchsorted(subgrid.x, self.x)
-            stored[subgrid], scales[subgrid] = xf[rows], deviation.envelope_scale(xf, theory.kind.is_polarised, theory.pids)[rows]
+            xf, rows = subgrid.select(subgrid.xf, theory.pids), np.searchsorted(subgrid.x, self.x)
+            stored[subgrid] = xf[rows]
+            scales[subgrid] = deviation.envelope_scale(xf, theory.kind.is_polarised, theory.pids)[rows]
         self._stored, self._scale = np.ones((2, len(self.x), len(knots), len(theory.pids)))
         for place, knot in enumerate(knots):
             subgrid = table.subgrid(knot)
@@ -58,14 +60,26 @@ class Sample:
         return bool(self._stored.size)
 
     def residuals(self, making: Making) -> RealArray:
-        """The envelope of the deviation at every point, as one list."""
+        """The envelope of the deviation at every point, as one list. Only quarks and gluon tell the theory of QCD."""
+        return self._relative(self._differences(making))[..., : len(PIDS)].ravel()
+
+    def deviations(self, making: Making, parts: Sequence[Part]) -> list[float]:
+        """The largest envelope of all partons, and then of each of the parts."""
+        differences = self._differences(making)
+        of_parts = [self._relative(differences @ part.matrix, self._scale @ part.matrix + 1e-300) for part in parts]
+        return [float(np.abs(sizes).max()) for sizes in (self._relative(differences), *of_parts)]
+
+    def _differences(self, making: Making) -> RealArray:
         try:
-            replay = Replay(making, self._table, self.legs, self.x, digits=4, sketch=self._sketch)
+            replay = Replay(making, self._table, self.legs, self.x, sketch=self._sketch)
             (prediction,) = replay.predictions([self._table])
         except LhagenError:  # a Landau pole, or a combination of options that has no known matching
-            return np.full(self._stored.size, FAR)
+            return FAR * self._scale
+        return np.where(np.isfinite(prediction.xf), prediction.xf - self._stored, FAR * self._scale)
+
+    def _relative(self, differences: RealArray, scale: RealArray | None = None) -> RealArray:
         with np.errstate(over="ignore"):
-            return np.clip(np.nan_to_num((prediction.xf - self._stored) / self._scale, nan=FAR), -FAR, FAR).ravel()
+            return np.clip(differences / (self._scale if scale is None else scale), -FAR, FAR)
 
 
 def _chosen(table: Table, leg: Leg, thresholds: Sequence[float], whole: bool) -> tuple[int, ...]:

@@ -11,6 +11,7 @@ from lhagen.inference.descent import Descent, Slopes, Trial, mass_knobs
 from lhagen.inference.replay import SYMMETRIES
 from lhagen.inference.sample import Sample
 from lhagen.inference.table import Table
+from lhagen.qcd.flavours import PIDS
 from lhagen.qcd.theory import N3LO, SOLUTIONS
 
 BETTER = 0.8  # a choice replaces another if it leaves this share of the residual
@@ -31,12 +32,16 @@ class Search:
 
     def conventions(self, candidate: Candidate, solutions: Iterable[str]) -> Trial:
         """The candidate with the best of those choices that a set cannot state."""
-        trials = [self.descent.trial(replace(candidate, solution=solution)) for solution in solutions]
+        trials = [self._with_conventions(replace(candidate, solution=solution)) for solution in solutions]
         best = min(trials, key=lambda trial: trial.cost)
-        for scheme in schemes.with_hidden(self._table, candidate.scheme, self._masses):
-            best = _better(best, [self.descent.trial(replace(best.candidate, scheme=scheme))])
-        best = _better(best, map(self.descent.trial, self._inactive(best.candidate)))
         return _better(best, map(self.descent.trial, self._symmetries(best.candidate)))
+
+    def _with_conventions(self, candidate: Candidate) -> Trial:
+        """Under the wrong one of these, the wrong solution may look better."""
+        best = self.descent.trial(candidate)
+        for scheme in schemes.with_hidden(self._table, candidate.scheme, self._masses):
+            best = _better(best, [self.descent.trial(replace(candidate, scheme=scheme))])
+        return _better(best, map(self.descent.trial, self._inactive(best.candidate)))
 
     def knobs(self, candidate: Candidate) -> list[Knob]:
         """The coupling, the masses that the sample crosses, and an origin that is not the table's first scale."""
@@ -66,9 +71,8 @@ class Search:
 
     def _is_mostly_exact(self) -> bool:
         """Whether most of the table follows the theory so well that the rest is a local fault, or one of flavours."""
-        pids = self._best.candidate.stated.pids
-        residuals = np.abs(self._best.residuals).reshape(-1, len(pids))
-        return bool(np.quantile(residuals[:, [pids.index(21), pids.index(2)]].max(axis=1), 0.6) < EXACT / 20)
+        residuals = np.abs(self._best.residuals).reshape(-1, len(PIDS))
+        return bool(np.quantile(residuals[:, [PIDS.index(21), PIDS.index(2)]].max(axis=1), 0.6) < EXACT / 20)
 
     def _return_to_stated(self) -> None:
         found, slopes, order = self._best, self._slopes, self._best.candidate.stated.order
@@ -163,7 +167,7 @@ class Search:
 
 
 def _better(best: Trial, others: Iterable[Trial]) -> Trial:
-    """A choice that acts in one corner only, as the top quark does, shows more in the worst residual than in the mean."""
+    """A choice that acts in one corner only, as the top quark does, shows more in the worst residual."""
     rivals = [
         other
         for other in others

@@ -11,6 +11,7 @@ from lhagen.qcd.flavours import HEAVY
 from lhagen.qcd.scheme import Scale, Scheme
 
 ABSENT, PRESENT = 1e-7, 1e-3  # a quark's largest share of all partons, for x ≤ 0.5
+WIDEST_CELL = 4.0  # the ratio of two neighbouring x knots
 BESIDE = 5e-3  # a knot this near to a threshold, relatively, may hold either side of it
 
 
@@ -33,6 +34,12 @@ class Table:
     def borders(self) -> list[float]:
         """The scales at which two subgrids meet."""
         return [float(subgrid.q[0]) for subgrid in self.grid.subgrids[1:]]
+
+    @cached_property
+    def dense_from(self) -> float:
+        """The x knot above which no cell is too wide to be interpolated; 0 if none is."""
+        ends = [one.x[1:][one.x[1:] > WIDEST_CELL * one.x[:-1]].max(initial=0) for one in self.grid.subgrids]
+        return float(max(ends))
 
     def scale(self, knot: int, scheme: Scheme) -> Scale:
         """A threshold is the upper side where a later subgrid begins, or where the table begins with its quark."""

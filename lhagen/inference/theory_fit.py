@@ -15,6 +15,7 @@ from lhagen.grids.region import Region
 from lhagen.inference import charm, schemes
 from lhagen.inference.candidate import ALPHAS, SCALED, Candidate, Knob
 from lhagen.inference.descent import Trial
+from lhagen.inference.parts import Part, parts
 from lhagen.inference.replay import legs
 from lhagen.inference.sample import Sample
 from lhagen.inference.search import CLEARLY, Search
@@ -23,6 +24,7 @@ from lhagen.qcd.theory import SOLUTIONS
 
 SOUND = 1e-2  # a table within this of its stated theory needs no fit, unless the linear step is long
 FOLLOWS = 2e-2  # a table follows a theory if it is within this of it, at every knot of the region
+APART = 5  # a part of a table follows by itself if the whole is this many times further off
 LONG_STEP = 2.5e-3  # relatively
 VAGUE = 0.05  # a mass that is known no better than this is not known
 
@@ -46,20 +48,37 @@ class CouplingGap:
 
 
 @dataclass(frozen=True)
+class Agreement:
+    """The largest `deviation` of a table from a theory. If that is too large, a `part` of it may still follow."""
+
+    deviation: float
+    part: Part | None = None
+    of_part: float = 0.0
+
+    @property
+    def least(self) -> float:
+        return self.of_part if self.part else self.deviation
+
+
+@dataclass(frozen=True)
 class Inference:
     """`accepted` is the stated theory with the conventions that the table shows, and `best` the theory nearest to it.
 
-    `deviation` is the largest under `best`. `precisions` are relative, for the parameters that the values tell. There
+    The `agreement` is with `best`. `precisions` are relative, for the parameters that the values tell. There
     is a `coupling_gap` only if the values clearly prefer another coupling than the stated one.
     """
 
     accepted: Candidate
     best: Candidate
-    deviation: float
+    agreement: Agreement
     precisions: dict[Knob, float]
     coupling_gap: CouplingGap | None = None
     charm_is_bound: bool = False
     mends: bool = False  # the table is sound under `best`, but not under `accepted`
+
+    @property
+    def deviation(self) -> float:
+        return self.agreement.deviation
 
     @property
     def fits(self) -> bool:
@@ -89,18 +108,19 @@ class _Fit:
         claim = self._claim
         solutions = [claim.solution] if claim.solution else SOLUTIONS if claim.candidate.order else SOLUTIONS[:1]
         accepted = self._search.conventions(claim.candidate, solutions)
-        deviation = self._deviation(accepted.candidate)
-        if deviation <= SOUND and not claim.is_guess and (precisions := self._confirmed(accepted)) is not None:
-            return self._with_charm(accepted.candidate, accepted.candidate, deviation, precisions)
+        stated = self._agreement(accepted.candidate)
+        if stated.least <= SOUND and not claim.is_guess and (precisions := self._confirmed(accepted)) is not None:
+            return self._with_charm(accepted.candidate, accepted.candidate, stated, precisions)
 
         best, slopes = self._search.best(accepted)
         found = self._with_charm(
             self._accepted(accepted, best),
             best.candidate,
-            self._deviation(best.candidate),
+            self._agreement(best.candidate),
             slopes.precisions(best.residuals),
         )
-        found = replace(found, coupling_gap=self._coupling_gap(best), mends=found.deviation <= SOUND < deviation)
+        mends = found.deviation <= SOUND < stated.deviation
+        found = replace(found, coupling_gap=self._coupling_gap(best), mends=mends)
         return replace(found, accepted=found.best) if claim.is_guess else found
 
     def _confirmed(self, trial: Trial) -> dict[Knob, float] | None:
@@ -121,8 +141,13 @@ class _Fit:
                 return None
         return {knob: lengths[knob] + precisions[knob] for knob in slopes.knobs}
 
-    def _deviation(self, candidate: Candidate) -> float:
-        return float(np.abs(self._whole.residuals(candidate.making(self._table))).max())
+    def _agreement(self, candidate: Candidate) -> Agreement:
+        tried = parts(self._table, candidate.stated.pids)
+        deviation, *of_parts = self._whole.deviations(candidate.making(self._table), tried)
+        for part, of_part in zip(tried, of_parts, strict=True):
+            if of_part <= min(FOLLOWS, deviation / APART) and deviation > FOLLOWS:
+                return Agreement(deviation, part, of_part)
+        return Agreement(deviation)
 
     def _accepted(self, first_choice: Trial, best: Trial) -> Candidate:
         """The conventions are chosen again: under a wrong coupling, the wrong solution may have looked better."""
@@ -136,7 +161,7 @@ class _Fit:
         return replace(conventions, solution=solution, origin=found.origin)
 
     def _with_charm(
-        self, accepted: Candidate, best: Candidate, deviation: float, precisions: dict[Knob, float]
+        self, accepted: Candidate, best: Candidate, agreement: Agreement, precisions: dict[Knob, float]
     ) -> Inference:
         is_bound = False
         if self._charm_region and all(knob.quark != charm.CHARM for knob in precisions):
@@ -144,7 +169,7 @@ class _Fit:
             best, precisions, is_bound = found.candidate, precisions | found.precisions, found.is_bound
             accepted = replace(accepted, ignores_inactive=best.ignores_inactive)
         known = {knob: precision for knob, precision in precisions.items() if precision < VAGUE or knob == ALPHAS}
-        return Inference(accepted, best, deviation, known, charm_is_bound=is_bound)
+        return Inference(accepted, best, agreement, known, charm_is_bound=is_bound)
 
     def _coupling_gap(self, best: Trial) -> CouplingGap | None:
         own = self._search.descent.trial(best.candidate.with_stated_coupling())
