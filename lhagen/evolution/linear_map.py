@@ -74,7 +74,8 @@ class LinearMap:
 
         by_channel = table.sampling.weights(operator.targets) @ table.weights  # [channel, q, r]
         linked = {(to, source): by_channel[channel] for to, source, channel in table.links}
-        unlinked, factors = np.zeros(by_channel.shape[1:]), {}
+        unlinked = np.zeros(by_channel.shape[1:])
+        factors: dict[int, Factors] = {}
         for copies in basis.places:
             first = copies[0].tolist()
             for source, alike in zip(first, copies.T.tolist(), strict=True):
@@ -91,7 +92,7 @@ class LinearMap:
     def apply(self, inputs: RealArray) -> RealArray:
         """From inputs[n, knot, flavour] to results[n, q, x, flavour]."""
         sources = self.to_combinations @ inputs.swapaxes(1, 2)
-        plan = self._plan(sources.any(axis=(0, 2)))
+        plan = self._plan(np.asarray(sources.any(axis=(0, 2))))
         results = np.empty((len(inputs), *self.shape))
         step = max(1, _VALUES_AT_ONCE // prod(self.shape))
         for first in range(0, len(inputs), step):
@@ -152,7 +153,8 @@ class _Factoring:
         self._by_knot, self._tolerance = np.ascontiguousarray(responses.transpose(1, 2, 0)), tolerance
         sizes = np.abs(responses).max(axis=(1, 2), keepdims=True) + 1e-300
         # Weights times this small triangle have the same singular values as weights times all the responses.
-        self._triangle = np.linalg.qr((responses / sizes).reshape(-1, responses.shape[2]), mode="r").T
+        rows = (responses / sizes).reshape(-1, responses.shape[2])
+        self._triangle = np.transpose(np.linalg.qr(rows, mode="r"))
 
     def factors(self, weights: RealArray) -> Factors:
         """For weights[to, q, r]."""

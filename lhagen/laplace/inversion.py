@@ -83,7 +83,8 @@ class Inversion:
 
     def _blocks(self, kernels: ComplexArray, space: SplineSpace, coefficients: RealArray) -> Iterator[Block]:
         pieces = _Pieces(space.derivatives(coefficients, self.v[: self._inside[-1] + 1], space.degree + 1))
-        far_kernels = _for_imaginary_part(self.contours.on_far(kernels))
+        # Im(φ k) is the scalar product of φ and i k̄, each taken as a real vector.
+        far_kernels = np.ascontiguousarray(1j * self.contours.on_far(kernels).conj())
         near_kernels = {band: self._near_kernels(kernels, band, space.degree) for band in set(self._bands.tolist())}
         transforms = self._far_transforms(pieces)
         for first in range(0, len(self.targets), ROWS):
@@ -113,12 +114,20 @@ class Inversion:
         return np.concatenate([derivatives, jump], axis=1).swapaxes(1, 2) @ responses
 
     def _add_far_part(
-        self, values: RealArray, lags: RealArray, transforms: Iterator[ComplexArray], far_kernels: RealArray
+        self, values: RealArray, lags: RealArray, transforms: Iterator[ComplexArray], far_kernels: ComplexArray
     ) -> None:
-        """Adds to values[target, column, kernel], taking each target's φ from `transforms`."""
+        """Adds to values[target, column, kernel], taking each target's φ from `transforms`.
+
+        A target's quadrature weights multiply its columns or the kernels, whichever are fewer.
+        """
         far, width = self.contours.far, values.shape[1]
         nodes = far.needed(lags.min())
         weights = far.weights[:nodes] * np.exp(lags[:, None] * far.s[:nodes])
+        kernels = far_kernels[:, :nodes]
+        if width > len(kernels):
+            for own, own_weights in zip(values, weights.conj(), strict=True):
+                own += next(transforms)[:width, :nodes].view(float) @ (kernels * own_weights).view(float).T
+            return
         together = max(1, _PRODUCT_ROWS // width)
         terms = np.empty((min(together, len(lags)), width, nodes), complex)
         for first in range(0, len(lags), together):
@@ -126,7 +135,7 @@ class Inversion:
             for row in range(len(part)):
                 np.multiply(next(transforms)[:width, :nodes], weights[first + row], out=terms[row])
             flat = terms[: len(part)].reshape(-1, nodes).view(float)
-            part += (flat @ far_kernels[: 2 * nodes]).reshape(part.shape)
+            part += (flat @ kernels.view(float).T).reshape(part.shape)
 
     def _far_transforms(self, pieces: "_Pieces") -> Iterator[ComplexArray]:
         """φ[column, s] for each target in turn, in one array that is updated from knot to knot.
