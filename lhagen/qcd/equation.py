@@ -1,5 +1,6 @@
 """The evolution equation between two thresholds: df/dt = Σ_term strength(t) P(s) f, with t = ln μ_F²."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from math import log
@@ -10,6 +11,7 @@ from lhagen.arrays import ComplexArray, RealArray
 from lhagen.qcd.basis import Subspace
 from lhagen.qcd.coupling import running
 from lhagen.qcd.flavour_matrix import FlavourMatrix, among_equals
+from lhagen.qcd.memo import remembered
 from lhagen.qcd.theory import N3LO, Theory
 
 
@@ -70,9 +72,16 @@ class Splitting:
     def _of_order(self, order: int) -> FlavourMatrix:
         module, s = self.theory.kind.splitting(order), self.s
         arguments = (s, self.nf, self.theory.n3lo_variation) if order == N3LO else (s, self.nf)
-        plus, minus, valence = module.nonsinglet(*arguments)
-        singlet = module.singlet(*arguments).reshape(4, -1) if hasattr(module, "singlet") else (plus, 0, 0, 0)
+        plus, minus, valence = _evaluated(module.nonsinglet, *arguments)
+        has_gluon = hasattr(module, "singlet")
+        singlet = _evaluated(module.singlet, *arguments).reshape(4, -1) if has_gluon else (plus, 0, 0, 0)
         return among_equals([*singlet, plus, minus, valence], self.nf, self.theory.pids, s)
+
+
+@remembered(calls=32)
+def _evaluated(formula: Callable[..., ComplexArray], *arguments: object) -> ComplexArray:
+    """A fit of the coupling or the masses asks for the same values in every step."""
+    return formula(*arguments)
 
 
 def re_expanded(terms: list[ComplexArray], nf: int, ratio: float) -> list[ComplexArray]:

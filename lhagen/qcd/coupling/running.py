@@ -46,9 +46,10 @@ def run(a0: float, dt: RealArray, nf: int, loops: int) -> RealArray:
     dt = np.where(beyond, 0, dt)
     u = np.maximum(u0 + b[0] * dt, strongest)
     for _ in range(50):
-        step = (elapsed(u) - dt) * np.polyval(b[::-1], 1 / u)
+        du_dt = sum(coefficient / u**power for power, coefficient in enumerate(b))
+        step = (elapsed(u) - dt) * du_dt
         u = np.maximum(u - step, strongest)
-        if np.all(np.abs(step) < 1e-13 * u):
+        if (np.abs(step) < 1e-9 * u).all():  # Newton's next step would be the square of this one
             break
     return np.where(beyond, np.nan, 1 / u)
 

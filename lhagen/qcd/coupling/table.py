@@ -117,14 +117,16 @@ class _Interpolation:
         t = self.t
         inverse = 1 / self._from_knot(0, at)
         if len(t) > 1:
-            inverse += SplineSpace(t, 3).interpolate(self._remainder, np.clip(at, t[0], t[-1]))
+            space, coefficients = self._remainder
+            inverse += space.derivatives(coefficients, np.clip(at, t[0], t[-1]).ravel(), 1).reshape(at.shape)
         if (beyond := at > t[-1]).any():
             inverse[beyond] = 1 / self._from_knot(-1, at[beyond])
         return 1 / inverse
 
     @cached_property
-    def _remainder(self) -> RealArray:
-        return 1 / self.a - 1 / self._from_knot(0, self.t)
+    def _remainder(self) -> tuple[SplineSpace, RealArray]:
+        space = SplineSpace(self.t, 3)
+        return space, space.fit(1 / self.a - 1 / self._from_knot(0, self.t))
 
     def _from_knot(self, knot: int, at: RealArray) -> RealArray:
         return running.run(self.a[knot], at - self.t[knot], self.nf, self.loops)
