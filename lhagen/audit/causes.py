@@ -7,7 +7,7 @@ from lhagen.audit.diagnosis import Diagnosis
 from lhagen.audit.evolution import EvolutionFindings
 from lhagen.audit.survey import Survey
 from lhagen.checks.catalogue import CAUSES, SUSPECTS
-from lhagen.checks.findings import ERROR, NOTE, SEVERITIES, Finding
+from lhagen.checks.findings import ERROR, NOTE, SEVERITIES, WARNING, Finding
 
 _OF_EVOLUTION = ("evolution", "evolution-large-x", "threshold-knots", "theory")
 _OF_THRESHOLDS = ("subgrid-edges", "heavy-quark-onset")
@@ -19,7 +19,7 @@ _APART = ("spikes", "flavour-order")
 
 
 def folded(
-    findings: list[Finding], evolution: EvolutionFindings, diagnosis: Diagnosis, survey: Survey
+    findings: list[Finding], evolution: EvolutionFindings, diagnosis: Diagnosis, survey: Survey, is_hadron: bool
 ) -> list[Finding]:
     """The findings with the cause first. Consequences keep their checks and numbers, for programs that read them."""
     findings = _merged_threshold(findings)
@@ -30,6 +30,12 @@ def folded(
         return _under_theory(findings, main, evolution.cause, diagnosis)
     if diagnosis.combination:
         return _led_by(findings, main, main.message, (*_OF_EVOLUTION, *_OF_COMBINATION))
+    part = diagnosis.followed.inference.agreement.part if diagnosis.followed else None
+    if part and part.is_qcd:
+        return _led_by(findings, main, main.message, (*_OF_EVOLUTION, "kind"))
+    doubt = next((one for one in findings if (one.check, one.severity) == ("kind", WARNING)), None)
+    if doubt and not is_hadron:
+        return _led_by(findings, doubt, f"{doubt.message} {evolution.consequence}", _OF_COMBINATION + _OF_EVOLUTION)
     rest = survey.extreme("judged_off_thresholds")
     if rest is None or not rest.over:
         return _led_by(findings, main, main.message, (*_OF_EVOLUTION, *_OF_VALUES))

@@ -8,12 +8,14 @@ from lhagen.audit.diagnosis import Diagnosis, diagnosed
 from lhagen.audit.evolution import EvolutionFindings
 from lhagen.audit.examination import Examination
 from lhagen.audit.report import REMEDY, Line, Parameter
+from lhagen.checks.catalogue import GROUPS
 from lhagen.checks.findings import ERROR, NOTE, SEVERITIES, Finding
 from lhagen.grids.region import Region, short
 from lhagen.inputs.options import Options
 from lhagen.inputs.source import Source
 
 _FIRST = ("kind", "sparse-knots", "evolution", "threshold-knots", "threshold-jump", "convention", "theory")
+_OF_THE_INPUT = (*GROUPS["sum rules"], "zero-columns")  # a new evolution keeps these faults
 _LAST = ("evolution-large-x",)
 
 
@@ -55,7 +57,8 @@ def concluded(
     own = [*evolution.findings(), *(conventions.findings(examination.followed) if examination.followed else ())]
     others = [one for one in findings if one.check != "evolution"]
     unfolded = sorted([*own, *others], key=_rank)
-    ordered = causes.folded(unfolded, evolution, diagnosis, examination.survey)
+    is_hadron = examination.members.completion.has_sum_rules
+    ordered = causes.folded(unfolded, evolution, diagnosis, examination.survey, is_hadron)
     unchecked = [one for one in findings if one.check == "evolution"]  # of other members
     result = Conclusion(sorted([*ordered, *unchecked], key=lambda one: SEVERITIES.index(one.severity)), unfolded)
 
@@ -69,7 +72,7 @@ def concluded(
         "q": judged.point.q,
         "member": judged.member,
     }
-    _add_range(result, examination, diagnosis)
+    _add_range(result, examination, diagnosis, evolution.is_contradicted)
     is_unsound_below = evolution.steps_badly and not evolution.is_contradicted
     start = float(examination.survey.judged_map.q[0]) if is_unsound_below else None
     _add_theory(result, source, given, examination, members, start)
@@ -89,12 +92,12 @@ def _of_open_theory(
     result = Conclusion(findings, findings)
     if examination.followed and examination.followed.inference.fits:
         result.shown = examination.first.number
-        _add_range(result, examination, Diagnosis(examination.followed))
+        _add_range(result, examination, Diagnosis(examination.followed), is_contradicted=False)
     _add_theory(result, source, given, examination, members, None)
     return result
 
 
-def _add_range(result: Conclusion, examination: Examination, diagnosis: Diagnosis) -> None:
+def _add_range(result: Conclusion, examination: Examination, diagnosis: Diagnosis, is_contradicted: bool) -> None:
     survey = examination.survey
     maps = [survey.judged_map, *([diagnosis.restart.map] if diagnosis.restart and not survey.rule.is_given else [])]
     if not survey.rule.has_q_range and not survey.rule.is_given:
@@ -112,6 +115,8 @@ def _add_range(result: Conclusion, examination: Examination, diagnosis: Diagnosi
         result.range += f", except beside the threshold at {short(knots.point.q)} GeV"
     if examination.first.obstacle:
         result.range += f", for member {examination.first.number} under the fitted theory"
+    elif is_contradicted:
+        result.range += ", under the stated theory"
     result.lines.append(Line("Trusted", result.range))
 
 
@@ -127,7 +132,18 @@ def _add_theory(
         return
     result.details["follows"] = followed.as_dict()
     result.parameters = followed.parameters()
-    result.lines.append(Line("Follows", followed.sentence))
+    sentence, agreement = followed.sentence, followed.inference.agreement
+    if not (followed.inference.fits or agreement.part) and _holds_at_all_scales(result.trusted, examination):
+        stated = followed.inference.accepted.theory.evolution
+        sentence = f"The stated theory ({stated}) in the trusted range. Outside it, n{sentence[1:]}"
+    result.lines.append(Line("Follows", sentence))
+    if any(one.severity == ERROR and one.check in _OF_THE_INPUT for one in result.findings):
+        return
     result.details["command"] = command = remedy.command(source, given, followed, members, start)
     if command:
         result.lines.append(Line(REMEDY, command))
+
+
+def _holds_at_all_scales(found: Region | None, examination: Examination) -> bool:
+    q = examination.survey.judged_map.q
+    return bool(found and found.has_q(q[examination.core.has_q(q)]).all())

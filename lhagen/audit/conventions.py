@@ -31,6 +31,17 @@ def findings(followed: Followed) -> Iterator[Finding]:
             "zero. It is judged so; LHAPDF returns them all the same."
         )
         yield Finding("convention", WARNING, message)
+    if conventions.own_matching:
+        message = (
+            "At its thresholds the set is matched otherwise than lhagen does at N3LO, where the matching is known only "
+            "approximately and programs differ. So each stretch between thresholds is judged by itself, and the jumps "
+            "and the masses are not checked."
+        )
+        yield Finding("convention", WARNING, message)
+    if accepted.scheme.msbar and not stated.scheme.msbar:
+        yield Finding(
+            "convention", NOTE, "The matching is that of MS-bar masses, which no key states. It is judged so."
+        )
     if conventions.symmetric:
         names = ", ".join(map(name_of, conventions.symmetric))
         message = (

@@ -21,6 +21,7 @@ from lhagen.grids.region import Region, short
 from lhagen.grids.subgrid import last_digit
 from lhagen.inference.table import WIDEST_CELL, Table
 from lhagen.qcd.flavours import HEAVY, name_of
+from lhagen.qcd.theory import N3LO
 
 __all__ = ["LARGE_X", "EvolutionFindings", "profile"]
 
@@ -82,15 +83,8 @@ class EvolutionFindings:
         """The sentence that names the theory which the values follow."""
         followed = self._diagnosis.followed
         assert followed is not None
-        whose = (
-            "The values" if followed.member == self._examination.first.number else f"Member {followed.member}'s values"
-        )
-        is_slight = all(
-            one.subject.startswith(("m", "threshold")) and not one.certain for one in followed.contradictions
-        )
-        return (
-            f"{whose} {'behave as if' if is_slight else 'follow'} {'; and '.join(map(str, followed.contradictions))}."
-        )
+        is_first = followed.member == self._examination.first.number
+        return followed.cause("the values" if is_first else f"member {followed.member}'s values")
 
     @property
     def consequence(self) -> str:
@@ -116,7 +110,7 @@ class EvolutionFindings:
         if len(members) > 1:
             sentences.append(f"That concerns {_listed(members)}.")
         point = self.plain.point
-        message = " ".join([*sentences, self._plain_sentence(whole)])
+        message = " ".join([*sentences, self._plain_sentence()])
         return _at(point, "evolution", severity, message, self.plain.member, members or (self.plain.member,))
 
     def _with_either_theory(self) -> str:
@@ -135,7 +129,13 @@ class EvolutionFindings:
         assert over is not None
         part = diagnosis.followed.inference.agreement.part if diagnosis.followed else None
         if part and not self._rule.is_given:
-            yield f"Only {part.kept} follow their evolution; {part.left_out} cannot be relied on."
+            yield f"For {part.left_out} the table follows no evolution that lhagen knows, though {part.kept} do."
+        between = diagnosis.followed.inference.between_thresholds if diagnosis.followed else None
+        if between is not None and not diagnosis.combination:
+            yield (
+                f"Between its thresholds the table follows the stated evolution to {percent(between)}, but across "
+                "them it does not: the heavy quarks are matched in a way that lhagen does not know."
+            )
         yield (
             f"The stored {name_of(judged.point.flavour)} is {self._direction()} its own evolution by up to "
             f"{percent(judged.value)}, {_where(judged.point)}{self._in(judged)}."
@@ -147,6 +147,8 @@ class EvolutionFindings:
             diagnosis.followed.inference.mends or diagnosis.combination or part or self._rule.is_given
         ):
             yield "No other order, coupling or masses mend that."
+        if diagnosis.followed and diagnosis.followed.claim.candidate.order == N3LO:
+            yield "N3LO evolution is known only approximately, and the set may use other approximations than lhagen."
         if restart:
             yield (
                 f"Evolved from {short(restart.q)} GeV it agrees to {percent(restart.deviation)}, so the trouble lies "
@@ -192,13 +194,17 @@ class EvolutionFindings:
     def _is_zero(self, whole: Extreme | None) -> bool:
         return whole is not None and self.plain.value > NEAR_ZERO * whole.value
 
-    def _plain_sentence(self, whole: Extreme | None) -> str:
+    def _plain_sentence(self) -> str:
+        """Of the finding's `value`, which only a given tolerance judges."""
         theory = self._examination.gauges[self.plain.member][1].theory
+        size = f"{self.plain.value:.2e}: {self.plain.point.place}{self._in(self.plain)}"
+        if not self._rule.is_given:
+            return f"The plain deviation, which --tolerance would judge, is {size}."
         start = "each stretch's first slice" if theory.kind.heavy_input else "the set's own starting slice"
         return (
             f"The largest plain deviation from the evolution of {start} ({theory.evolution}), for x <= {JUDGED_X}, "
-            f"is {self.plain.value:.2e}: {self.plain.point.place}{self._in(self.plain)}. There the input's resolution "
-            f"could explain {self._explained.knots:.0e}, and its digits {self._explained.digits:.0e}."
+            f"is {size}. There the input's resolution could explain {self._explained.knots:.0e}, and its digits "
+            f"{self._explained.digits:.0e}."
         )
 
     def _doubtful_theory(self) -> Iterator[Finding]:

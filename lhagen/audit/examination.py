@@ -60,8 +60,7 @@ class Examination:
         found, stated = self.followed.inference.accepted, self.followed.claim.candidate
         if claim.candidate == stated:
             return found
-        own = replace(claim.candidate, symmetry=found.symmetry, ignores_inactive=found.ignores_inactive)
-        own = replace(own, solution=claim.solution or found.solution)
+        own = replace(claim.candidate.with_conventions_of(found), solution=claim.solution or found.solution)
         if found.origin != stated.origin:
             own = replace(own, origin=found.origin)
         if found.scheme.heaviest > stated.scheme.heaviest == own.scheme.heaviest:

@@ -8,8 +8,8 @@ from math import floor, log10
 from lhagen.audit.report import Parameter
 from lhagen.audit.trusted import percent
 from lhagen.inference.candidate import ALPHAS, Candidate, Knob
-from lhagen.inference.table import Table
-from lhagen.inference.theory_fit import Claim, Inference
+from lhagen.inference.table import BESIDE, Table
+from lhagen.inference.theory_fit import SOUND, Claim, Inference
 from lhagen.qcd.flavours import HEAVY
 from lhagen.qcd.kinds import ORDERS
 from lhagen.qcd.scheme import Scheme
@@ -30,9 +30,10 @@ class Contradiction:
     followed: str
     stated: str
     certain: bool = True
+    onset: str = ""  # such as 'bottom starts early', if the stated mass is likely right and the first step imprecise
 
     def __str__(self) -> str:
-        return f"{self.followed}, not {self.stated}"
+        return f"{self.onset}, as if " * bool(self.onset) + f"{self.followed}, not {self.stated}"
 
 
 @dataclass(frozen=True)
@@ -104,12 +105,24 @@ class Followed:
         if not self.inference.fits:
             return f"No theory that lhagen knows; the nearest is off by {percent(agreement.deviation)}."
         is_stated = not self.claim.is_guess and self.best.scheme.heaviest == self.claim.candidate.scheme.heaviest
-        relation = ", as stated" * (is_stated and not self.contradictions)
-        return f"{self._theory_words(self.best.theory)}{relation}; fits to {percent(agreement.deviation)}."
+        as_stated = ", with QCD as stated" if self.best.theory.qed else ", as stated"
+        relation = as_stated * (is_stated and not self.contradictions)
+        quality = "fits only" if agreement.deviation > SOUND else "fits"
+        where = " between thresholds" * self.best.own_matching
+        return f"{self._theory_words(self.best.theory)}{relation}; {quality} to {percent(agreement.deviation)}{where}."
+
+    def cause(self, whose: str) -> str:
+        """The contradictions in one sentence. `whose` are 'the values', or those of some member."""
+        wrong = "; and ".join(str(one) for one in self.contradictions if not one.onset)
+        clauses = [f"{whose} follow {wrong}"] * bool(wrong) + [str(one) for one in self.contradictions if one.onset]
+        sentence = "; and ".join(clauses)
+        return f"{sentence[0].upper()}{sentence[1:]}."
 
     def _theory_words(self, theory: Theory) -> str:
-        masses = [self._named(knob) for knob in self._mass_knobs() if self.measured(knob)]
-        return ", ".join([theory.evolution, self._named(ALPHAS), *masses, _flavours(theory.scheme)])
+        values = [self._named(knob) for knob in (ALPHAS, *self._mass_knobs()) if self.measured(knob)]
+        return ", ".join(
+            [theory.evolution, *values, *["MS-bar masses"] * theory.scheme.msbar, _flavours(theory.scheme)]
+        )
 
     def parameters(self) -> list[Parameter]:
         if not self.inference.fits:
@@ -142,10 +155,10 @@ class Followed:
             return
         apart = f"{percent(abs(gap.size))} {'higher' if gap.size > 0 else 'lower'} at Q = {gap.q:.4g} GeV"
         if abs(stated / self.best.alphas - 1) > COUPLING_DOUBTFUL / 2:
-            followed, own = self._named(ALPHAS), f"the set's coupling, which has {stated:.4f} and is {apart}"
+            followed, own = self._named(ALPHAS), f"the stated coupling, which has {stated:.4f} and is {apart}"
         else:
-            followed = f"{self.best.running} from {self._named(ALPHAS)}"
-            own = f"the set's coupling, which is {apart}"
+            followed = f"{self.best.running} through {self._named(ALPHAS)}"
+            own = f"the stated coupling, which is {apart}"
         yield Contradiction("coupling", followed, own, abs(gap.size) > COUPLING_WRONG)
 
     def _of_flavours(self) -> Iterator[Contradiction]:
@@ -165,10 +178,17 @@ class Followed:
                 continue
             off = abs(self.best.value(knob) / stated - 1)
             if off > max(MASS_DOUBTFUL, precision * (1 if self.inference.mends else SIGNIFICANT)):
-                certain = off > max(MASS_WRONG, SIGNIFICANT * precision) or off > max(
-                    2 * MASS_DOUBTFUL, BEYOND_DOUBT * precision
-                )
-                yield Contradiction(_option(knob), self._named(knob), f"{stated:g} GeV", certain)
+                is_large = off > max(MASS_WRONG, SIGNIFICANT * precision)
+                certain = is_large or off > max(2 * MASS_DOUBTFUL, BEYOND_DOUBT * precision)
+                onset = self._onset(knob, stated) if off < MASS_WRONG and not certain else ""
+                yield Contradiction(_option(knob), self._named(knob), f"{stated:g} GeV", certain, onset)
+
+    def _onset(self, knob: Knob, stated: float) -> str:
+        """How a quark starts, if its column begins where the stated mass would have it all the same."""
+        knot, q = self.table.last_without(knob.quark), self.table.q
+        if knot is None or not q[knot] * (1 - BESIDE) <= stated <= q[knot + 1] * (1 + BESIDE):
+            return ""
+        return f"{HEAVY[knob.quark]} starts {'early' if self.best.value(knob) < stated else 'late'}"
 
     def _mass_knobs(self) -> list[Knob]:
         names = ("mass", "threshold") if self.best.scheme.masses else ("mass",)

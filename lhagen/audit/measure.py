@@ -86,7 +86,8 @@ class Gauge:
             starts = [replace(start, theory=theory) for start in starts]
             self._plain = evolver(starts, self._x, scales, options, digits=10)
 
-        whole_legs, core_legs = (legs(table, making.theory, part) for part in (Region(), region))
+        by_stretch = making.conventions.own_matching
+        whole_legs, core_legs = (legs(table, making.theory, part, by_stretch) for part in (Region(), region))
         self._unstored_leptons = tuple(pid for pid in making.conventions.hidden if pid in LEPTONS)
         is_plain = self._plain and making == Making(theory, first.slice.scale.q, Conventions(self._unstored_leptons))
         self._whole = None if is_plain else Replay(making, table, whole_legs, self._x, len(starts))
@@ -118,7 +119,8 @@ class Restarted:
 
     def __init__(self, making: Making, table: Table, region: Region, count: int) -> None:
         self._theory, self._x = making.theory, evolved_x(table, table.grid.x_min, region)
-        self._replay = Replay(making, table, legs(table, making.theory, region), self._x, count)
+        along = legs(table, making.theory, region, making.conventions.own_matching)
+        self._replay = Replay(making, table, along, self._x, count)
 
     def comparisons(self, tables: Sequence[Table]) -> list[Comparison]:
         theory, x, results = self._theory, self._x, []

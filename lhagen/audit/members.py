@@ -105,7 +105,9 @@ class Members:
         mz = stated_coupling.z_mass(statement.metadata)
         mz = mz if abs(mz / stated_coupling.MZ - 1) < 0.01 else stated_coupling.MZ  # some sets put Q₀ into that key
         candidate = Candidate.of(member.start.theory, mz, origin=member.start.slice.scale.q)
-        return Claim(candidate, masses, options.solution or statement.recorded.solution, bool(member.obstacle))
+        is_pole = options.mass_scheme == "pole" or statement.metadata.entry("Lhagen_Q0") is not None
+        solution = options.solution or statement.recorded.solution
+        return Claim(candidate, masses, solution, bool(member.obstacle), is_pole)
 
     def _obstacle(self, grid: Grid) -> str | None:
         source = self._source

@@ -46,12 +46,15 @@ def _corrections(followed: Followed) -> dict[str, object]:
     """The options that lead from the stated theory to the followed one."""
     claim, best = followed.claim, followed.best
     stated, scheme = claim.candidate, best.scheme
-    subjects = {one.subject for one in followed.contradictions}
+    subjects = {one.subject for one in followed.contradictions if not one.onset}
     options: dict[str, object] = {}
     if claim.is_guess or "order" in subjects:
         options["order"] = ORDERS[best.order]
     if best.order and best.solution != (claim.solution or "exact"):
         options["solution"] = best.solution
+
+    if scheme.msbar and not stated.scheme.msbar:
+        options["mass_scheme"] = "msbar"
 
     flavours = scheme.lightest, scheme.heaviest
     if is_rebuilt := claim.is_guess or flavours != (stated.scheme.lightest, stated.scheme.heaviest):

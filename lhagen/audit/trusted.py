@@ -99,7 +99,7 @@ def _clipped(coordinate: RealArray, inside: Mask) -> RealArray:
 def percent(fraction: float) -> str:
     """A deviation for people: 8.4%, 1%, 270%, or 3e-5 where that is clearer."""
     if 1e-3 <= fraction < 0.0995:
-        return f"{100 * fraction:.2g}%"
+        return f"{100 * fraction:.{3 if 0.00995 <= fraction < 0.0105 else 2}g}%"  # one more next to the usual tolerance
     return f"{fraction:.0%}" if 0.0995 <= fraction < 100 else short(float(f"{fraction:.1e}"))
 
 

@@ -213,7 +213,9 @@ class _Validation:
                 obstacles = dict.fromkeys(obstacles, str(error).rstrip("."))
         for number, obstacle in obstacles.items():
             if obstacle or results[number].summary is None:
-                message = f"Not checked: {obstacle or 'it has no knots to judge'}."
+                told = next((one for one in results[number].observations if obstacle and obstacle in one.message), None)
+                reason = f"see '{told.check}'" if told else obstacle or "it has no knots to judge"
+                message = f"Not checked: {reason}."
                 results[number].observations.append(Observation("evolution", WARNING, message, fault="not checked"))
                 results[number].skipped.add("evolution")
         return list(results.values())

@@ -45,6 +45,7 @@ class Candidate:
     origin: float
     symmetry: str | None = None
     ignores_inactive: bool = False
+    own_matching: bool = False
     coupling_threshold: float | None = None  # of one more flavour, which the coupling has but the partons do not
 
     @classmethod
@@ -82,7 +83,10 @@ class Candidate:
         """The form of the coupling, in words."""
         loops = LOOP_NAMES[self.loops]
         if self.form in (STATED, SCALED):
-            return "the set's own coupling" + ", rescaled" * (self.coupling is not self.stated.coupling)
+            if self.coupling is self.stated.coupling:
+                return "the set's own coupling"
+            factor = self.alphas / at_z_mass(self.stated.coupling, self.mz)
+            return f"{factor:.4f} times the set's coupling" if self.form == SCALED else "the set's own running"
         words = {RUNNING: "{} running", SERIES: "the {} series from M_Z", EXPANDED: "the expanded {} formula"}
         more = f" with {self.scheme.heaviest + 1} flavours above {self.coupling_threshold or 0:g} GeV"
         return words[self.form].format(loops) + more * bool(self.coupling_threshold)
@@ -95,8 +99,15 @@ class Candidate:
             ignores_inactive=self.ignores_inactive and table.has_inactive(self.scheme),
             symmetric=table.symmetric if self.symmetry else (),
             symmetry=self.symmetry or "mean",
+            own_matching=self.own_matching,
         )
         return Making(self.theory, self.origin, conventions)
+
+    def with_conventions_of(self, other: "Candidate") -> "Candidate":
+        """With those choices of another that no key of LHAPDF's can state, but for the solution and its origin."""
+        scheme = replace(self.scheme, msbar=self.scheme.msbar or other.scheme.msbar)
+        same = replace(self, ignores_inactive=other.ignores_inactive, own_matching=other.own_matching)
+        return replace(same, scheme=scheme, symmetry=other.symmetry)
 
     def with_stated_coupling(self) -> "Candidate":
         own = self.stated.coupling

@@ -26,7 +26,7 @@ def parts(table: Table, pids: tuple[int, ...]) -> list[Part]:
     if not is_qcd.all():
         left_out = "the photon" + " and leptons" * any(pid in table.filled for pid in (11, 13, 15))
         found.append(Part(np.diag(1.0 * is_qcd), "the quarks and the gluon", left_out, is_qcd=True))
-    if empty := [pid for pid in PIDS if pid not in table.filled and -pid in table.filled]:
+    if empty := table.half_empty:
         matrix = np.diag(1.0 * (is_qcd & ~np.isin(pids, empty)))
         found.append(Part(matrix, "the other partons", ", ".join(map(name_of, empty))))
     is_pair = np.abs(pids)[:, None] == np.abs(pids)

@@ -31,6 +31,7 @@ class Conventions:
     ignores_inactive: bool = False  # quarks are stored below their thresholds, but were evolved from zero
     symmetric: tuple[int, ...] = ()  # quarks whose column is also that of the antiquark
     symmetry: str = "mean"
+    own_matching: bool = False  # the table is matched at its thresholds in a way that lhagen does not have
 
 
 @dataclass(frozen=True)
@@ -50,15 +51,15 @@ class Leg:
     knots: tuple[int, ...]
 
 
-def legs(table: Table, theory: Theory, region: Region) -> list[Leg]:
+def legs(table: Table, theory: Theory, region: Region, by_stretch: bool = False) -> list[Leg]:
     """From the region's first knot that is clear of thresholds, to its last.
 
-    Where heavy quarks are put in by hand at their thresholds, each stretch between those is a leg.
+    Where heavy quarks are put in by hand at their thresholds, or `by_stretch`, each stretch between those is a leg.
     """
     scheme = theory.scheme
     inside = np.flatnonzero(region.has_q(table.q)).tolist()
     runs = [inside]
-    if theory.kind.heavy_input:
+    if theory.kind.heavy_input or by_stretch:
         clear = [knot for knot in inside if not beside(table.q[knot], scheme.thresholds)]
         runs = [[knot for knot in clear if table.scale(knot, scheme).nf == nf] for nf in range(3, 7)]
     result = []

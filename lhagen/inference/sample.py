@@ -50,6 +50,7 @@ class Sample:
             xf, rows = subgrid.select(subgrid.xf, theory.pids), np.searchsorted(subgrid.x, self.x)
             stored[subgrid] = xf[rows]
             scales[subgrid] = deviation.envelope_scale(xf, theory.kind.is_polarised, theory.pids)[rows]
+        self._is_fitted = np.array([pid not in table.half_empty for pid in PIDS])
         self._stored, self._scale = np.ones((2, len(self.x), len(knots), len(theory.pids)))
         for place, knot in enumerate(knots):
             subgrid = table.subgrid(knot)
@@ -61,7 +62,7 @@ class Sample:
 
     def residuals(self, making: Making) -> RealArray:
         """The envelope of the deviation at every point, as one list. Only quarks and gluon tell the theory of QCD."""
-        return self._relative(self._differences(making))[..., : len(PIDS)].ravel()
+        return (self._relative(self._differences(making))[..., : len(PIDS)] * self._is_fitted).ravel()
 
     def deviations(self, making: Making, parts: Sequence[Part]) -> list[float]:
         """The largest envelope of all partons, and then of each of the parts."""

@@ -22,10 +22,10 @@ HIGHEST_ORIGIN = 200  # GeV
 
 
 class Search:
-    """`masses` are those that the set states, of active quarks or not."""
+    """`masses` are those that the set states, of active quarks or not. With `is_pole`, they are not MS-bar ones."""
 
-    def __init__(self, table: Table, sample: Sample, masses: Mapping[int, float]) -> None:
-        self._table, self._sample, self._masses = table, sample, masses
+    def __init__(self, table: Table, sample: Sample, masses: Mapping[int, float], is_pole: bool) -> None:
+        self._table, self._sample, self._masses, self._is_pole = table, sample, masses, is_pole
         self.descent = Descent(table, sample)
         self._best: Trial
         self._slopes: Slopes
@@ -34,7 +34,8 @@ class Search:
         """The candidate with the best of those choices that a set cannot state."""
         trials = [self._with_conventions(replace(candidate, solution=solution)) for solution in solutions]
         best = min(trials, key=lambda trial: trial.cost)
-        return _better(best, map(self.descent.trial, self._symmetries(best.candidate)))
+        best = _better(best, map(self.descent.trial, self._symmetries(best.candidate)))
+        return _better(best, map(self.descent.trial, self._mass_schemes(best.candidate) if best.worst > EXACT else ()))
 
     def _with_conventions(self, candidate: Candidate) -> Trial:
         """Under the wrong one of these, the wrong solution may look better."""
@@ -55,7 +56,7 @@ class Search:
         """The best of all, except that a stated order or coupling is kept unless another is clearly better."""
         flavours = schemes.alternatives(self._table, start.candidate.stated.scheme, self._masses)
         self._settle(_better(start, (self.descent.trial(replace(start.candidate, scheme=one)) for one in flavours)))
-        families = [self._schemes, self._inactive, self._symmetries]
+        families = [self._schemes, self._inactive, self._symmetries, self._mass_schemes]
         if not self._is_mostly_exact():
             families = [self._couplings, self._orders, *families, self._origins]
         unchanged = 0  # families in a row
@@ -154,6 +155,13 @@ class Search:
         """From NNLO on, evolution tells a sea quark from its antiquark, and a table that does not has chosen."""
         if best.order >= 2 and self._table.symmetric:
             yield from (replace(best, symmetry=symmetry) for symmetry in SYMMETRIES if symmetry != best.symmetry)
+
+    def _mass_schemes(self, best: Candidate) -> Iterator[Candidate]:
+        """From NNLO on, the matching tells MS-bar masses from pole masses."""
+        stated = best.stated
+        is_open = not stated.scheme.msbar and not stated.kind.heavy_input and not self._is_pole
+        if best.order >= 2 and best.scheme.thresholds and is_open:
+            yield replace(best, scheme=replace(best.scheme, msbar=not best.scheme.msbar))
 
     def _origins(self, best: Candidate) -> Iterator[Candidate]:
         """A truncated solution may have begun inside the table, or below it."""

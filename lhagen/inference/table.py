@@ -7,7 +7,7 @@ import numpy as np
 
 from lhagen.arrays import RealArray
 from lhagen.grids.subgrid import Grid, Subgrid
-from lhagen.qcd.flavours import HEAVY
+from lhagen.qcd.flavours import HEAVY, PIDS
 from lhagen.qcd.scheme import Scale, Scheme
 
 ABSENT, PRESENT = 1e-7, 1e-3  # a quark's largest share of all partons, for x ≤ 0.5
@@ -64,6 +64,13 @@ class Table:
     @cached_property
     def filled(self) -> set[int]:
         return self.grid.filled_pids()
+
+    @cached_property
+    def half_empty(self) -> list[int]:
+        """The quarks or antiquarks whose columns are empty, although those of their partners are not."""
+        last = self.grid.subgrids[-1]
+        sizes = dict(zip(PIDS, np.abs(last.select(last.xf, PIDS)).max(axis=(0, 1)).tolist(), strict=True))
+        return [pid for pid in PIDS if sizes[pid] < ABSENT * sizes.get(-pid, 0)]
 
     def stores(self, quark: int) -> bool:
         return bool(self.shares[quark][-1] > ABSENT)

@@ -7,6 +7,7 @@ masses. Only if that finds something are the order, the solution, the coupling a
 import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -20,7 +21,7 @@ from lhagen.inference.replay import legs
 from lhagen.inference.sample import Sample
 from lhagen.inference.search import CLEARLY, Search
 from lhagen.inference.table import Table
-from lhagen.qcd.theory import SOLUTIONS
+from lhagen.qcd.theory import N3LO, SOLUTIONS
 
 SOUND = 1e-2  # a table within this of its stated theory needs no fit, unless the linear step is long
 FOLLOWS = 2e-2  # a table follows a theory if it is within this of it, at every knot of the region
@@ -37,6 +38,7 @@ class Claim:
     masses: Mapping[int, float]
     solution: str | None = None
     is_guess: bool = False  # the set leaves its theory open, and this is only where the fit starts
+    is_pole: bool = False  # the masses are known not to be MS-bar masses
 
 
 @dataclass(frozen=True)
@@ -75,6 +77,7 @@ class Inference:
     coupling_gap: CouplingGap | None = None
     charm_is_bound: bool = False
     mends: bool = False  # the table is sound under `best`, but not under `accepted`
+    between_thresholds: float | None = None  # the deviation there, if the table is sound but for its matching
 
     @property
     def deviation(self) -> float:
@@ -87,41 +90,68 @@ class Inference:
 
 def infer(table: Table, claim: Claim, region: Region, with_charm: bool = True) -> Inference | None:
     """None if the region holds too few knots. `with_charm` looks below the region for the charm mass."""
-    theory = claim.candidate.stated
-    along = legs(table, theory, region)
-    thresholds = [*theory.scheme.thresholds, *table.borders, *schemes.onsets(table)]
-    sample, whole = (Sample(table, theory, along, region, thresholds, every) for every in (False, True))
-    if not sample:
+    fit, by_stretch = _Fit(table, claim, region, with_charm), None
+    if not fit:
         return None
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", LhagenWarning)  # of theories that are only tried
-        return _Fit(table, claim, sample, whole, region if with_charm and not theory.kind.heavy_input else None).run()
+        found = fit.full()
+        if found.agreement.least > SOUND and not claim.is_guess and not claim.candidate.stated.kind.heavy_input:
+            unmatched = replace(claim, candidate=replace(claim.candidate, own_matching=True))
+            by_stretch = _Fit(table, unmatched, region, with_charm=False).between_thresholds()
+    if by_stretch and claim.candidate.order == N3LO:  # there the matching is itself a matter of approximation
+        return by_stretch
+    return replace(found, between_thresholds=by_stretch.deviation) if by_stretch else found
 
 
 class _Fit:
-    def __init__(self, table: Table, claim: Claim, sample: Sample, whole: Sample, charm_region: Region | None) -> None:
-        self._table, self._claim, self._sample, self._whole = table, claim, sample, whole
-        self._charm_region = charm_region
-        self._search = Search(table, sample, claim.masses)
+    def __init__(self, table: Table, claim: Claim, region: Region, with_charm: bool) -> None:
+        self._table, self._claim, theory = table, claim, claim.candidate.stated
+        along = legs(table, theory, region, claim.candidate.own_matching)
+        thresholds = [*theory.scheme.thresholds, *table.borders, *schemes.onsets(table)]
+        self._sample, self._whole = (Sample(table, theory, along, region, thresholds, every) for every in (False, True))
+        self._charm_region = region if with_charm and not theory.kind.heavy_input else None
+        self._search = Search(table, self._sample, claim.masses, claim.is_pole)
 
-    def run(self) -> Inference:
-        claim = self._claim
-        solutions = [claim.solution] if claim.solution else SOLUTIONS if claim.candidate.order else SOLUTIONS[:1]
-        accepted = self._search.conventions(claim.candidate, solutions)
-        stated = self._agreement(accepted.candidate)
-        if stated.least <= SOUND and not claim.is_guess and (precisions := self._confirmed(accepted)) is not None:
-            return self._with_charm(accepted.candidate, accepted.candidate, stated, precisions)
+    def __bool__(self) -> bool:
+        return bool(self._sample)
 
+    def between_thresholds(self) -> Inference | None:
+        """The stated theory, if there are several stretches and all follow it."""
+        found = self._cheap() if self and len(self._sample.legs) > 1 else None
+        return found if found and found.fits else None
+
+    def full(self) -> Inference:
+        if not self._claim.is_guess and (found := self._cheap()):
+            return found
+        accepted, stated = self._first_choice, self._stated_agreement
         best, slopes = self._search.best(accepted)
-        found = self._with_charm(
-            self._accepted(accepted, best),
-            best.candidate,
-            self._agreement(best.candidate),
-            slopes.precisions(best.residuals),
-        )
+        agreement = self._agreement(best.candidate)
+        if stated.part and agreement.least > stated.least:  # the fit was led astray by the rest
+            return Inference(accepted.candidate, accepted.candidate, stated, {})
+        precisions = slopes.precisions(best.residuals)
+        found = self._with_charm(self._accepted(accepted, best), best.candidate, agreement, precisions)
         mends = found.deviation <= SOUND < stated.deviation
         found = replace(found, coupling_gap=self._coupling_gap(best), mends=mends)
-        return replace(found, accepted=found.best) if claim.is_guess else found
+        return replace(found, accepted=found.best) if self._claim.is_guess else found
+
+    @cached_property
+    def _first_choice(self) -> Trial:
+        """The stated theory with the best conventions."""
+        claim = self._claim
+        solutions = [claim.solution] if claim.solution else SOLUTIONS if claim.candidate.order else SOLUTIONS[:1]
+        return self._search.conventions(claim.candidate, solutions)
+
+    @cached_property
+    def _stated_agreement(self) -> Agreement:
+        return self._agreement(self._first_choice.candidate)
+
+    def _cheap(self) -> Inference | None:
+        """The stated theory, if the table follows it and asks for no other value of any parameter."""
+        trial, agreement = self._first_choice, self._stated_agreement
+        if agreement.least <= SOUND and (precisions := self._confirmed(trial)) is not None:
+            return self._with_charm(trial.candidate, trial.candidate, agreement, precisions)
+        return None
 
     def _confirmed(self, trial: Trial) -> dict[Knob, float] | None:
         """How well the values confirm each parameter; None if they ask clearly for another value of one.
@@ -157,7 +187,7 @@ class _Fit:
         solution = self._claim.solution or (found.solution if found.order else first_choice.candidate.solution)
         hidden = schemes.with_hidden(self._table, stated.scheme, self._claim.masses)
         scheme = hidden[0] if hidden and hidden[0].heaviest == found.scheme.heaviest else stated.scheme
-        conventions = replace(stated, symmetry=found.symmetry, ignores_inactive=found.ignores_inactive, scheme=scheme)
+        conventions = replace(stated, scheme=scheme).with_conventions_of(found)
         return replace(conventions, solution=solution, origin=found.origin)
 
     def _with_charm(

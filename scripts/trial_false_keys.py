@@ -1,0 +1,110 @@
+"""Makes sets with seeded random theories, gives each one false key, and counts what `validate` finds.
+
+python scripts/trial_false_keys.py FIRST_SEED COUNT
+"""
+
+import shutil
+import sys
+import tempfile
+import warnings
+from collections import Counter
+from pathlib import Path
+
+import numpy as np
+import yaml
+
+import lhagen
+
+CARD = Path(__file__).resolve().parent.parent / "templates" / "les-houches.yaml"
+ORDERS = ("lo", "nlo", "nnlo")
+FALSE_KEYS = ("order", "mc", "mb", "alphas")
+ALPHAS_BAR, MASS_BAR = 2e-4, 3e-3  # absolute, and relative
+
+
+def random_theory(seed):
+    """Options of `evolve`. The input lies on the charm threshold or below it, so that the values show both masses."""
+    random = np.random.default_rng(seed)
+    mc = round(random.uniform(1.25, 1.6), 3)
+    return {
+        "order": ORDERS[seed % 3],
+        "solution": str(random.choice(["exact", "truncated"])),
+        "alphas": round(random.uniform(0.110, 0.124), 4),
+        "alphas_q": 91.1876,
+        "mc": mc,
+        "mb": round(random.uniform(4.1, 5.1), 3),
+        "nf_max": int(random.choice([5, 6])),
+        "q0": mc if random.random() < 0.3 else round(random.uniform(1.05, 0.95 * mc), 3),
+        "x_min": float(random.choice([1e-4, 1e-6])),
+        "q_max": float(random.choice([300, 1e4])),
+        "x_knots": int(random.integers(50, 90)),
+        "q_knots": int(random.integers(20, 40)),
+    }
+
+
+def anonymous_set(options, folder):
+    """A set without the keys by which lhagen would know its own work."""
+    path = lhagen.evolve(CARD, output=folder, **options).path
+    change_keys(path, lambda keys: {key: value for key, value in keys.items() if not key.startswith("Lhagen_")})
+    return path
+
+
+def change_keys(path, change):
+    info = path / f"{path.name}.info"
+    keys = change(yaml.safe_load(info.read_text()))
+    info.write_text(yaml.safe_dump(keys, default_flow_style=None, width=10**6, sort_keys=False))
+
+
+def falsify(path, key, sign):
+    """Another order, a mass that is 4% off, or a coupling that is 1% off."""
+
+    def changed(keys):
+        if key == "order":
+            return keys | {"OrderQCD": (keys["OrderQCD"] + sign) % 3}
+        if key == "alphas":
+            factor = 1 + 0.01 * sign
+            values = [factor * value for value in keys["AlphaS_Vals"]]
+            return keys | {"AlphaS_Vals": values, "AlphaS_MZ": factor * keys["AlphaS_MZ"]}
+        name = {"mc": "MCharm", "mb": "MBottom"}[key]
+        return keys | {name: round(keys[name] * (1 + 0.04 * sign), 4)}
+
+    change_keys(path, changed)
+
+
+def names_the_truth(report, theory, key):
+    """Whether the set fails for that one key, and the value that is said to be followed is the true one."""
+    follows = report.as_dict()["follows"] or {}
+    errors = [finding for finding in report.findings if finding.severity == "error"]
+    word = {"order": f"follow {theory['order'].upper()} ", "alphas": "alpha_s(M_Z) = ", "mc": "m_c = ", "mb": "m_b = "}
+    if len(errors) != 1 or word[key] not in errors[0].message or follows.get(key) is None:
+        return False
+    if key == "order":
+        return follows[key] == theory[key]
+    return abs(follows[key] - theory[key]) <= (ALPHAS_BAR if key == "alphas" else MASS_BAR * theory[key])
+
+
+def main(first, count):
+    warnings.simplefilter("ignore", lhagen.LhagenWarning)
+    tally = Counter()
+    for seed in range(first, first + count):
+        with tempfile.TemporaryDirectory() as folder:
+            theory = random_theory(seed)
+            true = anonymous_set(theory, Path(folder, "true", "Trial"))
+            report = lhagen.validate(true)
+            results = {"true": (report, report.verdict == "pass")}
+            for place, key in enumerate(FALSE_KEYS):
+                false = shutil.copytree(true, Path(folder, key, "Trial"))
+                falsify(false, key, sign=1 - 2 * (seed // 3 + place & 1))
+                report = lhagen.validate(false)
+                results[key] = report, names_the_truth(report, theory, key)
+        for key, (report, is_right) in results.items():
+            tally[key] += is_right
+            if not is_right:
+                print(f"seed {seed}, {key}: {report.verdict}; {theory}", flush=True)
+                print(
+                    *(f"    {one.check}: {one.message}" for one in report.findings if one.severity == "error"), sep="\n"
+                )
+    print(f"Right, of {count}:", ", ".join(f"{key} {right}" for key, right in tally.items()))
+
+
+if __name__ == "__main__":
+    main(*map(int, sys.argv[1:]))
