@@ -1,11 +1,12 @@
 """The keys that record a member's theory in a new set."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from math import inf
 
 import numpy as np
 
-from lhagen.errors import warn
+from lhagen.errors import LhagenError, warn
 from lhagen.generation.layout import Layout
 from lhagen.grids import interpolation, knots
 from lhagen.grids.metadata import QUARKS
@@ -13,9 +14,10 @@ from lhagen.inputs.options import Options
 from lhagen.qcd.coupling.forms import Coupling
 from lhagen.qcd.flavours import HEAVY
 from lhagen.qcd.scheme import same_scale
+from lhagen.qcd.theory import Theory
 from lhagen.starts import recorded
+from lhagen.starts.changed_coupling import z_scale
 from lhagen.starts.initial import InitialCondition
-from lhagen.starts.stated_coupling import z_mass
 
 COUPLING_ACCURACY = 1e-5
 COUPLING_REACH = 1e3  # GeV; programs ask for α_s at and above M_Z, wherever the partons end
@@ -25,8 +27,8 @@ NEVER = 1e10  # the mass of a quark that is never active and has none stated, as
 def theory_keys(start: InitialCondition, layout: Layout, options: Options) -> dict[str, object]:
     """The keys that may differ from member to member."""
     theory, metadata = start.theory, start.statement.metadata
-    scheme, coupling, nf, mz = theory.scheme, theory.coupling, max(layout.q), z_mass(metadata)
-    lowest, highest = _coupling_range(coupling, layout, mz)
+    scheme, coupling, nf, mz = theory.scheme, theory.coupling, max(layout.q), z_scale(metadata)
+    lowest, highest = _coupling_range(theory, layout, mz)
     qs, values = coupling_table(coupling, lowest, highest, min(COUPLING_ACCURACY, (options.accuracy or 1) / 2))
     keys: dict[str, object] = {
         "OrderQCD": theory.order,
@@ -88,9 +90,15 @@ def _mass_keys(start: InitialCondition, options: Options, nf: int) -> dict[str, 
     return masses | thresholds
 
 
-def _coupling_range(coupling: Coupling, layout: Layout, mz: float) -> tuple[float, float]:
-    """The range of the partons, and on both sides of M_Z; but past no threshold that it need not cross."""
-    lowest, highest = min(layout.scales[0].q, mz / 2), max(layout.scales[-1].q, mz)
+def _coupling_range(theory: Theory, layout: Layout, mz: float) -> tuple[float, float]:
+    """Every μ_F and μ_R of the partons, and both sides of M_Z; but past no threshold that it need not cross."""
+    coupling, q_min, q_max = theory.coupling, layout.scales[0].q, layout.scales[-1].q
+    lowest, highest = min(q_min, mz / 2), max(q_max, theory.scale_ratio * q_max, mz)
+    if theory.scale_ratio < 1:
+        with suppress(LhagenError):  # with fewer flavours than the partons have, it may meet its Landau pole sooner
+            coupling.alphas(coupling.scheme.above(theory.scale_ratio * q_min))
+            lowest = min(lowest, theory.scale_ratio * q_min)
+    lowest, highest = coupling.scheme.snap(lowest), coupling.scheme.snap(highest)
     following = min([q for q in coupling.scheme.thresholds if q > highest or same_scale(q, highest)], default=inf)
     return lowest, max(highest, min(COUPLING_REACH, following))
 

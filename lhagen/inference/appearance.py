@@ -68,11 +68,12 @@ def integrals(grid: Grid) -> Integrals:
     valence = sumrules.valence(first.x, xf, PIDS)
     light = np.stack([xf[:, PIDS.index(quark)] + xf[:, PIDS.index(-quark)] for quark in (1, 2, 3)], axis=1)
     carried = sumrules.momentum(first.x, light[..., None]).stored
+    size = max(abs(float(start.stored)), 1e-300)
+    excused = min(end.doubt, size) + min(start.doubt, 0.05)  # no more can have gone below the table than it held
     return Integrals(
         momentum=float(start.stored),
         final_momentum=float(end.total),
-        drift=float(abs(end.total - start.total) - end.doubt - min(start.doubt, 0.05))
-        / max(abs(float(start.stored)), 1e-300),
+        drift=float(abs(end.total - start.total) - excused) / size,
         valence=valence.total,
         valence_doubt=min(float(valence.doubt.sum()), 0.3),
         has_negative_quark=bool(carried.min() < -0.05 * np.abs(carried).sum()),

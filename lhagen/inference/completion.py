@@ -54,7 +54,7 @@ def completed(source: Source, options: Options, grid: Grid | None) -> Completion
 
 def _recognised(source: Source, options: Options, grid: Grid | None) -> Recognition:
     if options.kind:
-        return Recognition(KINDS[options.kind], "as the option 'kind' says")
+        return kind.from_option(KINDS[options.kind], source.theory, grid if source.files else None)
     if source.theory:
         return Recognition(source.theory.kind, "as its source is")
     by_default = Recognition(UNPOLARISED, "as nothing says otherwise")

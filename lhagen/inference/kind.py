@@ -11,13 +11,14 @@ from lhagen.inference.trials import Trial
 from lhagen.inputs.options import Options
 from lhagen.qcd.flavours import PIDS, name_of
 from lhagen.qcd.kinds import FRAGMENTATION, KINDS, POLARISED, TRANSVERSITY, UNPOLARISED, Kind
+from lhagen.qcd.theory import Theory
 from lhagen.starts import recorded
 
 FOLLOWS = 0.25  # the largest misfit of kernels that a table follows; other kinds' kernels leave 0.45 or more
 TIE = 2.0  # misfits within this factor do not tell two kinds apart
 OWN_KEY = recorded.KEYS["kind"]
 _KERNELS = {UNPOLARISED: "unpolarised space-like", POLARISED: "helicity", FRAGMENTATION: "time-like"}
-_WAY_OUT = "If it does hold one of them, pass --kind " + "|".join(KINDS) + " (--assume-pdf is the first)"
+_WAY_OUT = "To evolve it all the same, pass --kind " + "|".join(KINDS) + " (--assume-pdf is the first)"
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,17 @@ class Recognition:
     reason: str
     doubt: str | None = None
     has_sum_rules: bool = True
+
+
+def from_option(kind: Kind, theory: Theory | None, grid: Grid | None) -> Recognition:
+    """The option overrules everything. But it is doubted against a source that is certainly of another kind."""
+    reason = "as the option 'kind' says"
+    certain = theory.kind if theory else KINDS.get(grid.metadata.word(OWN_KEY) or "") if grid else None
+    if certain is None and grid and kind != UNPOLARISED and _has_knots(grid):
+        certain = UNPOLARISED if appearance.integrals(grid).is_surely_density else None
+    if certain is None or certain == kind:
+        return Recognition(kind, reason)
+    return Recognition(kind, reason, f"holds {certain.description}, but is taken as {kind.description}, {reason}")
 
 
 def from_own_key(metadata: Metadata) -> Recognition | None:
@@ -58,7 +70,7 @@ def from_keys(metadata: Metadata, grid: Grid | None) -> Recognition | None:
 
 def from_values(grid: Grid, name: str) -> Recognition:
     """The kind whose kernels the table follows. A hadron's parton densities are known without trying any."""
-    if min(len(part.x) for part in grid.subgrids) < FEWEST:
+    if not _has_knots(grid):
         return Recognition(UNPOLARISED, "as it has too few knots to tell")
     if not set(grid.pids) & set(PIDS) - {21} and (others := sorted(set(grid.pids) - {21, 22})):
         held = ", ".join(map(name_of, others[:3])) + (", ..." if len(others) > 3 else "")
@@ -78,6 +90,10 @@ def from_values(grid: Grid, name: str) -> Recognition:
     if not tried and called:
         return Recognition(called, "as its name or description says; it has too few Q knots to try the kernels on")
     return Recognition(None, _refusal(tried, called, integrals))
+
+
+def _has_knots(grid: Grid) -> bool:
+    return min(len(part.x) for part in grid.subgrids) >= FEWEST
 
 
 def _tried(grid: Grid) -> list[Trial]:
@@ -145,10 +161,5 @@ def _refusal(tried: list[Trial], called: Kind | None, integrals: Integrals) -> s
     hint = f" Its name or description suggests --kind {called.name}." if called else ""
     return (
         f"{found}, and is not plainly a parton density: {integrals}. It may hold structure functions, Sivers, Collins "
-        f"or beam functions, which are not among the kinds that lhagen evolves.{hint} {_WAY_OUT}"
+        f"or beam functions, or the partons of a photon, which lhagen does not evolve.{hint} {_WAY_OUT}"
     )
-
-
-def other_kind(grid: Grid, name: str) -> str | None:
-    found = from_values(grid, name)
-    return None if found.kind == UNPOLARISED else found.kind.description if found.kind else "no known kind"

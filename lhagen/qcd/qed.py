@@ -61,6 +61,10 @@ class QED:
             terms = [terms[0] + _leading(s, {11: 1, 13: 1}, 1, pids), _leading(s, {15: 1}, 1, pids)]
         return [*terms, _mixed(s, quarks, pids)] if self.order == "mixed" else terms
 
+    def of_quark(self, s: ComplexArray, quark: int, weight: float) -> FlavourMatrix:
+        """What one quark adds to the splitting functions of order α, times a weight."""
+        return _leading(s, {quark: weight * charge_squared(quark)}, COLOURS, self.basis.pids)
+
     def __str__(self) -> str:
         orders = "orders alpha and alpha alpha_s" if self.order == "mixed" else "order alpha"
         return (
@@ -69,10 +73,10 @@ class QED:
 
 
 def _screening(t: RealArray, nf: int, scheme: Scheme) -> RealArray:
-    """∫ Σ N_c e² dt over the active fermions, up to a constant."""
+    """∫ Σ N_c e² dt over the active fermions, up to a constant. Each counts from its mass, whatever its threshold."""
     total = 2 * t + np.maximum(t - 2 * log(TAU_MASS), 0)
     for quark in range(1, nf + 1):
-        begins = 2 * log(scheme.threshold(quark)) if quark > scheme.lightest else 0.0
+        begins = 2 * log(scheme.mass(quark)) if quark > scheme.lightest else 0.0
         total = total + COLOURS * charge_squared(quark) * (t - begins)
     return total
 

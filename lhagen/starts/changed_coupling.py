@@ -7,8 +7,12 @@ unless the source states α_s(M_Z): then that is held fixed, as physicists do.
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
+from math import log, pi
+
+import numpy as np
 
 from lhagen.errors import LhagenError, warn
+from lhagen.grids.metadata import Metadata
 from lhagen.inputs.options import Options
 from lhagen.qcd.coupling.forms import LOOP_NAMES, Coupling, RunningCoupling
 from lhagen.qcd.coupling.spliced import spliced
@@ -21,6 +25,13 @@ from lhagen.starts.stated_theory import StatedTheory
 
 STATED_MZ = 5e-4  # a coupling this close to AlphaS_MZ, relatively, is the one that the key speaks of
 NOTICEABLE = 2e-4  # a relative difference in α_s(Q₀) that is worth a warning
+Z_MASSES = 85.0, 97.0  # GeV
+
+
+def z_scale(metadata: Metadata) -> float:
+    """What options mean by M_Z. Some sets use the key MZ for any scale at which they give α_s, such as 1 GeV."""
+    stated = stated_coupling.z_mass(metadata)
+    return stated if Z_MASSES[0] < stated < Z_MASSES[1] else stated_coupling.MZ
 
 
 def own_coupling(statement: StatedTheory, options: Options, order: int, tell: bool = False) -> Coupling | None:
@@ -38,7 +49,7 @@ def without_own_alphas(statement: StatedTheory, options: Options) -> Options:
     if not (options.alphas and stated and is_same_order) or options.alphas_q or options.alphas_order:
         return options
     own, scheme = own_coupling(statement, options, 0), statement.own_scheme(options)
-    mz = stated_coupling.z_mass(statement.metadata)
+    mz = z_scale(statement.metadata)
     if not own or abs(options.alphas / stated - 1) > 1e-9 or not statement.scheme(options)[0].same_as(scheme):
         return options
     if abs(own.alphas(own.scheme.below(mz)) / stated - 1) > STATED_MZ:
@@ -60,7 +71,7 @@ class CouplingChange:
         self._statement, self._options, self._scheme, self._order = statement, options, scheme, order
         self._own_scheme = statement.own_scheme(options)
         self._ratio = threshold_ratio(options)
-        self._mz = stated_coupling.z_mass(statement.metadata)
+        self._mz = z_scale(statement.metadata)
         self._q0 = options.q0 or statement.metadata.number("QMin")
 
     @cached_property
@@ -107,7 +118,7 @@ class CouplingChange:
     def _given_in(self, scheme: Scheme) -> Coupling:
         """The running from --alphas, or from the source's value at --alphas-q, which has the new scheme's flavours."""
         q = self._options.alphas_q or self._mz
-        value = self._options.alphas or self._own.alphas(self._own_scheme.below(q))
+        value = self._options.alphas or self._own_at(q)
         return RunningCoupling(value, self._scheme.below(self._scheme.snap(q)), self._loops, scheme.scaled(self._ratio))
 
     @cached_property
@@ -115,6 +126,12 @@ class CouplingChange:
         own = own_coupling(self._statement, self._options, self._order, tell=True)
         assert own is not None
         return own
+
+    def _own_at(self, q: float) -> float:
+        """The source's α_s(q) with the flavours that are usual there, though a scale ratio has moved its thresholds."""
+        t, nf = np.array([2 * log(q)]), self._own_scheme.below(q).nf
+        flavours = self._own.flavours(t + 2 * log(threshold_ratio(self._statement.recorded)), nf)
+        return 4 * pi * float(self._own.branches(t, flavours)[0])
 
     @cached_property
     def _replaced(self) -> Coupling | None:
@@ -156,7 +173,7 @@ class CouplingChange:
         if isinstance(own, RunningCoupling):
             value, q = own.value, own.reference.q
         else:
-            value, q, stated = own.alphas(own.scheme.below(self._mz)), self._mz, metadata.positive("AlphaS_MZ")
+            value, q, stated = self._own_at(self._mz), self._mz, metadata.positive("AlphaS_MZ")
             value = stated if stated and abs(stated / value - 1) < STATED_MZ else value
         return RunningCoupling(value, self._same_flavours.below(self._same_flavours.snap(q)), self._loops, new)
 
@@ -167,11 +184,13 @@ class CouplingChange:
                 warn(f"The coupling keeps the source's {LOOP_NAMES[self._loops]} running. --alphas-order changes that.")
         elif self.coupling is not self._own:
             moved = self._moved(self._own)
-            if not self._scheme.same_as(self._own_scheme) or self._ratio != threshold_ratio(self._statement.recorded):
-                warn(
-                    "With changed masses, thresholds or flavours the source's own coupling does not apply "
-                    f"throughout. It becomes {self.coupling}.{moved}"
-                )
+            becomes = f"the source's own coupling does not apply throughout. It becomes {self.coupling}.{moved}"
+            if not self._scheme.same_as(self._own_scheme):
+                warn(f"With changed masses, thresholds or flavours {becomes}")
+            elif self._ratio != (own_ratio := threshold_ratio(self._statement.recorded)):
+                way_out = " --coupling-switch mur keeps it." * (own_ratio == 1)
+                cause = f"The coupling now changes its flavours at {self._ratio:.4g} times each threshold"
+                warn(f"{cause}, so {becomes}{way_out}")
 
     def _moved(self, own: Coupling) -> str:
         """A sentence on how the coupling has changed at Q₀ and at M_Z."""

@@ -10,7 +10,7 @@ from lhagen.qcd.kinds import KINDS, ORDERS, UNPOLARISED, Kind
 from lhagen.qcd.qed import QED
 from lhagen.qcd.theory import N3LO, Theory
 from lhagen.starts import stated_coupling
-from lhagen.starts.changed_coupling import CouplingChange, without_own_alphas
+from lhagen.starts.changed_coupling import CouplingChange, without_own_alphas, z_scale
 from lhagen.starts.stated_theory import MASS_OPTIONS, THRESHOLD_OPTIONS, StatedTheory, UnknownTheory
 from lhagen.starts.variations import shifted_with_centre
 
@@ -102,7 +102,7 @@ def _qed(settings: Options, statement: StatedTheory) -> QED | None:
     qed = QED(str(settings.qed), bool(settings.leptons))
     if settings.alpha is None:
         return qed
-    return replace(qed, alpha=settings.alpha, alpha_q=settings.alpha_q or stated_coupling.z_mass(statement.metadata))
+    return replace(qed, alpha=settings.alpha, alpha_q=settings.alpha_q or z_scale(statement.metadata))
 
 
 def _refuse_foreign_options(options: Options, kind: Kind) -> None:
@@ -130,15 +130,32 @@ def _refuse_unknown_combinations(theory: Theory, options: Options) -> None:
 def _tell_assumptions(statement: StatedTheory, options: Options, theory: Theory) -> None:
     if statement.order is not None and statement.order != theory.order:
         theirs, ours = _order_name(statement.order), _order_name(theory.order)
+        approximate = "approximate " * (theory.order == N3LO)
+        other_loops = theory.coupling.loops != theory.order + 1 and not options.alphas_order
+        way_out = f" --alphas-order {ORDERS[theory.order]} runs it at the new order." * other_loops
         warn(
-            f"{statement.name} is an {theirs} set, evolved here at {ours}. That changes only the evolution: the "
-            f"starting slice is still the {theirs} fit, so the result is not an {ours} fit and will not reproduce the "
-            f"source. The coupling is {theory.coupling}."
+            f"{statement.name} is an {theirs} set, evolved here at {approximate}{ours}. That changes only the "
+            f"evolution: the starting slice is still the {theirs} fit, so the result is not an {ours} fit and will not "
+            f"reproduce the source. The coupling is {theory.coupling}.{way_out}"
         )
+    _tell_unconverted_masses(statement, options, theory)
     if statement.metadata.entry("OrderQCD") and statement.flavours is None and not (options.nf_max or options.ffns):
         warn(f"{statement.name} states no NumFlavors. Assuming {theory.scheme.heaviest}; --nf-max changes that.")
     if theory.order == statement.order == N3LO and options.n3lo_variation is statement.recorded.n3lo_variation is None:
         warn(f"N3LO is approximate, and {statement.name} does not say how. lhagen uses {theory.approximation}.")
+
+
+def _tell_unconverted_masses(statement: StatedTheory, options: Options, theory: Theory) -> None:
+    scheme = theory.scheme
+    if scheme.msbar == (statement.recorded.mass_scheme == "msbar"):
+        return
+    quarks = range(scheme.lightest + 1, scheme.heaviest + 1)
+    if kept := [quark for quark in quarks if not getattr(options, MASS_OPTIONS[quark])]:
+        masses = ", ".join(f"{MASS_OPTIONS[quark]} = {scheme.mass(quark):.7g}" for quark in kept)
+        warn(
+            f"--mass-scheme converts nothing: the source's {masses} GeV are taken as they stand for "
+            f"{'MS-bar' if scheme.msbar else 'pole'} masses. If they are not, give those too."
+        )
 
 
 def _tell_idle_options(options: Options, theory: Theory) -> None:
@@ -151,6 +168,7 @@ def _tell_idle_options(options: Options, theory: Theory) -> None:
     needs = {
         "n3lo_variation": (theory.order == N3LO, "--order n3lo"),
         "coupling_switch": (theory.scale_ratio != 1 or options.coupling_switch == "muf", "--scale-ratio"),
+        "timelike_matching": (theory.order > 0, "an order beyond LO, where the matching begins"),
         "intrinsic": (theory.order > 0, "an order beyond LO, where the matching begins"),
         "alpha": (theory.qed is not None, "--qed"),
         "alpha_q": (theory.qed is not None and options.alpha is not None, "--qed and --alpha"),

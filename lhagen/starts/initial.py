@@ -15,7 +15,7 @@ from lhagen.inputs.source import Source
 from lhagen.inputs.table import Table
 from lhagen.inputs.variations import SHIFTED
 from lhagen.qcd.flavours import HEAVY, PIDS
-from lhagen.qcd.scheme import NOISE, Scale, Scheme
+from lhagen.qcd.scheme import NOISE, Scale, Scheme, same_scale
 from lhagen.qcd.theory import Theory
 from lhagen.starts import contradictions, heavy_inputs, slices, tables
 from lhagen.starts.chosen_theory import resolve
@@ -72,6 +72,7 @@ class _Resolved:
     statement: StatedTheory
     theory: Theory
     scheme: Scheme
+    q0: float | None  # None is the lowest knot
 
 
 class StartMaker:
@@ -95,9 +96,10 @@ class StartMaker:
         with self._lock:
             if key not in self._theories:
                 statement = self._statement(grid)
-                theory = resolve(statement, self.options, central=self._centre(grid))
+                q0 = self.options.q0 or _own_start(grid, statement, self.options)
+                theory = resolve(statement, replace(self.options, q0=q0), central=self._centre(grid))
                 scheme = _scheme_of_values(grid, statement.own_scheme(self.options), theory.scheme)
-                self._theories[key] = _Resolved(statement, theory, scheme)
+                self._theories[key] = _Resolved(statement, theory, scheme, q0)
             return self._theories[key]
 
     def _statement(self, grid: Grid) -> StatedTheory:
@@ -125,7 +127,7 @@ class StartMaker:
             return self._of_part(member, grid)
         resolved = self._resolved(grid)
         statement, theory = resolved.statement, resolved.theory
-        first = slices.from_grid(grid, resolved.scheme, self.options.q0, self.options.q0_side, theory.pids)
+        first = slices.from_grid(grid, resolved.scheme, resolved.q0, self.options.q0_side, theory.pids)
         q = grid.q
         x = next(subgrid.x for subgrid in grid.subgrids if subgrid.q[-1] * (1 + NOISE) >= first.scale.q)
         extent = Extent(max(float(x[0]), grid.x_min), float(q[0]), float(q[-1]), x, q)
@@ -179,6 +181,16 @@ class StartMaker:
         theory = heavy_inputs.given(theory, first)
         extent = Extent(x_min or theory.kind.default_x_min, min(low or np.inf, scale.q), high or FORMULA_Q_MAX)
         return InitialCondition(0, statement, theory, _snapped(first, theory), extent, _left_out(source.pids, theory))
+
+
+def _own_start(grid: Grid, statement: StatedTheory, options: Options) -> float | None:
+    """The knot from which lhagen made the set, if that matters: truncation and intrinsic matching do not invert."""
+    recorded, q0 = statement.recorded, grid.metadata.number("Lhagen_Q0")
+    is_truncated = recorded.solution == "truncated" and options.solution != "exact"
+    is_intrinsic = recorded.intrinsic and options.intrinsic is not False
+    if q0 and (is_truncated or is_intrinsic):
+        return next((knot for knot in grid.q.tolist() if same_scale(knot, q0)), None)
+    return None
 
 
 def _scheme_of_values(grid: Grid, stated: Scheme, new: Scheme) -> Scheme:

@@ -18,7 +18,6 @@ from lhagen.qcd.constants import CF
 from lhagen.qcd.coupling import running
 from lhagen.qcd.equation import Splitting, re_expanded
 from lhagen.qcd.flavour_matrix import FlavourMatrix, among_equals, diagonal, pattern
-from lhagen.qcd.flavours import HEAVY
 from lhagen.qcd.matching import intrinsic
 from lhagen.qcd.matching.elements import Elements
 from lhagen.qcd.scheme import Scale
@@ -36,10 +35,11 @@ def crossing(below: Splitting, above: Splitting, upward: bool) -> list[ComplexAr
     at_mass = [_at_mass(below, n) for n in range(1, loops + 1)]
     heavy_quark = diagonal({heavy: 1, -heavy: 1}, theory.pids)
     generated = 0.0 if heavy in theory.given_quarks else TIMELIKE_SHARES[theory.timelike_matching]
+    from_qed = _from_qed(above)
     if theory.intrinsic and not upward:
         warn(
-            f"Going down across the {HEAVY[heavy]} threshold with --intrinsic expands the inverse of the matching, so "
-            f"going up again will not return the same {HEAVY[heavy]}: expect differences of several per cent."
+            "Going down across a threshold with --intrinsic expands the inverse of the matching. If the heavy quark "
+            "is present below it, going up again changes it by several per cent, and the gluon by about one."
         )
 
     result = []
@@ -53,12 +53,24 @@ def crossing(below: Splitting, above: Splitting, upward: bool) -> list[ComplexAr
         matrix = matrices.identity(len(is_heavy), s.shape)
         for n, term in enumerate(re_expanded(terms, heavy, theory.scale_ratio), 1):
             matrix += a**n * term
+        if from_qed is not None:
+            matrix += from_qed.within(group) * ~is_heavy[:, None]
         if not upward and theory.intrinsic:
             # 1 + a A_HH has a zero on the positive axis, which no contour may meet. So its inverse is expanded.
             for place in np.flatnonzero(is_heavy):
                 matrix[place, place] = 1 / sum((1 - matrix[place, place]) ** n for n in range(loops + 1))
         result.append(matrix if upward else matrices.inverse(matrix))
     return result
+
+
+def _from_qed(above: Splitting) -> FlavourMatrix | None:
+    """The term of order α, which is a logarithm alone: α L (P' − P)."""
+    qed, scheme, heavy = above.theory.qed, above.theory.scheme, above.nf
+    threshold, mass = scheme.threshold(heavy), scheme.mass(heavy)
+    if qed is None or threshold == mass:
+        return None
+    a_qed = float(qed.a(np.array(2 * log(threshold)), heavy, scheme))
+    return qed.of_quark(above.s, heavy, weight=a_qed * 2 * log(threshold / mass))
 
 
 def _at_mass(below: Splitting, loops: int) -> FlavourMatrix:
