@@ -7,7 +7,7 @@ from lhagen.checks import kinds
 from lhagen.checks.findings import ERROR, NOTE, Observation
 
 GROUPS = {
-    "format": ("format", "members"),
+    "format": ("format", "members", "placeholder"),
     "metadata": (
         *("metadata", "ranges", "flavours", "zero-columns", "particle", "error-type", "member-types", "replica-mean"),
         *("subgrid-edges", "heavy-quark-onset", "threshold-jump"),
@@ -22,7 +22,7 @@ GROUPS = {
 
 # An error of one of these explains why a table differs from its own evolution. The most telling comes first.
 CAUSES = (
-    *("zero-columns", "jump", "momentum-drift", "flavour-order", "gluon-transversity"),
+    *("placeholder", "zero-columns", "jump", "momentum-drift", "flavour-order", "gluon-transversity"),
     *("coupling-q-squared", "subgrid-edges", "heavy-quark-onset", "spikes"),
 )
 # A warning of one of these fails no set by itself. But if the evolution fails, and no theory fits, it is the cause.
@@ -30,6 +30,7 @@ SUSPECTS = ("momentum-drift", "endpoint")
 
 # What an error of the first check brings about in the same member.
 _CONSEQUENCES = {
+    "placeholder": (*GROUPS["sum rules"], *GROUPS["shape"], "particle", "zero-columns", "heavy-quark-onset"),
     "zero-columns": (
         *("jump", "momentum-drift", "momentum", "valence", "particle"),
         *("flavour-order", "heavy-quark-onset"),

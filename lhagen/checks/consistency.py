@@ -4,8 +4,9 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from lhagen.checks.findings import ERROR, NOTE, WARNING, Observation
+from lhagen.checks.findings import ERROR, NOTE, WARNING, Observation, digits
 from lhagen.checks.member import Member, Standard
+from lhagen.grids.region import Region
 from lhagen.grids.subgrid import Grid
 from lhagen.qcd.basis import QUARKS_ALONE
 from lhagen.qcd.flavours import HEAVY, PIDS, name_of
@@ -65,7 +66,9 @@ def columns(member: Member, standard: Standard) -> Iterator[Observation]:
 
     filled = filled_pids(member.seen)
     if not filled.intersection(PIDS):
-        message = f"No column holds a quark or the gluon; the ids are {list(grid.pids)}."
+        message = f"No column holds a quark or the gluon; the ids are {', '.join(map(str, grid.pids))}."
+        if not member.has_partons:
+            message += " The set may be a sound table of structure functions or the like, which lhagen cannot check."
         yield Observation("zero-columns", ERROR, message, fault="no partons")
         return
     empty = [pid for pid in dict.fromkeys(grid.pids + PIDS) if pid not in filled]
@@ -83,6 +86,28 @@ def columns(member: Member, standard: Standard) -> Iterator[Observation]:
     if idle := [pid for pid in empty if pid in grid.pids and pid not in active]:
         message = f"The columns for {_names(idle)} are zero everywhere."
         yield Observation("zero-columns", NOTE, message, flavour=idle[0])
+
+
+def placeholders(grid: Grid) -> Iterator[Observation]:
+    """Programs that are asked for a value beyond their own grid may answer with a number such as 1e11."""
+    x, q, values = [], [], []
+    for part in grid.subgrids:
+        first = part.xf[..., 0]
+        is_large = np.abs(first) >= 1  # a positivity cut leaves equal values too, but tiny ones
+        around = np.pad(first, 1)
+        neighbours = around[2:, 1:-1], around[:-2, 1:-1], around[1:-1, 2:], around[1:-1, :-2]
+        is_repeated = np.any([first == other for other in neighbours], axis=0)
+        ix, iq = np.nonzero(is_large & is_repeated)
+        in_all = np.all(part.xf[ix, iq] == first[ix, iq, None], axis=-1) & (len(part.pids) > 2)
+        x += part.x[ix[in_all]].tolist()
+        q += part.q[iq[in_all]].tolist()
+        values += first[ix[in_all], iq[in_all]].tolist()
+    if values:
+        message = (
+            f"Every column holds {digits(values[0], 7)} for {Region(min(x), max(x), min(q), max(q))}, which is a "
+            "placeholder, not a value. LHAPDF interpolates through it, which spoils the next two cells too."
+        )
+        yield Observation("placeholder", ERROR, message, x=x[0], q=q[0], value=values[0], size=len(values))
 
 
 def _needed(member: Member) -> list[int]:

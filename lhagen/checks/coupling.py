@@ -158,7 +158,10 @@ def _running(readings: list[TableCoupling], loops: int, judged: Region, enough: 
     if severity == NOTE:
         message = f"The coupling follows {best.name} to {off:.1e}."
     else:
-        message = f"The coupling is {off:.2%} off {best.name}, its stated order, at Q = {where:.5g} GeV."
+        message = (
+            f"The coupling does not run at its stated order: at Q = {where:.5g} GeV it is {off:.2%} off the nearest "
+            f"solution, {best.name}."
+        )
         message += f" It runs like a {LOOP_NAMES[stated.loops]} one." * (stated.loops != loops)
     if best.table is not stated:
         flavours = best.table.scheme.heaviest

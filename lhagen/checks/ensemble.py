@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from lhagen.arrays import RealArray
-from lhagen.checks.findings import ERROR, NOTE, WARNING, Observation
+from lhagen.checks.findings import ERROR, NOTE, WARNING, Observation, percent
 from lhagen.checks.member import Standard
 from lhagen.checks.peaks import peak_of
 from lhagen.checks.views import Patch
@@ -147,7 +147,7 @@ class Ensemble:
         peak = peak_of(patches, sizes, LARGEST_X, self._standard.region, tolerance)
         if peak and peak.value > tolerance / 10:
             severity = NOTE if self._is_subset else ERROR if peak.fails else WARNING
-            message = f"Member 0 differs from the mean of the replicas by {peak.value:.2e}, for {peak.place}."
+            message = f"Member 0 differs from the mean of the replicas by {percent(peak.value)}, for {peak.place}."
             message += " The set says that it holds only some of its source's replicas." * self._is_subset
             yield peak.observation("replica-mean", severity, message, member=0)
 

@@ -1,10 +1,12 @@
 """What a check finds, and how the findings of many members become one."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import TypeVar
 
 from lhagen.errors import ranges
+from lhagen.grids.region import short
 from lhagen.qcd.flavours import name_of
 
 ERROR, WARNING, NOTE = SEVERITIES = ("error", "warning", "note")
@@ -42,7 +44,20 @@ AnyFinding = TypeVar("AnyFinding", bound=Finding)
 
 
 def place(flavour: int, x: float, q: float) -> str:
-    return f"{name_of(flavour)} at x = {x:.4g}, Q = {q:.5g} GeV"
+    """With digits enough to find the knot in the file."""
+    return f"{name_of(flavour)} at x = {digits(x, 4)}, Q = {digits(q, 5)} GeV"
+
+
+def digits(value: float, count: int) -> str:
+    """At most so many significant digits, and an exponent as people write it: 2e-6, 31623, 1e5."""
+    return re.sub(r"e\+?(-?)0*", r"e\1", f"{value:.{count}g}")
+
+
+def percent(fraction: float) -> str:
+    """A deviation for people: 8.4%, 1%, 270%, or 3e-5 where that is clearer."""
+    if 1e-3 <= fraction < 0.0995:
+        return f"{100 * fraction:.2g}%"
+    return f"{fraction:.0%}" if 0.0995 <= fraction < 100 else short(float(f"{fraction:.1e}"))
 
 
 def of_member(member: int, findings: Iterable[AnyFinding]) -> list[AnyFinding]:

@@ -50,7 +50,7 @@ class SourceChecks:
         kind = source.theory.kind if source.theory and not options.kind else KINDS[options.kind or UNPOLARISED.name]
         self._kind: Kind | None = kind if has_kind else None
         region = judged(options, kind.name)
-        self._standard = Standard(region, options.tolerance, x_is_chosen=options.x_range is not None)
+        self._standard = Standard(region, options.tolerance, options.x_range is not None, options.q_range is not None)
         self._couplings: dict[object, list[Observation]] = {}
         self._starts = StartMaker(source, options)
         self._stated: dict[object, Stated] = {}
@@ -92,6 +92,7 @@ class SourceChecks:
             found += self._coupling(member)
         except LhagenError as error:
             found.append(Observation("metadata", ERROR, str(error)))
+        found += consistency.placeholders(member.seen)
         found += self._sums(member, self._standard)
         if seen is None:
             wrong_knots = [one.q for one in found if one.check == "threshold-jump" and one.q]
@@ -108,6 +109,8 @@ class SourceChecks:
     def of_start(self, grid: Grid, knot: int, seen: Grid) -> list[Observation]:
         """The values `seen` at the one Q knot that an evolution builds on, judged at any x."""
         member, _ = self._member(grid, seen)
+        if unfit := [replace(one, fault="start") for one in consistency.placeholders(seen)]:
+            return unfit
         found = list(self._sums(member, Standard()))
         (part,) = seen.subgrids
         if len(grid.q) > 1 and shape.SpikeSieve(part.x).catches(part.xf[:, 0]):
@@ -137,8 +140,8 @@ class SourceChecks:
         member = Member(grid, seen, self._kind, is_described=bool(files and files.info_file))
         try:
             stated = self.stated(grid)
-        except LhagenError as error:
-            return member, [Observation("metadata", ERROR, str(error))]
+        except LhagenError as error:  # without partons the keys mean something else, as NumFlavors the columns
+            return member, [Observation("metadata", ERROR, str(error))] * member.has_partons
         return replace(member, scheme=stated.scheme, order=stated.order), []
 
     def _sums(self, member: Member, standard: Standard) -> Iterator[Observation]:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from lhagen.checks.findings import ERROR, WARNING
 from lhagen.grids.region import Region
 from lhagen.grids.subgrid import Grid
+from lhagen.qcd.flavours import PIDS
 from lhagen.qcd.kinds import Kind
 from lhagen.qcd.scheme import Scheme
 
@@ -18,6 +19,7 @@ class Standard:
     region: Region = field(default_factory=Region)
     given_tolerance: float | None = None
     x_is_chosen: bool = False  # the user asks about a range of x alone
+    q_is_chosen: bool = False
 
     @property
     def tolerance(self) -> float:
@@ -44,6 +46,11 @@ class Member:
     scheme: Scheme | None = None
     order: int | None = None
     is_described: bool = False
+
+    @property
+    def has_partons(self) -> bool:
+        """Whether any column has the id of a quark or the gluon."""
+        return not set(self.grid.pids).isdisjoint(PIDS)
 
     def conserves(self, integral: str) -> bool:
         return self.kind is not None and integral in self.kind.conserved

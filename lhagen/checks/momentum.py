@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from lhagen.arrays import RealArray
-from lhagen.checks.findings import ERROR, NOTE, WARNING, Observation
+from lhagen.checks.findings import ERROR, NOTE, WARNING, Observation, digits, percent
 from lhagen.checks.member import Member, Standard
 from lhagen.checks.valence import Claim
 from lhagen.grids.subgrid import Grid
@@ -16,7 +16,9 @@ from lhagen.starts.contradictions import heaviest_stored
 from lhagen.starts.sumrules import Integral
 
 SUM_WARNING, SUM_ERROR = 0.01, 0.05
+SUM_ABSURD = 1.0  # no edge effect makes a sum this far off, so it is an error outside the core too
 DRIFT_WARNING = 5e-3
+_MOST_RELAXED = 1.25  # of the sum in the "modified LO" fits, which have 1.10 to 1.17
 _BOTTOM, _TOP, _LAMBDA = 4.0, 160.0, 0.2  # GeV, for a generous estimate of the momentum that top takes
 
 
@@ -34,10 +36,12 @@ def check(member: Member, standard: Standard) -> Iterator[Observation]:
         if drift and particle.family == "exchange":  # a pointlike particle goes on splitting into partons
             yield drift
         return
-    total = _sum(momentum, unstored, grid.q, judged if judged.any() else ~judged)
+    total = _sum(momentum, unstored, grid.q, judged if judged.any() else ~judged, standard)
     if total.severity == ERROR and _is_like_a_pomeron(member):
-        message = f"{total.message} With no valence quarks, it may be a pomeron, for which the rule does not hold."
+        message = f"{total.message} With no valence quarks it may be a pomeron or a photon, which have no such rule."
         total = replace(total, severity=ERROR if particle else WARNING, message=message)
+    elif total.severity == ERROR and member.order == 0 and not drift and 1 < (total.value or 0) < _MOST_RELAXED:
+        total = replace(total, message=f"{total.message} Some LO fits for event generators relax it on purpose.")
     starts_right = min(momentum[0].miss(1.0), momentum[int(judged.argmax())].miss(1.0)) <= SUM_WARNING
     if drift and starts_right and (drift.severity == ERROR or total.severity != ERROR):
         total = replace(total, severity=NOTE)  # the drift is its cause
@@ -54,18 +58,24 @@ def _divergent(momentum: Integral, q: float) -> Observation:
     return Observation("momentum", ERROR, message, q=q, value=float(momentum.stored), fault="diverges")
 
 
-def _sum(momentum: Integral, unstored: RealArray, q: RealArray, judged: RealArray) -> Observation:
+def _sum(momentum: Integral, unstored: RealArray, q: RealArray, judged: RealArray, standard: Standard) -> Observation:
     off = np.maximum(momentum.least - 1, 1 - momentum.most - unstored)
-    fails = judged & (off > SUM_ERROR)
+    fails = (judged & (off > SUM_ERROR)) | ((off > SUM_ABSURD) & (not standard.q_is_chosen))
     at = int((off * fails if fails.any() else off).argmax())
     severity = ERROR if fails.any() else WARNING if off[at] > SUM_WARNING else NOTE
-    message = (
-        f"The momentum sum rule is furthest from 1 at Q = {q[at]:.5g} GeV: {momentum.stored[at]:.5f} over the stored "
-        f"range, and an estimated {momentum.tail[at]:.1e} below it."
-    )
-    if severity == WARNING and off[judged].max() <= SUM_WARNING:
-        message += f" From Q = {q[judged][0]:.5g} GeV, in the judged region, it holds."
-    return Observation("momentum", severity, message, q=float(q[at]), value=float(momentum.total[at]), size=off[at])
+    total, tail = float(momentum.total[at]), float(momentum.tail[at])
+    is_steady = len(q) > 1 and np.ptp(momentum.total) < SUM_WARNING / 2
+    where = f"at Q = {digits(q[at], 5)} GeV"
+    message = f"The momentum sum rule gives {digits(total, 5)}"
+    if severity == NOTE:
+        message += f" {where}, where it is furthest from 1."
+    else:
+        message += f", not 1, {where}" + (", and about the same at every Q." if is_steady else ".")
+    if abs(tail) >= 1e-4:
+        message += f" Of that, an estimated {digits(tail, 2)} lies below the smallest x."
+    if severity != NOTE and off[judged].max() <= SUM_WARNING:
+        message += f" From Q = {digits(q[judged][0], 5)} GeV, in the judged region, it holds."
+    return Observation("momentum", severity, message, q=float(q[at]), value=total, size=off[at])
 
 
 def _drift(
@@ -83,10 +93,11 @@ def _drift(
         return None
     first, last = float(start.total), float(momentum.total[at])
     message = (
-        f"The momentum {'grows' if last > first else 'falls'} with Q, from {first:.4g} at {q[inside[0]]:.4g} GeV to "
-        f"{last:.4g} at {q[at]:.4g} GeV. Evolution conserves it, so the table {'gains' if last > first else 'loses'} "
-        f"at least {size:.1%} of it to a fault."
+        f"The momentum {'grows' if last > first else 'falls'} with Q, from {digits(first, 4)} at "
+        f"{digits(q[inside[0]], 4)} GeV to {digits(last, 4)} at {digits(q[at], 4)} GeV, though evolution conserves it."
     )
+    if size < 0.8 * abs(last / first - 1):
+        message += f" Beyond what the ends of the table may hide, the change is {percent(size)}."
     severity = WARNING if standard.x_is_chosen else standard.of_symptom(size)
     return Observation("momentum-drift", severity, message, q=float(q[at]), value=last / first - 1, size=size)
 

@@ -21,6 +21,7 @@ from lhagen.starts.initial import InitialCondition
 _STOPS = {
     ("coupling-q-squared", ""): "Mend the table, or pass --alphas to run a coupling in its place.",
     ("zero-columns", "no partons"): "There is nothing to evolve.",
+    ("placeholder", "start"): "Start from another scale, with --q0.",
 }
 _TOLD_AS_WARNINGS_TOO = ("momentum", "particle", "member-types")
 _OF_MASSES = ("subgrid-edges", "heavy-quark-onset")
@@ -33,7 +34,7 @@ _WHAT_FOLLOWS = {
     **dict.fromkeys(_OF_MASSES, "lhagen follows the stated masses; --mc, --mb and --mt change them."),
     **dict.fromkeys(GROUPS["coupling"], "lhagen uses this coupling; --alphas replaces it."),
     **dict.fromkeys((*GROUPS["sum rules"], "spikes", "replica-mean"), "It is evolved as it is."),
-    **dict.fromkeys(("momentum-drift", "jump", "zero-columns"), _FROM_ONE_SLICE),
+    **dict.fromkeys(("momentum-drift", "jump", "zero-columns", "placeholder"), _FROM_ONE_SLICE),
 }
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from lhagen.arrays import RealArray
-from lhagen.checks.findings import ERROR, NOTE, WARNING, Observation
+from lhagen.checks.findings import ERROR, NOTE, WARNING, Observation, percent
 from lhagen.checks.member import TOLERANCE, Member, Standard
 from lhagen.checks.peaks import peak_of, spread
 from lhagen.checks.views import Patch
@@ -33,10 +33,12 @@ def check(member: Member, standard: Standard, wrong_knots: list[float]) -> Itera
     spike = _spike(surfaces, standard)
     if spike:
         yield spike
+    if not member.has_partons:  # structure functions have steps at thresholds, and need not vanish at x = 1
+        return
     kinks = [one.kinks() for one in surfaces]
     kink = peak_of(patches, kinks, LARGEST_X, standard.region)
     if kink and kink.value > KINK and not (spike and spike.size > kink.value / 5):
-        message = f"There is a kink or step of {kink.value:.2e} among smooth values, near {kink.place}."
+        message = f"There is a kink or step of {percent(kink.value)} among smooth values, near {kink.place}."
         yield kink.observation("kinks", WARNING, message + _extent(patches, kinks, standard.region))
     yield from _endpoint(member.grid)
     if member.conserves(MOMENTUM):  # the other kinds change sign by nature, or have a check of their own
@@ -131,7 +133,7 @@ def _spike(surfaces: list[_Surface], standard: Standard) -> Observation | None:
     spike = peak_of(patches, sizes, LARGEST_X, region, max(standard.tolerance, TOLERANCE))
     if spike is None or spike.value <= KINK:
         return None
-    message = f"One value stands out from its neighbours in both x and Q by {spike.value:.2e}: {spike.place}."
+    message = f"One value stands out from its neighbours in both x and Q by {percent(spike.value)}: {spike.place}."
     message += _extent(patches, sizes, region)
     return spike.observation("spikes", ERROR if spike.fails else WARNING, message)
 

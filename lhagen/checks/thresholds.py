@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from lhagen.checks.findings import ERROR, NOTE, WARNING, Observation, place
+from lhagen.checks.findings import ERROR, NOTE, WARNING, Observation, percent, place
 from lhagen.checks.member import TOLERANCE, Member, Standard
 from lhagen.grids import deviation
 from lhagen.grids.subgrid import Subgrid
@@ -23,11 +23,13 @@ def check(member: Member, standard: Standard) -> Iterator[Observation]:
     found = contradictions(member.grid, member.scheme)
     yield from _contradictions(found, member)
     explained = [one.q for one in found if one.check == "subgrid-edges"]
+    belied = [one.flavour for one in found if one.certain]  # such a quark's jump is its onset, which has been told
     parts = member.seen.subgrids
     for lower, upper in zip(parts, parts[1:], strict=False):
         is_comparable = np.array_equal(lower.x, upper.x) and abs(upper.q[0] / lower.q[-1] - 1) < NEAR
         if is_comparable and lower.q[-1] not in explained:
-            yield from _border(lower, upper, member, member.scheme, standard)
+            jumps = _border(lower, upper, member, member.scheme, standard)
+            yield from (one for one in jumps if abs(one.flavour or 0) not in belied)
 
 
 def _contradictions(found: list[Contradiction], member: Member) -> Iterator[Observation]:
@@ -82,7 +84,7 @@ def _border(
     ix, column = np.unravel_index(size.argmax(), size.shape)
     severity, jump = standard.of_symptom(float(inside.max())), float(own_size[ix, column])
     x, flavour = float(lower.x[ix]), light[column]
-    message = f"The values jump where two subgrids meet, by {jump:.1%} for {place(flavour, x, q)}"
+    message = f"The values jump where two subgrids meet, by {percent(jump)} for {place(flavour, x, q)}"
     check = "jump"
     if not near:
         message += ", though no threshold lies there."

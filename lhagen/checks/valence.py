@@ -65,7 +65,8 @@ def check(member: Member, standard: Standard) -> Iterator[Observation]:
             message = f"{found.message} At Q = {inside.q:.5g} GeV, where the judged region begins, they are right."
             found = replace(found, severity=WARNING, message=message)
     yield found
-    if claim.is_proton and not claim.names_another and len(member.seen.q) > 1:
+    is_proton = claim.is_proton and not claim.names_another and first.integral.total[:2].sum() > 1.5
+    if is_proton and len(member.seen.q) > 1:
         yield from _flavour_order(member.seen.subgrids[-1])
 
 
@@ -100,14 +101,14 @@ class _Numbers:
         quark, off = int(misses.argmax()) + 1, float(misses.max())
         severity = ERROR if off > self.allowed else WARNING if off > self.allowed / 2 else NOTE
         shown = [2, 1, *(one for one in _NET if abs(total[one - 1]) > 5e-3 or particle.valence[one - 1])]
-        numbers = ", ".join(f"{name_of(one)} {self.integral[one - 1]:.3f}" for one in shown)
+        numbers = ", ".join(f"{name_of(one)} {total[one - 1].round(3) + 0:.3f}" for one in shown)
         expected = " and ".join(f"{particle.valence[one - 1]:.3g} {name_of(one)}" for one in shown)
-        message = (
-            f"The valence sum rules at Q = {self.q:.5g} GeV, over the stored range and estimated below it, give "
-            f"{numbers}; {particle.name} has {expected}."
-        )
+        message = f"The valence sum rules at Q = {self.q:.5g} GeV give {numbers}; {particle.name} has {expected}."
         if severity != NOTE and quark in _NET and not particle.valence[quark - 1]:
             message += f" So there is {_NET[quark]}."
+        if tails := [one for one in shown if abs(self.integral.tail[one - 1]) + self.integral.doubt[one - 1] >= 5e-4]:
+            parts = ", ".join(f"{name_of(one)} {self.integral[one - 1]:.3f}" for one in tails)
+            message += f" The stored range, and the estimate below it: {parts}."
         return Observation(
             "valence", severity, message, flavour=quark, q=self.q, value=float(total[quark - 1]), size=off
         )

@@ -229,3 +229,33 @@ def test_evolve_names_every_error_in_the_metadata_unless_an_option_mends_it(keys
         assert errors and all(one.message[:30] in said for one in errors)
     if mend:
         assert "Small:" not in told(small, **mend)
+
+
+def test_a_placeholder_below_the_core_is_one_error_and_nothing_is_evolved_from_it(small, told):
+    rewrite(small, lambda part: np.copyto(part.xf, 1e11, where=(part.q < 1.42)[:, None]))
+    ((check, finding),) = observed(small).items()
+    assert (check, finding.severity, finding.value) == ("placeholder", "error", 1e11)
+    assert "Q = 1.41 GeV" in finding.message
+    with pytest.raises(lhagen.LhagenError, match="placeholder.*--q0"):
+        lhagen.evolve(small)
+    assert "placeholder" in told(small, q0=10)
+
+
+def test_values_cut_off_at_a_floor_are_no_placeholder(small):
+    rewrite(small, lambda part: np.maximum(part.xf, 1e-10, out=part.xf))
+    assert "placeholder" not in observed(small)
+
+
+def test_an_absurd_momentum_fails_below_the_core_too_unless_a_range_is_chosen(small):
+    rewrite(small, times(1.3, 21, q=(0, 1.42)))
+    assert severities(small)["momentum"] == "warning"
+    rewrite(small, times(100, 21, q=(0, 1.42)))
+    assert severities(small)["momentum"] == "error"
+    assert severities(small, q_range=(2, 100))["momentum"] == "warning"
+
+
+def test_structure_functions_get_one_finding(small):
+    store(small, [Subgrid(one.x, one.q, tuple(range(900, 911)), one.xf + 0.1) for one in subgrids(small)])
+    set_keys(small, Flavors=list(range(900, 911)), NumFlavors=11)
+    ((check, finding),) = observed(small).items()
+    assert (check, "structure functions" in finding.message) == ("zero-columns", True)
