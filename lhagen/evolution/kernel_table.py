@@ -20,6 +20,7 @@ KernelFunction = Callable[[Theory, Scale, Sequence[Scale], ComplexArray, Sequenc
 QUADRATURE_GOAL, QUADRATURE_LIMIT = 1e-10, 1e-7
 DISAGREEMENT_GOAL, DISAGREEMENT_LIMIT = 1e-8, 1e-6
 FINENESSES = (1, 2, 4)
+PLAIN_DIGITS, FOR_MORE_DIGITS = 12, 1.2  # the plain steps leave errors of 1e-13, and these finer ones only rounding
 SOLVER_NOISE = 1e-9  # the solvers' steps leave the kernel no smoother in Q than this, at worst
 TAIL_EXCESS = 30  # the last Chebyshev coefficients overstate the error of the values by more than this
 JUDGED_S = 1e4  # larger nodes matter only within 1e-4 of x = 1
@@ -89,8 +90,9 @@ def _interpolation_error(panel: Panel, contours: Contours, values: ComplexArray)
 def _on_sound_contours(request: Request, lags: Lags, scales: Sequence[Scale]) -> tuple[Contours, Kernel]:
     """The kernel on contours fine enough for it. One that no contour of ours can invert is refused."""
     theory, previous = request.theory, np.inf
+    least_fineness = FOR_MORE_DIGITS if request.digits > PLAIN_DIGITS else 1
     for fineness in FINENESSES:
-        contours = Contours.serving(lags, fineness, theory.least_vertex)
+        contours = Contours.serving(lags, least_fineness * fineness, theory.least_vertex)
         with np.errstate(over="ignore", invalid="ignore"):
             k = request.kernel(theory, request.start, scales, contours.s, request.sources)
             error, disagreement = guard.quadrature_error(contours, k.values), guard.disagreement(contours, k.values)
