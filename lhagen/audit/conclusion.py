@@ -15,7 +15,7 @@ from lhagen.inputs.options import Options
 from lhagen.inputs.source import Source
 
 _FIRST = ("kind", "sparse-knots", "evolution", "threshold-knots", "threshold-jump", "convention", "theory")
-_OF_THE_INPUT = (*GROUPS["sum rules"], "zero-columns")  # a new evolution keeps these faults
+_OF_THE_INPUT = (*GROUPS["sum rules"], "zero-columns", "placeholder")  # a new evolution keeps these faults
 _LAST = ("evolution-large-x",)
 
 

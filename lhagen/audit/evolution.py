@@ -10,8 +10,7 @@ from lhagen.audit.diagnosis import RESTART, Diagnosis
 from lhagen.audit.examination import Examination, start_of
 from lhagen.audit.measure import LARGE, LARGE_X
 from lhagen.audit.survey import Extreme
-from lhagen.audit.trusted import percent
-from lhagen.checks.findings import ERROR, NOTE, WARNING, Finding
+from lhagen.checks.findings import ERROR, NOTE, WARNING, Finding, percent
 from lhagen.checks.views import Patch, Worst
 from lhagen.errors import LhagenError, ranges
 from lhagen.evolution.residuals import JUDGED_X
@@ -25,6 +24,7 @@ from lhagen.qcd.theory import N3LO
 
 __all__ = ["LARGE_X", "EvolutionFindings", "profile"]
 
+NARROWLY = 1.5  # times the tolerance
 NEAR_ZERO = 1.5  # a plain deviation that is this many times the envelope comes from a zero of its flavour
 
 
@@ -136,8 +136,9 @@ class EvolutionFindings:
                 f"Between its thresholds the table follows the stated evolution to {percent(between)}, but across "
                 "them it does not: the heavy quarks are matched in a way that lhagen does not know."
             )
+        is_narrow = judged.value < NARROWLY * self._rule.tolerance
         yield (
-            f"The stored {name_of(judged.point.flavour)} is {self._direction()} its own evolution by up to "
+            f"{'A narrow failure: the' if is_narrow else 'The'} stored {name_of(judged.point.flavour)} is {self._direction()} its own evolution by up to "
             f"{percent(judged.value)}, {_where(judged.point)}{self._in(judged)}."
         )
         yield f"The table is over {percent(self._rule.tolerance)} within {over[0]}."

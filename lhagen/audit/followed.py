@@ -6,7 +6,7 @@ from functools import cached_property
 from math import floor, log10
 
 from lhagen.audit.report import Parameter
-from lhagen.audit.trusted import percent
+from lhagen.checks.findings import percent
 from lhagen.inference.candidate import ALPHAS, Candidate, Knob
 from lhagen.inference.table import BESIDE, Table
 from lhagen.inference.theory_fit import SOUND, Claim, Inference
@@ -53,7 +53,10 @@ class Followed:
     def contradictions(self) -> list[Contradiction]:
         if not self.inference.fits or self.claim.is_guess:
             return []
-        return [*self._of_equation(), *self._of_coupling(), *self._of_flavours(), *self._of_masses()]
+        found, masses = [*self._of_equation(), *self._of_coupling(), *self._of_flavours()], list(self._of_masses())
+        if any(one.certain for one in (*found, *masses)):  # beside a real fault, a doubtful mass is only noise
+            masses = [one for one in masses if one.certain]
+        return found + masses
 
     @property
     def quarks(self) -> list[int]:

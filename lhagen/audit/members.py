@@ -18,6 +18,7 @@ from lhagen.inputs.options import Options
 from lhagen.inputs.source import Source
 from lhagen.qcd.flavours import HEAVY, name_of
 from lhagen.starts import stated_coupling
+from lhagen.starts.changed_coupling import z_scale
 from lhagen.starts.contradictions import heaviest_stored
 from lhagen.starts.initial import InitialCondition, StartMaker
 from lhagen.starts.stated_theory import MASS_OPTIONS, StatedTheory, UnknownTheory
@@ -102,9 +103,7 @@ class Members:
         assert member.start is not None
         statement, options = member.start.statement.overridden_by(self.options), self.options
         masses = {quark: mass for quark in HEAVY if (mass := statement.mass(quark, options))}
-        mz = stated_coupling.z_mass(statement.metadata)
-        mz = mz if abs(mz / stated_coupling.MZ - 1) < 0.01 else stated_coupling.MZ  # some sets put Q₀ into that key
-        candidate = Candidate.of(member.start.theory, mz, origin=member.start.slice.scale.q)
+        candidate = Candidate.of(member.start.theory, z_scale(statement.metadata), origin=member.start.slice.scale.q)
         is_pole = options.mass_scheme == "pole" or statement.metadata.entry("Lhagen_Q0") is not None
         solution = options.solution or statement.recorded.solution
         return Claim(candidate, masses, solution, bool(member.obstacle), is_pole)

@@ -10,7 +10,6 @@ from lhagen.inference.candidate import ALPHAS, Knob
 from lhagen.inputs.options import THEORY, Options, flag
 from lhagen.inputs.source import Source
 from lhagen.qcd.kinds import ORDERS
-from lhagen.starts.stated_coupling import z_mass
 from lhagen.starts.stated_theory import MASS_OPTIONS, THRESHOLD_OPTIONS
 
 
@@ -61,8 +60,6 @@ def _corrections(followed: Followed) -> dict[str, object]:
         options["nf_max" if scheme.thresholds else "ffns"] = scheme.heaviest
     if is_rebuilt or "coupling" in subjects:
         options["alphas"] = followed.rounded(ALPHAS)
-        if best.mz != z_mass(followed.table.grid.metadata):
-            options["alphas_q"] = best.mz
         options["alphas_order"] = ORDERS[best.loops - 1]
     for quark in followed.quarks:
         is_unstated = claim.is_guess or quark not in claim.masses

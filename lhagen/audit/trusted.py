@@ -7,7 +7,8 @@ from functools import reduce
 import numpy as np
 
 from lhagen.arrays import RealArray
-from lhagen.grids.region import Mask, Region, short
+from lhagen.checks.findings import percent
+from lhagen.grids.region import Mask, Region
 
 LEAST_SPAN = 10  # a range covers this factor in x and in Q, or else all that the table has
 _LAMBDA = 0.2  # GeV; evolution goes with ln ln(Q/Λ)
@@ -94,13 +95,6 @@ def _best_rectangle(found: SizeMap, tolerance: float, core: Region) -> _Rectangl
 
 def _clipped(coordinate: RealArray, inside: Mask) -> RealArray:
     return np.clip(coordinate, coordinate[inside][0], coordinate[inside][-1]) if inside.any() else 0 * coordinate
-
-
-def percent(fraction: float) -> str:
-    """A deviation for people: 8.4%, 1%, 270%, or 3e-5 where that is clearer."""
-    if 1e-3 <= fraction < 0.0995:
-        return f"{100 * fraction:.{3 if 0.00995 <= fraction < 0.0105 else 2}g}%"  # one more next to the usual tolerance
-    return f"{fraction:.0%}" if 0.0995 <= fraction < 100 else short(float(f"{fraction:.1e}"))
 
 
 def sentence(trusted: Region | None, tolerance: float, highest_q: float) -> str:

@@ -36,6 +36,9 @@ class CharmFit:
 def fitted(table: Table, candidate: Candidate, region: Region) -> CharmFit:
     """The candidate with the charm threshold that the knots just above it ask for."""
     scheme, first = candidate.scheme, float(table.q[0])
+    if scheme.lightest == CHARM and not scheme.masses and (onset := table.last_without(CHARM)):
+        scheme = replace(scheme, thresholds=(float(table.q[onset]), *scheme.thresholds), lightest=CHARM - 1)
+        candidate = replace(candidate, scheme=scheme)  # charm is said to be always active, but begins in the table
     if scheme.lightest >= CHARM or scheme.heaviest < CHARM or not table.stores(CHARM):
         return CharmFit(candidate, {})
     threshold = Knob("threshold" if scheme.masses else "mass", CHARM)

@@ -44,6 +44,11 @@ class Search:
             best = _better(best, [self.descent.trial(replace(candidate, scheme=scheme))])
         return _better(best, map(self.descent.trial, self._inactive(best.candidate)))
 
+    def rescaled(self, candidate: Candidate) -> Trial:
+        """The candidate with the best factor on its coupling."""
+        own = Trial(replace(candidate, form=SCALED), self.descent.trial(candidate).residuals)
+        return self.descent.stepped(own, self.descent.slopes(own, [ALPHAS]))
+
     def knobs(self, candidate: Candidate) -> list[Knob]:
         """The coupling, the masses that the sample crosses, and an origin that is not the table's first scale."""
         scheme, start, end = candidate.scheme, self._table.q[self._sample.legs[0].start], self._sample.q[-1]

@@ -19,7 +19,7 @@ from lhagen.inference.descent import Trial
 from lhagen.inference.parts import Part, parts
 from lhagen.inference.replay import legs
 from lhagen.inference.sample import Sample
-from lhagen.inference.search import CLEARLY, Search
+from lhagen.inference.search import CLEARLY, EXACT, Search
 from lhagen.inference.table import Table
 from lhagen.qcd.theory import N3LO, SOLUTIONS
 
@@ -125,7 +125,7 @@ class _Fit:
         if not self._claim.is_guess and (found := self._cheap()):
             return found
         accepted, stated = self._first_choice, self._stated_agreement
-        best, slopes = self._search.best(accepted)
+        best, slopes = self._search.best(self._rival or accepted)
         agreement = self._agreement(best.candidate)
         if stated.part and agreement.least > stated.least:  # the fit was led astray by the rest
             return Inference(accepted.candidate, accepted.candidate, stated, {})
@@ -143,15 +143,25 @@ class _Fit:
         return self._search.conventions(claim.candidate, solutions)
 
     @cached_property
+    def _rival(self) -> Trial | None:
+        """The other solution, if that is clearly better with a factor on the coupling: each can mimic the other so."""
+        first = self._first_choice
+        if self._claim.solution or not first.candidate.order or first.worst < EXACT:
+            return None
+        other = next(solution for solution in SOLUTIONS if solution != first.candidate.solution)
+        rival = self._search.rescaled(replace(first.candidate, solution=other))
+        return rival if CLEARLY * rival.cost < first.cost else None
+
+    @cached_property
     def _stated_agreement(self) -> Agreement:
         return self._agreement(self._first_choice.candidate)
 
     def _cheap(self) -> Inference | None:
         """The stated theory, if the table follows it and asks for no other value of any parameter."""
         trial, agreement = self._first_choice, self._stated_agreement
-        if agreement.least <= SOUND and (precisions := self._confirmed(trial)) is not None:
-            return self._with_charm(trial.candidate, trial.candidate, agreement, precisions)
-        return None
+        if agreement.least > SOUND or (precisions := self._confirmed(trial)) is None or self._rival:
+            return None
+        return self._with_charm(trial.candidate, trial.candidate, agreement, precisions)
 
     def _confirmed(self, trial: Trial) -> dict[Knob, float] | None:
         """How well the values confirm each parameter; None if they ask clearly for another value of one.
