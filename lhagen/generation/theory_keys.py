@@ -52,6 +52,8 @@ def theory_keys(start: InitialCondition, layout: Layout, options: Options) -> di
         "Lhagen_NfMax": scheme.heaviest,
     }
     keys |= {recorded.KEYS[option]: _spelled(value) for option, value in theory.option_values().items()}
+    if options.kind or start.statement.recorded.kind:  # even the ordinary one, as the values may not show it
+        keys[recorded.KEYS["kind"]] = theory.kind.name
     if theory.approximation:
         keys["Lhagen_N3LOApproximation"] = theory.approximation
     if theory.given_quarks:

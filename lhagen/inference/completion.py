@@ -1,6 +1,8 @@
 """Fills in the options that a source's keys and values decide, where the user gave none."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
@@ -22,7 +24,7 @@ class Completion:
     `kind` is the name of the kind taken, and `kind_reason` a clause that says why. `reasons` are sentences on every
     other option that was filled in. `doubts` are sentences on what the values contradict or cannot confirm. `refusal`
     is a clause that says why the table is of no kind that lhagen evolves; `kind` is then None. Only a table that
-    `has_sum_rules` is to be held to those of its kind.
+    `has_sum_rules` is to be held to those of its kind. `followed_qed` are the options that its photon follows.
     """
 
     options: Options
@@ -32,6 +34,7 @@ class Completion:
     doubts: tuple[str, ...] = ()
     refusal: str | None = None
     has_sum_rules: bool = True
+    followed_qed: Mapping[str, Any] = field(default_factory=dict)
 
     def require_kind(self, name: str) -> None:
         """Raises if the source of this name cannot be evolved."""
@@ -48,8 +51,15 @@ def completed(source: Source, options: Options, grid: Grid | None) -> Completion
     if found.kind != UNPOLARISED:
         return Completion(replace(options, kind=found.kind.name), found.kind.name, found.reason, doubts=doubts)
     photon = qed.completed(source, options, grid)
-    doubts += photon.doubts
-    return Completion(photon.options, found.kind.name, found.reason, photon.reasons, doubts, None, found.has_sum_rules)
+    return Completion(
+        photon.options,
+        found.kind.name,
+        found.reason,
+        photon.reasons,
+        doubts + photon.doubts,
+        has_sum_rules=found.has_sum_rules,
+        followed_qed=photon.followed,
+    )
 
 
 def _recognised(source: Source, options: Options, grid: Grid | None) -> Recognition:

@@ -85,7 +85,7 @@ def from_values(grid: Grid, name: str) -> Recognition:
         return _among_those_followed(grid, tried, called, integrals)
     if integrals.is_hadron or (integrals.is_plainly_density and not called):
         return Recognition(UNPOLARISED, f"as {integrals}")
-    if grid.metadata.entry("Lhagen_Q0"):
+    if grid.metadata.entry("Lhagen_Q0") and not integrals.has_negative_quark:
         return Recognition(UNPOLARISED, "as lhagen evolved it, and recorded no other kind")
     if not tried and called:
         return Recognition(called, "as its name or description says; it has too few Q knots to try the kernels on")
@@ -123,8 +123,8 @@ def _among_those_followed(grid: Grid, tried: list[Trial], called: Kind | None, i
         return Recognition(best.kind, reason)
     if sign := _sign_of_no_density(grid, called, integrals):
         doubt = (
-            f"follows the space-like kernels of unpolarised parton densities, and is taken as such. But it is not a "
-            f"proton or any other hadron: {integrals}; and {sign}. If it was evolved with the wrong kernels, --kind "
+            "follows the space-like kernels of unpolarised parton densities, but is not a proton or any other hadron: "
+            f"{integrals}; and {sign}. It is taken as unpolarised. If it was evolved with the wrong kernels, --kind "
             "gives it the right ones"
         )
         return Recognition(UNPOLARISED, reason, doubt, has_sum_rules=False)

@@ -3,7 +3,7 @@
 import warnings
 from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from math import log, pi
 from typing import Any
 
@@ -29,11 +29,15 @@ USUAL, POSSIBLE = 0.04, 0.25  # how far a set's α may be from that without rema
 
 @dataclass(frozen=True)
 class QEDCompletion:
-    """The options with those of QED filled in, sentences on why, and sentences on what the values do not bear out."""
+    """The options with those of QED filled in, sentences on why, and sentences on what the values do not bear out.
+
+    `followed` are the options that the table's photon follows, whatever the user asks for.
+    """
 
     options: Options
     reasons: tuple[str, ...] = ()
     doubts: tuple[str, ...] = ()
+    followed: Mapping[str, Any] = field(default_factory=dict)
 
 
 def completed(source: Source, options: Options, grid: Grid | None) -> QEDCompletion:
@@ -84,7 +88,8 @@ def _as_fitted(
             f"The photon of {name} grows as if 1/alpha(M_Z) were {1 / qed.alpha:.4g}. "
             f"The measured value is {1 / MEASURED_ALPHA:.4g}."
         )
-    return QEDCompletion(filled, tuple(reasons), tuple(doubts))
+    followed = {"qed": qed.order, "leptons": qed.leptons, "alpha": qed.alpha, "alpha_q": qed.alpha_q}
+    return QEDCompletion(filled, tuple(reasons), tuple(doubts), followed)
 
 
 def _likeliest(fits: list[photon.PhotonFit]) -> photon.PhotonFit | None:

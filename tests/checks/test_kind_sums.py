@@ -9,6 +9,10 @@ from support import ROOT, elsewhere, files, read_with, rewrite
 
 import lhagen
 from lhagen.checks import kinds
+from lhagen.grids import setfiles
+from lhagen.inputs.options import Options
+from lhagen.inputs.source import open_source
+from lhagen.starts.initial import StartMaker
 
 KINDS = ["polarised", "transversity", "fragmentation"]
 
@@ -20,29 +24,33 @@ def sound(tmp_path_factory):
     return {kind: lhagen.evolve(card, output=folder / kind, **knots).path for kind, card in cards.items()}
 
 
-def spoilt(path, change):
-    copy = shutil.copytree(path, path.name)
-    rewrite(ROOT.cwd() / copy, change)
-    return copy
+@pytest.fixture(scope="module")
+def findings(sound):
+    """Of each kind, by their checks."""
+    return {kind: {one.check: one for one in reversed(lhagen.validate(sound[kind]).findings)} for kind in KINDS}
 
 
-def findings(path):
-    return {one.check: one for one in reversed(lhagen.validate(path).findings)}
+def observed_after(change, path):
+    """What the kind's own checks see in a changed table, by their names."""
+    grid, theory = setfiles.find(path).read(0), StartMaker(open_source(path), Options()).start(0).theory
+    for part in grid.subgrids:
+        change(part)
+    return {one.check: one for one in kinds.check(grid, theory.kind, theory)}
 
 
 @pytest.mark.parametrize("kind", KINDS)
-def test_a_sound_set_passes_and_is_held_to_no_rule_of_the_protons(kind, sound):
-    found = findings(sound[kind])
+def test_a_sound_set_passes_and_is_held_to_no_rule_of_the_protons(kind, findings):
+    found = findings[kind]
     assert [one.message for one in found.values() if one.severity != "note"] == []
     assert not found.keys() & {"momentum", "valence", "negative"}
     assert found["evolution"].value < 1e-3
 
 
-def test_the_charges_are_the_integrals_of_the_formulas(sound):
+def test_the_charges_are_the_integrals_of_the_formulas(findings):
     up, down = 1.3 * (beta(0.7, 4) + 3 * beta(1.7, 4)), -0.5 * (beta(0.7, 5) + 4 * beta(1.7, 5))
     sea = 2 * 0.01 * beta(0.3, 8)
-    assert findings(sound["polarised"])["axial-charges"].value == pytest.approx(up - down + sea, rel=1e-3)
-    assert findings(sound["transversity"])["tensor-charge"].value == pytest.approx(up - down, rel=1e-3)
+    assert findings["polarised"]["axial-charges"].value == pytest.approx(up - down + sea, rel=1e-3)
+    assert findings["transversity"]["tensor-charge"].value == pytest.approx(up - down, rel=1e-3)
 
 
 def scaled(factor):
@@ -69,7 +77,13 @@ def with_gluon(part):
 )
 def test_each_fault_is_found(kind, change, check, severity, sound):
     assert check in kinds.CHECKS
-    assert findings(spoilt(sound[kind], change))[check].severity == severity
+    assert observed_after(change, sound[kind])[check].severity == severity
+
+
+def test_such_a_fault_fails_the_set(sound, tmp_path):
+    path = shutil.copytree(sound["transversity"], tmp_path / "transversity")
+    rewrite(path, with_gluon)
+    assert "gluon-transversity" in [one.check for one in lhagen.validate(path).findings if one.severity == "error"]
 
 
 @pytest.mark.parametrize(
@@ -83,3 +97,11 @@ def test_neopdf_knows_the_kind_and_reads_our_values(kind, set_type, is_polarised
     assert elsewhere(code, path.name, NEOPDF_DATA_PATH=str(path.parent)) == [f"SetType.{set_type}", is_polarised]
     ours = lhagen.load(path)[0].xfxQ(np.array(pids), np.array(x)[:, None], np.array(q)[:, None])
     assert read_with("neopdf", path, x, q, pids) == pytest.approx(ours, rel=1e-9, abs=1e-14)
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_lhapdf_reads_our_values_with_their_signs(kind, sound):
+    x, q, pids = [0.05, 0.4], [3.0, 50.0], [1, 2, -1, 21, 5]
+    ours = lhagen.load(sound[kind])[0].xfxQ(np.array(pids), np.array(x)[:, None], np.array(q)[:, None])
+    assert (ours < 0).any() == (kind != "fragmentation")
+    assert read_with("lhapdf", sound[kind], x, q, pids) == pytest.approx(ours, rel=1e-9, abs=1e-14)

@@ -115,6 +115,15 @@ def test_moving_a_threshold_is_of_the_next_order(order, power, more):
     assert power_of_alphas({"threshold_b": 9.0}, {}, order=order, **more) == pytest.approx(power, abs=0.1)
 
 
+def test_moving_a_threshold_changes_the_photon_only_at_second_order_in_the_couplings():
+    def change(strength):
+        options = {"order": "nlo", "qed": "mixed", "alphas": strength, "alpha": strength / 2, "x_min": 0.01}
+        near, far = (toy(PHOTON, threshold_b=q, **options).xfxQ(22, 0.1, 20) for q in (4.5, 9.0))
+        return far - near
+
+    assert np.log2(change(0.002) / change(0.001)) == pytest.approx(2, abs=0.1)
+
+
 @pytest.mark.parametrize("change", [{"scale_ratio": 2}, {"solution": "truncated"}], ids=str)
 def test_what_no_oracle_covers_at_n3lo_is_beyond_that_order(change):
     """Over a fixed range of Q the four-loop term is of order α_s⁴."""
@@ -128,7 +137,9 @@ def test_n3lo_reaches_the_smallest_x_from_one_gev():
 
 
 @pytest.mark.parametrize(
-    "options", [{"qed": "lo"}, {"qed": "mixed", "leptons": True}, {"qed": "mixed", "solution": "truncated"}], ids=str
+    "options",
+    [{"qed": "lo", "threshold_b": 9}, {"qed": "mixed", "leptons": True}, {"qed": "mixed", "solution": "truncated"}],
+    ids=str,
 )
 def test_qed_conserves_momentum(options):
     """At NLO, since the fitted splitting functions of higher orders lose a little by themselves."""

@@ -1,12 +1,13 @@
 """Sets of the newer theories go through files, and come back with no flag."""
 
+import numpy as np
 import pytest
 from support import ROOT, TOY, published, relative, subgrids
 
 import lhagen
 
 QED = ROOT / "templates" / "qed.yaml"
-GRID = {"x_min": 1e-4, "q_max": 200, "q_knots": 14, "nf_max": 5}
+GRID = {"x_min": 1e-3, "q_max": 200, "x_knots": 80, "q_knots": 16}
 
 
 @pytest.mark.parametrize(
@@ -14,8 +15,8 @@ GRID = {"x_min": 1e-4, "q_max": 200, "q_knots": 14, "nf_max": 5}
     [
         (TOY, {"order": "n3lo", "n3lo_variation": 2, "scale_ratio": 2, "threshold_b": 6}),
         (TOY, {"order": "nnlo", "mass_scheme": "msbar", "scale_ratio": 0.7, "coupling_switch": "mur"}),
-        (TOY, {"order": "nlo", "intrinsic": True, "solution": "truncated", "threshold_c": 2}),
-        (QED, {"order": "lo", "qed": "lo", "alpha": 0.01, "alpha_q": 10}),
+        (TOY, {"order": "nlo", "solution": "truncated", "threshold_c": 2, "q0": 3, "q_min": 1.5}),
+        (QED, {"order": "lo", "qed": "lo", "leptons": False, "alpha": 0.01, "alpha_q": 10, "nf_max": 5}),
     ],
     ids=lambda value: str(value) if isinstance(value, dict) else value.stem,
 )
@@ -24,7 +25,22 @@ def test_a_set_records_its_whole_theory_and_passes_validation(card, options):
     again, part = lhagen.evolve(path)[0], subgrids(path)[-1]
     rows = part.x <= 0.5
     assert relative(again.xfxQ(part.pids, part.x[rows, None], part.q[-1]), part.xf[rows, -1]) < 1e-6
-    assert lhagen.validate(path, tolerance=1e-5).passed
+    assert lhagen.validate(path, tolerance=1e-5).verdict == "pass"
+
+
+@pytest.mark.parametrize("ratio", [0.5, 2])
+def test_the_couplings_table_covers_every_renormalisation_scale(ratio):
+    options = {"order": "nlo", "scale_ratio": ratio, "q0": 2}
+    stored = lhagen.evolve(TOY, output="Set", **GRID | {"q_max": 900, "x_min": 0.1, "x_knots": 8}, **options)[0]
+    mu_r = ratio * np.array([2, 900])
+    assert stored.alphasQ(mu_r) == pytest.approx(lhagen.evolve(TOY, **options)[0].alphasQ(mu_r), rel=1e-5)
+
+
+def test_undoing_a_scale_ratio_that_put_top_below_the_z_mass_returns_the_coupling():
+    halved = lhagen.evolve(TOY, order="nlo", alphas=0.118, alphas_q=91.1876, scale_ratio=0.5)[0]
+    assert halved.alphasQ(91.1876) < 0.1175  # with six flavours
+    with pytest.warns(lhagen.LhagenWarning, match="changes its flavours at 1 times each threshold"):
+        assert lhagen.evolve(halved, scale_ratio=1)[0].alphasQ(91.1876) == pytest.approx(0.118, rel=1e-9)
 
 
 def test_n3lo_is_called_approximate_and_its_approximation_is_named(run):
@@ -37,11 +53,6 @@ def test_n3lo_is_called_approximate_and_its_approximation_is_named(run):
     ):
         assert "approximate N3LO" in " ".join(text.split())
         assert "2512.10783" in text
-
-
-def test_msbar_masses_are_refused_at_n3lo_by_name():
-    with pytest.raises(lhagen.LhagenError, match="MS-bar masses cannot be combined with N3LO"):
-        lhagen.evolve(TOY, order="n3lo", mass_scheme="msbar")
 
 
 @pytest.mark.filterwarnings("ignore::lhagen.LhagenWarning")

@@ -125,6 +125,22 @@ def test_a_table_that_follows_no_kernel_is_refused_unless_the_kind_is_given(made
     assert len(lhagen.evolve(path, kind="polarised")) == 1
 
 
+def test_the_partons_of_a_photon_are_not_taken_for_a_hadrons(small, tmp_path):
+    def growing_with_ln_q(part):
+        x, quarks = part.x[:, None, None], np.array(part.pids) != 21
+        part.xf[:] = np.log(part.q / 0.2)[:, None] * (1 - x) * (x * quarks + x ** -np.tanh(part.q / 30)[:, None] / 100)
+
+    path = disguised(small, tmp_path)
+    rewrite(path, growing_with_ln_q)
+    assert "partons of a photon" in completion(path).refusal
+
+
+def test_the_option_is_doubted_against_a_source_that_is_certainly_of_another_kind(made, pristine):
+    assert "holds unpolarised parton densities, but" in completion(pristine, kind="polarised").doubts[0]
+    assert "holds helicity distributions, but" in completion(made["polarised"], kind="unpolarised").doubts[0]
+    assert not completion(made["polarised"], kind="polarised").doubts
+
+
 def test_a_name_breaks_a_tie(tmp_path):
     def triplet(pid, x):
         """Without a singlet, three kinds evolve alike at LO."""

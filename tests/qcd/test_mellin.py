@@ -1,5 +1,8 @@
 """Transforms of x^k ln^m(x) ln^n(1 − x), against quadrature and against derivatives of Euler's beta function."""
 
+from itertools import product
+from math import comb
+
 import mpmath
 import numpy as np
 import pytest
@@ -25,11 +28,18 @@ def test_powers_of_both_logarithms_have_the_transform_that_quadrature_gives(k, m
     assert_allclose(transforms([Formula({Term(k, m, n, special): 1})], np.array(s)), [expected], rtol=1e-9)
 
 
+def central_differences(order, step):
+    """The offsets and weights of a derivative."""
+    return [((order / 2 - k) * step, (-1) ** k * comb(order, k) / step**order) for k in range(order + 1)]
+
+
 @pytest.mark.parametrize("s", [-4.5 + 0.7j, 40 * ARM, 1e6 / ARM, 1e15, 1e15 * ARM])
 @pytest.mark.parametrize(("m", "n"), [(1, 2), (0, 5), (2, 3)])
 def test_transforms_keep_their_digits_far_out_in_both_half_planes(m, n, s):
-    with mpmath.workdps(40):
-        expected = complex(mpmath.diff(mpmath.beta, (mpmath.mpc(s) + 1, 1), (m, n)))
+    with mpmath.workdps(80):
+        a, h = mpmath.mpc(s) + 1, mpmath.mpf("1e-9")
+        stencil = product(central_differences(m, h * abs(a)), central_differences(n, h))
+        expected = complex(sum(u * w * mpmath.beta(a + da, 1 + db) for (da, u), (db, w) in stencil))
     with np.errstate(all="raise"):
         assert_allclose(transforms([Formula({Term(0, m, n): 1})], np.array(s)), [expected], rtol=1e-12)
 

@@ -22,23 +22,24 @@ STRENGTHS = Strengths(Theory(2, "exact", COUPLING.scheme, COUPLING), 4)
 T0 = 2 * np.log(2.0)
 
 
-def integrated(t, node, epsilon=1.0):
-    """The kernel when each further order of P and β carries a factor epsilon."""
-    beta = np.array(running.beta(4, 3))
+def integrated(t, node, epsilons=(1.0,)):
+    """The kernels [epsilon, entry] when each further order of P and β carries a factor epsilon."""
+    beta, epsilons = np.array(running.beta(4, 3)), np.array(epsilons)
 
-    def slope(u, kernel):
-        powers = (epsilon * np.exp(u)) ** np.arange(3)
-        return (-np.tensordot(powers, SINGLET[..., node], 1) / (powers @ beta) @ kernel.reshape(2, 2)).ravel()
+    def slope(u, kernels):
+        powers = (epsilons[:, None] * np.exp(u)) ** np.arange(3)
+        rates = -np.tensordot(powers, SINGLET[..., node], 1) / (powers @ beta)[:, None, None]
+        return (rates @ kernels.reshape(-1, 2, 2)).ravel()
 
-    ends = np.log(COUPLING.a(np.array([T0, t]), 4))
-    return solve_ivp(slope, ends, np.eye(2, dtype=complex).ravel(), "DOP853", rtol=1e-12, atol=1e-20).y[:, -1]
+    ends, units = np.log(COUPLING.a(np.array([T0, t]), 4)), np.tile(np.eye(2, dtype=complex).ravel(), len(epsilons))
+    return solve_ivp(slope, ends, units, "DOP853", rtol=1e-12, atol=1e-20).y[:, -1].reshape(-1, 4)
 
 
 @pytest.mark.parametrize("t", [0.6, 12.0])
 def test_the_exact_solution_is_path_ordered(t):
     (kernel,) = exact.solve([SINGLET], STRENGTHS, T0, np.array([t]))
     for node in range(len(S)):
-        theirs = integrated(t, node)
+        (theirs,) = integrated(t, node)
         assert_allclose(kernel[:, :, 0, node].ravel(), theirs, atol=2e-8 * np.abs(theirs).max())
 
 
@@ -47,7 +48,7 @@ def test_the_truncated_solution_is_the_first_three_terms_of_the_exact_one(t):
     (kernel,) = truncated.solve([SINGLET], STRENGTHS, T0, np.array([t]))
     circle = 0.3 * np.exp(2j * np.pi * np.arange(14) / 14)
     for node in range(len(S)):
-        theirs = np.mean([integrated(t, node, e) * (1 + 1 / e + 1 / e**2) for e in circle], axis=0)
+        theirs = (1 + 1 / circle + 1 / circle**2) @ integrated(t, node, circle) / len(circle)
         assert_allclose(kernel[:, :, 0, node].ravel(), theirs, atol=1e-8 * np.abs(theirs).max())
 
 

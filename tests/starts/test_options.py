@@ -260,10 +260,21 @@ RECORDED = [
 @pytest.mark.parametrize("options", RECORDED, ids=str)
 def test_a_set_is_read_back_with_its_whole_theory_and_no_flag(options):
     theory = {key: value for key, value in THEORY.items() if key != "nf_max" or "ffns" not in options} | options
-    new = lhagen.evolve(TOY, output="New", **theory, **SMALL | {"x_knots": 100})
+    new = lhagen.evolve(TOY, output="New", **theory, **SMALL | {"x_knots": 100, "q_max": 10, "q_knots": 12})
     assert options.keys() <= json.loads(new.info["Lhagen_Card"]).keys()
-    assert apart(evolved(new.path), evolved(TOY, **theory), [1.3, 3.0, 100.0]) < 2e-6
-    assert apart(evolved(evolved(TOY, **theory)), evolved(TOY, **theory), [3.0, 100.0]) < 1e-7
+    direct = evolved(TOY, **theory)
+    assert apart(evolved(new.path), direct, [1.3, 3.0, 100.0]) < 2e-6
+    assert apart(evolved(direct), direct, [3.0, 100.0]) < 1e-7
+
+
+def test_alphas_is_at_the_z_mass_though_the_source_uses_that_key_for_another_scale(own):
+    set_keys(own, MZ=2.0, AlphaS_MZ=lhagen.load(own)[0].alphasQ(2.0))
+    assert evolved(own, alphas=0.12).alphasQ(MZ) == pytest.approx(0.12, rel=1e-12)
+
+
+def test_masses_that_are_taken_for_msbar_without_being_converted_are_named(nnlo):
+    with pytest.warns(LhagenWarning, match="converts nothing: the source's mc = 1.5 GeV"):
+        evolved(nnlo, mass_scheme="msbar", mb=4.18)
 
 
 @pytest.mark.parametrize(
