@@ -13,9 +13,10 @@ from lhagen.derived.output import Batch, Derived, Plan
 from lhagen.errors import LhagenError, ranges, warn
 from lhagen.grids.confidence import ONE_SIGMA, sigmas
 from lhagen.grids.errortype import ErrorType
-from lhagen.inference.completion import completed
 from lhagen.inputs.options import Options
 from lhagen.inputs.source import Source
+from lhagen.qcd.flavours import PIDS, name_of
+from lhagen.runs import error_members
 from lhagen.version import VERSION
 from lhagen.workers import Progress, Workers, silent, workers
 
@@ -59,20 +60,27 @@ def _planned(selections: Sequence[Selection], options: Options, pool: Workers) -
     else:
         names = [str(selection) for selection in selections]
         made = f"the members of {', '.join(names[:_LISTED])}{', ...' * (len(names) > _LISTED)}, in this order"
-    if errors and count > 1 and (len(selections) > 1 or members[0].number > 0):
+    if errors and count > 1 and (len(selections) > 1 or members[0].number > 0 or options.error_type):
         _tell_of_pitfalls(errors, members, first, is_merger)
     keys = {} if is_merger else {"Lhagen_SourceMembers": _size_of_origin(first, count)}
     derivation = f"Made by lhagen {VERSION}: {made}."
+    if len(selections) == 1 and not (is_merger or options.description) and count == first.files.size:
+        derivation = " ".join(filter(None, (first.files.info.text("SetDesc"), derivation)))
     return Plan(selections, batches, errors, derivation, [("Holds", made), *_variation_rows(errors, members)], keys)
 
 
 def _error_type(selections: Sequence[Selection], options: Options) -> ErrorType | None:
-    first = selections[0]
-    level = options.confidence_level or (first.errors.confidence if first.errors else None)
     if options.error_type:
-        return None if options.error_type.lower() == NO_ERRORS else ErrorType.parse(options.error_type, level)
-    errors = _inferred(selections) if selections[1:] else _of_copy(first)
-    return replace(errors, confidence=level) if errors else None
+        errors = None if options.error_type.lower() == NO_ERRORS else ErrorType.parse(options.error_type)
+    else:
+        errors = _inferred(selections) if selections[1:] else _of_copy(selections[0])
+    level = options.confidence_level
+    if errors is None:
+        if level:
+            raise LhagenError("--confidence-level needs an --error-type, and the new set has none.")
+        return None
+    second = [member for selection in selections for member in selection.members][:2][-1]
+    return error_members.at_level(errors, level, second.files, second.number)
 
 
 def _of_copy(selection: Selection) -> ErrorType | None:
@@ -100,7 +108,9 @@ def _inferred(selections: Sequence[Selection]) -> ErrorType | None:
     added = [member for selection in rest for member in selection.members]
     names = variations.pair_names(added, first.members[0])
     if names is not None and (first.errors or len(first.members) == 1) and not set(names) & set(base.variations):
-        return replace(base, variations=base.variations + names)
+        # LHAPDF gives no uncertainty for variations alone. As Hessian pairs they have the same.
+        has_core = any(selection.core for selection in selections)
+        return replace(base, variations=base.variations + names) if has_core else ErrorType("hessian")
     if first.core:
         raise LhagenError(
             f"Say what the members after those of {first} are, with --error-type in LHAPDF's grammar: {base}+as if a "
@@ -161,9 +171,7 @@ def _check_count(errors: ErrorType, count: int, selections: Sequence[Selection],
 def _refuse_unlike(selections: Sequence[Selection]) -> None:
     """Members may differ in theory, but not in what they describe."""
     firsts = list({selection.files.home / selection.files.name: selection for selection in selections}.values())
-    kinds = {
-        str(one): completed(one.source, Options(), one.members[0].read()).kind for one in firsts * (len(firsts) > 1)
-    }
+    kinds = {str(one): one.kind for one in firsts} if len(firsts) > 1 else {}
     particles = {str(one): one.members[0].keys.values.get("Particle") for one in firsts}
     for what, stated in (("kind", kinds), ("Particle", particles)):
         examples = {value: name for name, value in stated.items() if value is not None}
@@ -174,7 +182,8 @@ def _refuse_unlike(selections: Sequence[Selection]) -> None:
 
 def _mean(replicas: Sequence[OldMember], pool: Workers) -> Batch:
     by_knots = {member.knots: member for member in replicas}
-    mesh = Mesh.common([member.read() for member in by_knots.values()])
+    grids = [member.read() for member in by_knots.values()]
+    mesh = Mesh.common(grids)
     chunks = [replicas[start : start + 16] for start in range(0, len(replicas), 16)]
     sums = pool.map("Averaging", lambda chunk: np.sum([mesh.vector(one.read()) for one in chunk], axis=0), chunks)
     mean, first = np.sum(sums, axis=0) / len(replicas), replicas[0]
@@ -185,6 +194,9 @@ def _mean(replicas: Sequence[OldMember], pool: Workers) -> Batch:
             f"{other} states another theory than {first}. Each replica keeps its own. Their mean states that of "
             f"{first.files.name}, but solves no one theory's evolution exactly."
         )
+    if partial := [pid for pid in mesh.pids if pid not in PIDS and any(pid not in grid.pids for grid in grids)]:
+        names = ", ".join(map(name_of, partial))
+        warn(f"Only some replicas have {names}. The others count as zero there, in the mean and in the spread.")
     keys = first.keys.for_new_values(mesh.grid(mean) if len(by_knots) > 1 else None)
     return Batch(keys, lambda: [mesh.subgrids(mean)], digits=output.NEW_DIGITS)
 
@@ -193,10 +205,7 @@ def _tell_of_pitfalls(errors: ErrorType, members: Sequence[OldMember], first: Se
     variations.tell_if_mislabelled(errors, members)
     core_size = errors.core_size(len(members))
     if core_size == 0:
-        warn(
-            f"LHAPDF gives no uncertainty for a '{errors}' set that has variations alone. "
-            "With --error-type hessian it takes each pair for an eigenvector."
-        )
+        error_members.tell_of_variations_alone(errors)
     elif errors.core == "replicas" and not is_merger and not first.core:
         warn(f"Member 0 is {members[0]} as it stands, and has not been made the mean of the replicas.")
     elif not is_merger and 0 < len(first.core) < core_size:

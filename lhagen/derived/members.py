@@ -9,6 +9,7 @@ from lhagen.errors import LhagenError
 from lhagen.grids.errortype import ErrorType
 from lhagen.grids.setfiles import SetFiles
 from lhagen.grids.subgrid import Grid
+from lhagen.inference.completion import completed
 from lhagen.inputs.options import Options
 from lhagen.inputs.source import Source
 from lhagen.workers import Workers
@@ -59,6 +60,11 @@ class Selection:
 
     def __str__(self) -> str:
         return str(self.members[0]) if len(self.members) == 1 < self.files.size else self.files.name
+
+    @property
+    def kind(self) -> str | None:
+        """What the keys or the values of the first member show it to hold."""
+        return completed(self.source, Options(), self.members[0].read()).kind
 
     @property
     def core(self) -> list[OldMember]:

@@ -18,6 +18,7 @@ from lhagen.grids.errortype import ErrorType
 from lhagen.grids.subgrid import Subgrid
 from lhagen.inputs.options import Options
 from lhagen.inputs.source import Source
+from lhagen.qcd.kinds import KINDS
 from lhagen.version import VERSION
 from lhagen.workers import Workers
 
@@ -82,6 +83,8 @@ def write(plan: Plan, destination: Destination, options: Options, pool: Workers)
     if count > limits.MEMBERS:
         raise LhagenError(f"The new set would have {count:,} members; file names allow {limits.MEMBERS:,}.")
     destination.check(count)
+    if options.force_positive and (kind := plan.sources[0].kind) and KINDS[kind].is_polarised:
+        raise LhagenError(f"--force-positive would clip {KINDS[kind].description}, which change sign.")
     changes = {} if options.force_positive is None else {"ForcePositive": options.force_positive}
     keys = [batch.keys.with_values(changes) for batch in plan.batches]
     shared = shared_keys(keys)
@@ -104,6 +107,7 @@ def write(plan: Plan, destination: Destination, options: Options, pool: Workers)
 
 def _info(plan: Plan, shared: Mapping[str, object], options: Options) -> dict[str, object]:
     infos = [selection.files.info for selection in plan.sources]
+    history = [infos[0].text("SetDesc"), infos[0].text("Lhagen_SourceDesc")]
 
     def of_all(key: str) -> str | None:
         return "; ".join(dict.fromkeys(filter(None, (info.text(key) for info in infos)))) or None
@@ -121,7 +125,7 @@ def _info(plan: Plan, shared: Mapping[str, object], options: Options) -> dict[st
         **shared,
         "Lhagen_Version": VERSION,
         "Lhagen_Source": ", ".join(dict.fromkeys(selection.files.name for selection in plan.sources)),
-        "Lhagen_SourceDesc": infos[0].text("Lhagen_SourceDesc") or infos[0].text("SetDesc"),
+        "Lhagen_SourceDesc": " Before that: ".join(filter(None, history)) or None,
         **plan.keys,
     }
 

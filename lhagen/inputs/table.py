@@ -22,6 +22,7 @@ _MOST_ABOVE = 1000  # lines above the header
 _ROW = re.compile(r"""[\s"',;|]*[+-]?[.,]?\d""")
 _COMMENT = re.compile(r"(?<![,;|\t]) +#.*")
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+_GROUPED_WITH_DECIMALS = re.compile(r"[+-]?[1-9]\d{0,2}(?P<mark>[.,'’\s])\d{3}((?P=mark)\d{3})*(?!(?P=mark))[.,]\d+")
 
 
 @dataclass(frozen=True)
@@ -144,6 +145,8 @@ def _in_either_style(cell: str, has_commas: bool) -> float | None:
     """With a decimal point or comma. But 1,234 in a file of decimal points may be a thousand, and the reverse."""
     if ("." if has_commas else ",") in cell and _GROUPED.fullmatch(cell):
         return None
+    if grouped := _GROUPED_WITH_DECIMALS.fullmatch(cell):
+        cell = cell.replace(grouped["mark"], "")
     return _number(cell.replace(",", "."))
 
 

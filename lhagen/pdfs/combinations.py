@@ -91,6 +91,8 @@ def pid_of(parton: object) -> int:
         return int(parton) or 21
     name = _standard(str(parton))
     if name not in PARTONS:
+        if is_combination(name):
+            raise LhagenError(f"{quoted(parton)} is not a single parton. Ask for its parts, such as 'u' and 'ubar'.")
         raise _not_a_parton(str(parton))
     return PARTONS[name]
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, Generic, TypeVar
+from typing import Generic, TypeVar
 
 import numpy as np
 
@@ -21,7 +21,6 @@ from lhagen.starts import stated_coupling
 from lhagen.workers import Progress, silent
 
 Value = TypeVar("Value")
-Points = Any  # until reports.summaries no longer imports it
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
+from typing import Any, overload
 
 import numpy as np
 
@@ -108,7 +108,13 @@ class PDFSet:
     def __len__(self) -> int:
         return len(self._members)
 
-    def __getitem__(self, index: int) -> Member:
+    @overload
+    def __getitem__(self, index: int) -> Member: ...
+    @overload
+    def __getitem__(self, index: slice) -> list[Member]: ...
+    def __getitem__(self, index: int | slice) -> Member | list[Member]:
+        if isinstance(index, slice):
+            return [self[place] for place in range(len(self))[index]]
         return _face(self._members[index])
 
     def __iter__(self) -> Iterator[Member]:

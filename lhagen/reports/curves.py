@@ -124,7 +124,9 @@ def _add_legend(result: Figure, bands: Sequence[Band], words: _Words, look: Appe
     notes = [] if several else list(words.fixed)
     notes += [f"bands: {look.confidence:.3g}% C.L.".replace("68.3%", "68%")] * any(band.has_errors for band in bands)
     notes += [f"ratio to {look.labels[0]}"] * look.ratio
-    across = min(len(labels), columns + (look.together and not several))
+    across = min(len(labels), columns + (not several and (look.together or columns == 2)))
+    if several and 1 < len(bands) <= columns:  # a column for each set
+        across = len(bands)
     result.legend(handles, labels, loc="outside upper center", ncols=across, title=", ".join(notes))
 
 

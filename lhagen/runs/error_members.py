@@ -10,6 +10,7 @@ from lhagen.errors import LhagenError, ranges, warn
 from lhagen.grids import deviation
 from lhagen.grids.confidence import ONE_SIGMA
 from lhagen.grids.errortype import ErrorType
+from lhagen.grids.setfiles import SetFiles
 from lhagen.inputs.options import Options
 from lhagen.inputs.source import Source
 from lhagen.starts.initial import InitialCondition
@@ -19,13 +20,12 @@ _OF_COUPLING = ("as", "alphas", "alpha_s")
 
 def error_type(source: Source, options: Options, members: list[int]) -> ErrorType | None:
     """The type that is true of these members. One that the user asks for is refused if their number does not fit."""
-    level = options.confidence_level
+    level, second = options.confidence_level, members[:2][-1]
+    origin = source.part(second)
+    origin_number = (origin.chosen or 0) if source.parts else second
     whole = None if source.parts else ErrorType.of(source.info)
     if options.error_type:
-        asked = ErrorType.parse(options.error_type, level)
-        if whole and whole.core == asked.core and not level:
-            asked = replace(asked, confidence=whole.confidence)
-        _check_level(asked, level)
+        asked = at_level(ErrorType.parse(options.error_type), level, origin.files, origin_number)
         # A card's type is of all its members, whichever of them a flag picks.
         is_cards = options.error_type == source.card.error_type and options.members != source.card.members
         is_of_all = is_cards or (len(members) == 1 and asked.fits(source.size))
@@ -37,19 +37,32 @@ def error_type(source: Source, options: Options, members: list[int]) -> ErrorTyp
     elif level:
         if whole is None:
             raise LhagenError(f"--confidence-level needs --error-type, as {source.name} states none.")
-        _check_level(whole, level)
-        if len(members) > 1 and abs(level - whole.stated_confidence) > 0.5:
-            warn(
-                f"{source.name} has errors at {whole.stated_confidence:.4g}%. --confidence-level relabels its members "
-                f"as {level:g}% without rescaling them, which changes every uncertainty that LHAPDF gives."
-            )
-        whole = replace(whole, confidence=level)
+        whole = at_level(whole, level, origin.files, origin_number)
     return whole.of_subset(members, source.size) if whole and whole.fits(source.size) else None
 
 
-def _check_level(errors: ErrorType, level: float | None) -> None:
-    if errors.core == "replicas" and level and abs(level - ONE_SIGMA) > 0.5:
-        raise LhagenError(f"The spread of replicas is one sigma, not {level:g}%. Leave out --confidence-level.")
+def at_level(errors: ErrorType, level: float | None, origin: SetFiles | None, number: int) -> ErrorType:
+    """At the `level` asked for, or else at that of the set whose member `number` becomes the first error member."""
+    if errors.core == "replicas":
+        if level and abs(level - ONE_SIGMA) > 0.5:
+            raise LhagenError(f"The spread of replicas is one sigma, not {level:g}%. Leave out --confidence-level.")
+        return replace(errors, confidence=level)
+    stated = ErrorType.of(origin.info) if origin and number else None
+    if origin is None or stated is None or stated.core == "replicas":
+        return replace(errors, confidence=level)
+    if level and abs(level - stated.stated_confidence) > 0.5:
+        warn(
+            f"{origin.name} has errors at {stated.stated_confidence:.4g}%. --confidence-level relabels its members "
+            f"as {level:g}% without rescaling them, which changes every uncertainty that LHAPDF gives."
+        )
+    return replace(errors, confidence=level or stated.confidence)
+
+
+def tell_of_variations_alone(errors: ErrorType) -> None:
+    warn(
+        f"LHAPDF gives no uncertainty for a '{errors}' set that has variations alone. "
+        "With --error-type hessian it takes each pair for an eigenvector."
+    )
 
 
 def tell_of_type(source: Source, options: Options, members: list[int], true: ErrorType | None) -> None:
@@ -64,6 +77,8 @@ def tell_of_type(source: Source, options: Options, members: list[int], true: Err
         warn("The new set states no ErrorType, so LHAPDF can give no uncertainty. Pass --error-type.")
     elif stated and true and true.core_size(len(members)) < stated.core_size(source.size):
         warn(f"Only {len(members)} of {source.size} members are written, so they do not give the source's uncertainty.")
+    if true and true.core_size(len(members)) == 0:
+        tell_of_variations_alone(true)
 
 
 def tell_if_members_contradict(errors: ErrorType | None, starts: Sequence[InitialCondition], whole: bool) -> None:

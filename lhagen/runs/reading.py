@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from lhagen.checks.screening import Screening
-from lhagen.errors import LhagenError, warn
+from lhagen.errors import LhagenError, quoted, warn
 from lhagen.grids.setfiles import SetFiles
 from lhagen.grids.subgrid import Grid
 from lhagen.inference.completion import Completion
@@ -40,6 +40,10 @@ def read_starts(
     screenings.tell()
     _tell_assumptions(starts)
     _tell_if_input_is_relabelled(source, starts)
+    table = source.part(members[0]).table
+    if table and table.header.suggests_other_kind and completion.options.kind is None:
+        name = quoted(table.header.names[table.header.partons[0].column])
+        warn(f"{source.name} is evolved as unpolarised densities, though it has columns like {name}. See --kind.")
     if starts[0].theory.kind.heavy_input:
         heavy_inputs.tell_about(starts[0].theory, starts[0].slice, options)
     return starts

@@ -8,6 +8,7 @@ from lhagen.arrays import RealArray
 from lhagen.checks.particles import stated_code
 from lhagen.errors import LhagenError, warn
 from lhagen.qcd.kinds import FRAGMENTATION, UNPOLARISED
+from lhagen.qcd.theory import Theory
 from lhagen.starts import sumrules
 from lhagen.starts.initial import InitialCondition
 
@@ -67,7 +68,7 @@ class Conversion:
 
     target: Target
     converted: bool
-    with_qed: bool
+    theory: Theory
 
     @classmethod
     def of(cls, name: str, first: InitialCondition) -> "Conversion":
@@ -75,12 +76,11 @@ class Conversion:
         target, source, stated = Target.named(name), first.statement.name, stated_particle(first)
         if first.theory.kind == FRAGMENTATION:
             raise LhagenError(f"--target is for the partons of a nucleon, and {source} holds fragmentation functions.")
-        with_qed = first.theory.qed is not None
         counted = first.theory.kind == UNPOLARISED
         if counted and _has_valence_of(first, PROTON):  # a proton that is bound in a nucleus too
-            return cls(target, target != PROTON, with_qed)
+            return cls(target, target != PROTON, first.theory)
         if stated == target.particle != PROTON.particle or (counted and _has_valence_of(first, target)):
-            return cls(target, False, with_qed)
+            return cls(target, False, first.theory)
         if stated not in (None, PROTON.particle):
             raise LhagenError(f"--target starts from a proton, but {source} states Particle: {stated}.")
         if counted:
@@ -89,7 +89,7 @@ class Conversion:
             if abs(abs(up + down) - 3) < 0.1 or np.allclose(np.abs([up, down]), 1, atol=0.05):
                 raise LhagenError(f"--target starts from a proton, but {numbers}. Give a proton's set as the source.")
             warn(f"--target takes the source for a proton, although {numbers}.")
-        return cls(target, target != PROTON, with_qed)
+        return cls(target, target != PROTON, first.theory)
 
     def applied(self, start: InitialCondition) -> InitialCondition:
         if not self.converted:
@@ -110,7 +110,9 @@ class Conversion:
         caveats = []
         if self.converted and self.target.nucleons > 1:
             caveats.append("No nuclear modification is applied: the target is the mean of its protons and neutrons.")
-        if self.converted and self.with_qed and not self.target.anti:
+            if self.theory.kind.is_polarised:
+                caveats.append("Every nucleon counts as fully polarised, whatever its share of the target's spin.")
+        if self.converted and self.theory.qed and not self.target.anti:
             caveats.append(
                 "Isospin is applied at Q0, where the photon stays the proton's; QED evolution then breaks it."
             )

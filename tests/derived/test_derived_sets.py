@@ -83,6 +83,49 @@ def test_variations_keep_their_own_knots_coupling_and_masses(made, run):
     assert lhagen.validate(bundle).verdict == "pass"
 
 
+def test_a_lone_member_and_its_variations_become_a_set_that_lhapdf_gives_an_uncertainty(made):
+    bundle = lhagen.combine([f"{made}/Hessian/0", made / "Low", made / "High"], output="Bundle")
+    assert (bundle.info["ErrorType"], bundle.info.get("ErrorConfLevel")) == ("hessian", None)
+    assert bundle.uncertainty([member.alphasQ(91.1876) for member in bundle]).errsymm == pytest.approx(0.002, 1e-3)
+    with pytest.warns(lhagen.LhagenWarning, match="variations alone"):
+        lhagen.combine(bundle, error_type="hessian+as", output="Labelled")
+
+
+def test_error_members_keep_their_confidence_level_wherever_they_go(made):
+    picked = [f"{made}/Hessian/{member}" for member in range(3)]
+    Path("card.yaml").write_text(f"source: {made}/Hessian\nvariations:\n  - alphas: 0.117\n  - alphas: 0.119\n")
+    for new in (
+        lhagen.combine(picked, error_type="hessian", output="Picked"),
+        lhagen.combine(made / "Hessian", error_type="symmhessian", output="Relabelled"),
+        lhagen.evolve(picked, error_type="hessian", output="Listed", **KNOTS),
+        lhagen.evolve(made / "Hessian", members="0-1", error_type="symmhessian", output="Other", **KNOTS),
+        lhagen.evolve("card.yaml", error_type="hessian+as", output="Varied", **KNOTS),
+    ):
+        assert new.info["ErrorConfLevel"] == 90, new
+    with pytest.warns(lhagen.LhagenWarning, match="relabels its members as 68%"):
+        lhagen.combine(made / "Hessian", confidence_level=68, output="Narrow")
+
+
+def test_a_renamed_copy_keeps_its_description(made):
+    said = lhagen.load(made / "Hessian").info["SetDesc"]
+    assert lhagen.combine(made / "Hessian", output="Copy").info["SetDesc"].startswith(said)
+    assert lhagen.combine("Copy", members="0-2", output="Few").info["Lhagen_SourceDesc"].startswith(said)
+
+
+def test_helicity_distributions_are_not_clipped(made):
+    set_keys(shutil.copytree(made / "Low", Path("Low")), Lhagen_Kind="polarised")
+    with pytest.raises(lhagen.LhagenError, match="would clip helicity"):
+        lhagen.combine("Low", force_positive=1, output="New")
+
+
+def test_a_photon_that_only_some_merged_replicas_have_is_told_of(made):
+    lhagen.evolve(made / "Replicas", members="0-2", qed="lo", output="Qed", **KNOTS | {"q_max": 10})
+    with pytest.warns(lhagen.LhagenWarning, match="Only some replicas have photon"):
+        merged = lhagen.combine([made / "Replicas", "Qed"], output="Merged")
+    photons = [member.xfxQ(22, 0.01, 8) for member in merged]
+    assert photons[0] == pytest.approx(sum(photons[-2:]) / 10, rel=1e-2)
+
+
 @pytest.mark.parametrize("reader", ["neopdf", "parton", "pythia8mc", "lhapdf"])
 def test_other_readers_load_a_bundle(reader, made):
     bundle = lhagen.combine([made / "Replicas", made / "Low", made / "High"], output=Path("Bundle").absolute())
@@ -140,6 +183,7 @@ def test_merged_replicas_have_a_new_mean(knots, agreement, made):
         ("combine Hessian --members 0,2,3", "do not make up"),
         ("combine Hessian Low/1", "no member 1"),
         ("combine Hessian Low --members 0", "one source alone"),
+        ("combine Replicas --confidence-level 90", "is one sigma"),
         ("combine Broken", "Broken_0006.dat"),
         ("combine Hessian Neutron --error-type none", "differ in Particle"),
         ("convert Broken --to replicas", "Broken_0006.dat"),

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-from support import PIDS, SMALL, TOY, elsewhere, files, rewrite, set_keys, table
+from support import PIDS, ROOT, SMALL, TOY, elsewhere, files, rewrite, set_keys, table
 
 import lhagen
 
@@ -41,6 +41,17 @@ def test_every_member_is_converted_and_the_set_says_what_it_is(target, particle,
         assert ("No nuclear modification" in text) == (particle > 10_000)
     assert "differs from" not in result.err
     assert lhagen.validate("New").verdict == "pass"
+
+
+@pytest.mark.parametrize(
+    ("template", "caveat"), [("polarised", "counts as fully polarised"), ("qed", "Isospin is applied at Q0")]
+)
+def test_isospin_holds_at_the_start_for_spin_and_with_qed(template, caveat):
+    card = ROOT / "templates" / f"{template}.yaml"
+    with pytest.warns(lhagen.LhagenWarning, match=caveat):
+        helium = table(lhagen.evolve(card, order="lo", target="3,2")[0], X[1:], Q[0])
+    proton = table(lhagen.evolve(card, order="lo")[0], X[1:], Q[0])
+    assert_allclose(helium, (2 * proton + proton[..., MIRRORED]) / 3, rtol=1e-8, atol=1e-11)
 
 
 def test_a_source_that_is_no_proton_is_refused_unless_it_is_the_target_already():

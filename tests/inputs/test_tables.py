@@ -15,6 +15,7 @@ FLAGS = [word for key, value in THEORY.items() for word in (f"--{key.replace('_'
 TIDY = (ROOT / "templates" / "table.csv").read_text()
 HEADER, *ROWS = TIDY.splitlines()
 VALUES = np.loadtxt(ROWS, delimiter=",")
+X, G, U, UBAR, D, DBAR, S, SBAR = VALUES.T
 
 
 def evolved(text, member=0, encoding="utf-8"):
@@ -52,6 +53,7 @@ def exact():
         lambda: "\n".join([f",{HEADER},Q [GeV]", *(f"{at},{row},1.4142" for at, row in enumerate(ROWS))]),
         lambda: TIDY + TIDY,
         lambda: saved(VALUES - VALUES[:, [0, 0, 3, 0, 5, 0, 0, 0]] * [0, 0, 1, 0, 1, 0, 0, 0], "x g uv ub dv db s sb"),
+        lambda: saved(np.c_[X, G, U + UBAR, U - UBAR, D + DBAR, DBAR, S, S + SBAR], "x xg xu+ xu- xd+ xdb xs xs+"),
     ],
 )
 def test_a_table_as_people_save_it_evolves_like_its_formulas_without_a_warning(form, exact):
@@ -69,6 +71,32 @@ def test_the_sum_rules_tell_f_from_x_f_where_the_names_do_not(exact):
     doubled = VALUES * [1, *[2] * 7]
     with pytest.warns(lhagen.LhagenWarning, match="taken as x f, which a hadron's sum rules do not confirm"):
         assert deviation(evolved(saved(doubled, HEADER.replace(",x", ","))), 2 * exact) < 2e-5
+
+
+@pytest.mark.parametrize(
+    ("kind", "symbol"), [("polarised", "xΔ"), ("polarised", r"x\Delta "), ("fragmentation", "zD_")]
+)
+def test_columns_may_have_the_symbol_of_their_kind(kind, symbol):
+    names = ["g", "u", "ubar", "d", "dbar", "b", "bbar"]  # zDb is not z times db
+    Path("fit.csv").write_text(headed(",".join([symbol[0], *(symbol + name for name in names)])), encoding="utf-8")
+    theory = {"q0": 10, "order": "lo", "alphas": 0.118, "ffns": 5}
+    start = lhagen.evolve("fit.csv", kind=kind, **theory)[0].xfxQ(names, X[50], 10)
+    assert start == pytest.approx(VALUES[50, 1:], rel=1e-6)
+    with pytest.warns(lhagen.LhagenWarning, match="is evolved as unpolarised densities"):
+        lhagen.evolve("fit.csv", **theory)
+
+
+def test_a_column_of_quark_plus_antiquark_is_shared_between_them(exact):
+    with pytest.warns(lhagen.LhagenWarning, match="shared equally between s and sbar"):
+        ours = evolved(saved(np.c_[VALUES[:, :6], S + SBAR], "x xg xu xub xd xdb xs+"))
+    assert deviation(ours, exact) < 2e-5
+
+
+@pytest.mark.parametrize("marks", [",.", ".,", " ,", "\u202f,", "'."])
+def test_thousands_may_be_grouped_where_decimals_follow(marks, exact):
+    rows = [";".join(f"{value:,.13f}" for value in [row[0], *row[1:] / row[0]]) for row in VALUES]
+    text = "\n".join(["x;g;u;ubar;d;dbar;s;sbar", *rows]).translate(str.maketrans(",.", marks))
+    assert deviation(evolved(text), exact) < 2e-5
 
 
 def test_rows_that_are_even_in_ln_x_up_to_one_lose_no_accuracy_at_large_x(exact):

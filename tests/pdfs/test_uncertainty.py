@@ -38,6 +38,7 @@ def test_any_quantity_gets_the_uncertainty_that_lhapdf_gives_it(small):
 def test_the_default_is_one_sigma_and_minus_one_is_the_level_of_the_set(with_errors):
     set_keys(with_errors, ErrorConfLevel=90)
     pdfset, values = lhagen.load(with_errors), [1, *FACTORS]
+    assert [member.xfxQ(21, 0.1, 10) for member in pdfset[1:]] == [pdfset[m].xfxQ(21, 0.1, 10) for m in (1, 2, 3)]
     assert pdfset.uncertainty(iter(values), -1).errplus == pytest.approx(UP)
     assert pdfset.uncertainty(values).errplus == pytest.approx(UP / 1.644853627)
 
