@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from lhagen.errors import LhagenError, quoted
-from lhagen.grids.metadata import KEYS, Metadata
+from lhagen.grids.metadata import KEYS, QUARKS, Metadata
 from lhagen.readers.cascade import Cascade
 from lhagen.readers.document import Document
 from lhagen.readers.problems import Problem, listed, place
@@ -151,7 +151,7 @@ def _given(name: str, keys: Cascade) -> Value | None:
 def _matters(name: str, keys: Cascade) -> bool:
     """Whether LHAPDF's answers depend on the key."""
     kind = keys.word("AlphaS_Type")
-    if name in _LABELS:
+    if name in _LABELS or name.endswith(QUARKS[:3]):
         return False
     if name in ("AlphaS_Qs", "AlphaS_Vals"):
         return kind == "ipol" or (kind, name) == ("ode", "AlphaS_Qs")

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 
 from lhagen.errors import quoted
+from lhagen.grids.errortype import CORES, ErrorType
 from lhagen.grids.metadata import Metadata
 from lhagen.grids.rules import EXTRAPOLATORS, INTERPOLATORS
 from lhagen.grids.subgrid import Grid
@@ -13,6 +14,7 @@ from lhagen.readers.problems import Problem, Refusal, listed, place
 from lhagen.readers.table import Table
 
 VERSION = 60504
+_MEMBER_TYPES = ("central", "error", "replica")
 _ASKED_FOR = {"PdfType": "the member's type", "OrderQCD": "the order", "NumFlavors": "the number of flavours"}
 
 
@@ -39,11 +41,7 @@ def check_info(info: Metadata, file: str) -> Iterator[Problem]:
     yield from keys.check(info, found, of_set, file, is_header=False)
     if "NumMembers" not in of_set and not info.entry("NumMembers"):
         yield Problem("error", f"{file} has no NumMembers: LHAPDF cannot load the set as a whole.", "NumMembers")
-    if re.search(r"\s[+*]|[+*]\s", of_set.word("ErrorType")):
-        message = (
-            f"{place(file, of_set['ErrorType'].line)} has spaces in ErrorType: LHAPDF's uncertainty is wrong or throws."
-        )
-        yield Problem("error", message, "ErrorType")
+    yield from _check_errors(of_set, file)
     if of_set.integer("DataVersion") < 1:
         message = f"{file} has no DataVersion of 1 or more: LHAPDF will call the set unvalidated."
         yield Problem("note", message, "DataVersion")
@@ -97,6 +95,26 @@ def _of_set(info: Metadata | None, file: str) -> Cascade | None:
         return None
 
 
+def _check_errors(of_set: Cascade, file: str) -> Iterator[Problem]:
+    """What keeps LHAPDF from giving the uncertainty of a set whose members fit its ErrorType."""
+    stated = of_set.word("ErrorType")
+    if re.search(r"\s[+*]|[+*]\s", stated):
+        where = place(file, of_set["ErrorType"].line)
+        yield Problem("error", f"{where} has spaces in ErrorType: LHAPDF's uncertainty is wrong or throws.", "ErrorType")
+        return
+    core, *variations = stated.split("+")
+    if core not in CORES or (size := of_set.integer("NumMembers")) < 2:
+        return
+    if ErrorType(core, tuple(variations)).core_size(size) == 0:
+        message = f"All members after the first are variations of ErrorType {stated}: LHAPDF throws for an uncertainty."
+        yield Problem("warning", message, "no core")
+    elif core != "replicas" and "ErrorConfLevel" in of_set and not 1 < (level := of_set.number("ErrorConfLevel")) < 100:
+        where = place(file, of_set["ErrorConfLevel"].line)
+        effect = "throws for an uncertainty" if level < 0 or level > 100 else "scales uncertainties by a wrong factor"
+        message = f"{where} gives ErrorConfLevel {level:g}, which must be a percentage such as 68 or 90: LHAPDF {effect}."
+        yield Problem("warning" if level < 0 else "error", message, "confidence")
+
+
 def _check_format(header: document.Document, grid: Grid) -> None:
     """The one key that must be in the header itself, and whose letter case counts."""
     stated = header.keys.get("Format")
@@ -141,6 +159,10 @@ def _check_settings(of_member: Cascade) -> Iterator[Problem]:
             yield Refusal(f"has no {name}, and neither has lhapdf.conf", name).problem("The set")
         elif of_member.word(name) not in known:
             yield refusal(name, f"has the {name} {quoted(of_member[name].text, 30)}, which is none of {listed(known)}")
+    if (kind := of_member.word("PdfType", "~")) not in ("~", *_MEMBER_TYPES):
+        key = of_member["PdfType"]
+        message = f"{place(key.file, key.line)} has the PdfType {quoted(kind, 30)}: LHAPDF's are {listed(_MEMBER_TYPES)}."
+        yield Problem("warning", message, "member type")
     if (mode := of_member.integer("ForcePositive")) not in (0, 1, 2):
         key = of_member["ForcePositive"]
         message = f"{place(key.file, key.line)} has ForcePositive {mode}, not 0, 1 or 2: LHAPDF throws at every query."
