@@ -50,7 +50,7 @@ def check_member(grid: Grid, name: str, has_info: bool, others: bool = True) -> 
     if has_info and others:
         yield from _together("The set", (), other_readers.check_coupling(grid.metadata))
     for quirk in grid.quirks:
-        if quirk.kind in ("two-gluons", "x-above-one", "lone-q"):
+        if quirk.kind in ASSUMED:
             yield Observation("format", WARNING, f"{place(name, quirk.line)} {ASSUMED[quirk.kind]}.", fault=quirk.kind)
 
 

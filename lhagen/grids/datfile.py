@@ -1,5 +1,6 @@
 """Reads a member's .dat file, in the format lhagrid1."""
 
+import itertools
 import re
 from collections.abc import Sequence
 from contextlib import suppress
@@ -18,13 +19,15 @@ from lhagen.grids.text import Quirk
 
 _SEPARATOR = re.compile(rb"^[ \t]*---[ \t]*(?:#.*)?$", re.MULTILINE)
 _CONTENT = re.compile(rb"^[ \t]*([^\s#])", re.MULTILINE)
-_LONE_CR = re.compile(rb"\r(?!\r*\n)")
+# A CR inside a line, which is a space to LHAPDF, or a character of no width between two numbers.
+_MAY_BE_A_SPACE = re.compile(rb"\r(?!\r*\n)|(?<=\d)(?:\xe2\x80\x8b|\xef\xbb\xbf)(?=[-\d])")
 _TOO_FEW = "a subgrid needs at least two different knots each way."
 _RESTORE = "Restore the file from where it came."
 _ROUNDED_ONE = 1 + 1e-6  # an x knot up to here is 1, written in single precision
 ASSUMED = {
     "two-gluons": "has two equal gluon columns, 0 and 21; lhagen reads them as one",
     "lone-q": "repeats a Q knot at the end of a subgrid; lhagen keeps the rows that LHAPDF interpolates between",
+    "damaged-head": "has a damaged line of x knots or ids in a later subgrid; lhagen takes the first subgrid's",
     "x-above-one": "has x knots above 1; lhagen leaves them out, except to interpolate below 1 as LHAPDF does",
 }
 
@@ -60,8 +63,8 @@ def read_member(path: Path, label: str, info: Metadata) -> Grid:
     try:
         return _read(raw, *text.tidy(raw, label), label, info)
     except LhagenError:
-        spaced = _LONE_CR.sub(b" ", raw) if b"\n" in raw and b"\0" not in raw else raw
-        if spaced != raw:  # a CR inside a line, which is a space to LHAPDF
+        spaced = _MAY_BE_A_SPACE.sub(b" ", raw) if b"\n" in raw and b"\0" not in raw else raw
+        if spaced != raw:
             with suppress(LhagenError):
                 return _read(raw, *text.tidy(spaced, label), label, info)
         raise
@@ -77,11 +80,13 @@ def _read(raw: bytes, data: bytes, quirks: list[Quirk], label: str, info: Metada
     lines = Lines(data, end.end() + 1, header.count("\n") + 2, label)
     separators = np.flatnonzero(lines.widths == SEPARATOR).tolist()
     subgrids: list[Subgrid] = []
+    first_block: IntArray | None = None
     lone: list[int] = []  # the lines of Q knots of blocks with only one
     for first, last in zip([0, *(index + 1 for index in separators)], [*separators, len(lines.widths)], strict=True):
         content = _content(lines, first, last)
         if len(content):
-            found = _read_block(lines, content, subgrids)
+            first_block = content if first_block is None else first_block
+            found = _read_or_mend(lines, content, first_block, subgrids)
             subgrids += found
             lone += [] if found else [content[1]]
             if last == len(lines.widths):
@@ -143,6 +148,28 @@ def _content(lines: Lines, first: int, last: int) -> IntArray:
             else:
                 lines.note(f"{name}-after-separator" if index < content[0] else f"{name}-in-rows", index)
     return content
+
+
+def _read_or_mend(lines: Lines, content: IntArray, first_block: IntArray, earlier: list[Subgrid]) -> list[Subgrid]:
+    """LHAPDF takes x knots and ids from the first block. Later ones need only agree with it as far as they go."""
+    try:
+        return _read_block(lines, content, earlier)
+    except LhagenError:
+        for place in (0, 2) if content is not first_block and len(content) > 3 else ():
+            own, first = (_leading_numbers(lines.raw(block[place])) for block in (content, first_block))
+            if len(own) < len(first) and own == first[: len(own)]:
+                with suppress(LhagenError):
+                    found = _read_block(
+                        lines, np.where(content == content[place], first_block[place], content), earlier
+                    )
+                    lines.note("damaged-head", content[place])
+                    return found
+        raise
+
+
+def _leading_numbers(line: bytes) -> list[float | None]:
+    values = map(text.number, line.decode(errors="replace").split())
+    return list(itertools.takewhile(lambda value: value is not None, values))
 
 
 def _read_block(lines: Lines, content: IntArray, earlier: list[Subgrid]) -> list[Subgrid]:

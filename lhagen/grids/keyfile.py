@@ -18,6 +18,7 @@ Value: TypeAlias = "str | list[Value] | list[Entry]"
 
 _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _KEY = re.compile(r"""( *)["']?([^\W\d][\w.+/-]*(?: \w+)?)["']? *:(?!//)(.*)""")
+_EXPLICIT_KEY = re.compile(r"^\? +(\w+) *\n:", re.MULTILINE)
 _DASH = re.compile(r"( *)-( *(?:\{|\S+ *:|$))?")
 _NULLS = ("~", "null", "Null", "NULL")
 
@@ -46,6 +47,7 @@ def parse(
     A `known` key (in lower case) starts an entry however it is indented. Under a key in `sections` stand further
     entries, whose values are kept as plain text. Under a key in `lists` stand several such sections, each after a '-'.
     """
+    text = _EXPLICIT_KEY.sub(r"\n\1:", text)
     lines = [(number, line.expandtabs(4)) for number, line in enumerate(text.split("\n"), 1)]
     values = _Values(file)
     content = [line for _, line in lines if not _is_filler(line)]

@@ -22,6 +22,8 @@ BLANK, COMMENT, SEPARATOR, UNTIDY = -1, -2, -3, -4
 _TIDY_WORD = re.compile(rb"\+?(?:0+(?:\.0*)?|\.0+)(?:[eE]\+?0{1,3})?")
 # What may follow a line's last number: a comment in another language's style, or words and marks without a digit.
 _AFTER_NUMBERS = re.compile(r"(?<=[\d.])(?:\s*(?:!|%|//).*|[,;]\s*|\s+(?!.*(?i:nan|inf))[^\d\s][^\d]*)$")
+# A mark may touch a number only if that is plainly whole: it has a full exponent, or is one of a line of ids.
+_TOUCHING = re.compile(r"(?:.*[eEdD][+-]\d\d+|[-\d\s]*\d)((?!.*(?i:nan|inf))[^\d\s]\D*)")
 _HEXADECIMAL = re.compile(r"[+-]?0x[0-9a-f]{1,20}(?:\.[0-9a-f]*)?p[+-]?\d{1,2}", re.IGNORECASE)
 _CHUNK = 2**18
 _ALIGNED_ROWS = 2**13
@@ -73,6 +75,9 @@ class Lines:
             self.note("comment-in-rows", index)
         if remark := _AFTER_NUMBERS.search(content):
             content = content[: remark.start()]
+            self.note("words-after-numbers", index)
+        elif (marked := _TOUCHING.fullmatch(content)) and marked[1].strip() != ".":
+            content = content[: marked.start(1)]
             self.note("words-after-numbers", index)
         if not content.isascii():
             self.note("lookalike", index)

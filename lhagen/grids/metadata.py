@@ -28,6 +28,8 @@ KEYS = {
 _NAMES_A_KEY = re.compile(rf"(?<![a-z])(?:{'|'.join(KEYS)})(?![a-z])", re.IGNORECASE)
 _MOST_REMARKS = 20
 _PLAIN_ENTRY = re.compile(r"([A-Za-z]\w*): +(\w[\w.+-]*)", re.ASCII)
+_AMONG_WORDS = re.compile(r"[:=\s]*([+-]?[\d.]+(?:[eEdD][+-]?\d+)?)(\D*(?:(?:!|//).*)?)", re.ASCII)
+_MAY_SCALE = re.compile(r"(?i:[kmt]ev|squared|percent|pi\b)|[²³¹⁰⁴-⁹]|^\s*[kKMGT]\b")
 _SCALES = re.compile(rf"Q(Min|Max)|MZ|(AlphaS_)?(M|Threshold)({'|'.join(QUARKS)})|AlphaS_(Lambda.|MassReference)")
 
 
@@ -107,7 +109,7 @@ class Metadata:
         entry = self.certain(key)
         if entry is None:
             return None
-        value = text.number(_bare(key, entry.value)) if isinstance(entry.value, str) else None
+        value = _number(key, entry) if isinstance(entry.value, str) else None
         if value is None:
             raise entry.error(f"must be a number, not {quoted(self.text(key))}.")
         return value
@@ -189,6 +191,18 @@ def _is_remark(line: str, is_after_end: bool) -> bool:
     is_entry = re.match(r"""["']?\w[\w.+/-]*["']? *:""", line)
     begins_as_text = re.match(r"[^\W\d]|[=*_\x1a]|[^\s#-].*: ", line) or (is_after_end and line[:1].isdigit())
     return bool(begins_as_text and not is_entry and not _NAMES_A_KEY.search(line.partition(":")[0]))
+
+
+def _number(key: str, entry: Entry) -> float | None:
+    """Marks or words around a number are left out with a warning, unless they may scale it."""
+    bare = _bare(key, str(entry.value))
+    if (value := text.number(bare)) is not None:
+        return value
+    match = _AMONG_WORDS.fullmatch(bare)
+    if match is None or _MAY_SCALE.search(match[2]) or (value := text.number(match[1])) is None:
+        return None
+    warn(f"{entry.place}: {key} is {quoted(bare)}, which is taken as {match[1]}.")
+    return value
 
 
 def _bare(key: str, value: str) -> str:

@@ -1,6 +1,7 @@
 """LHAPDF's value of each key that it uses, against the value that the file means."""
 
 import difflib
+import re
 import sys
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -20,6 +21,7 @@ _LISTS = ("Flavors", "AlphaS_Qs", "AlphaS_Vals")
 _TEXTS = ("SetDesc", "SetType", "Authors", "Reference", "Note", "Format", "MinLHAPDFVersion")
 _OF_THE_SET = ("NumMembers", "ErrorType", "ErrorConfLevel", "SetIndex")  # never looked for in a header
 _ALIKE = 0.8
+_CONFIDENCE = re.compile(r"(err(or)?_?)?(cl|conf(idence)?_?(level)?)", re.IGNORECASE)
 _SILENT_DEFAULTS: dict[str, Value] = {
     "XMin": sys.float_info.epsilon,
     "XMax": 1.0,
@@ -66,7 +68,7 @@ def _misspelt(ours: Metadata, keys: Cascade, file: str) -> Iterator[Problem]:
     unknown = [entry for entry in ours.entries if entry.key.lower() not in KEYS and not entry.key.startswith("Lhagen")]
     for entry in unknown:
         nearest = difflib.get_close_matches(entry.key.lower(), KEYS, n=1, cutoff=_ALIKE)
-        name = KEYS[nearest[0]] if nearest else None
+        name = KEYS[nearest[0]] if nearest else "ErrorConfLevel" if _CONFIDENCE.fullmatch(entry.key) else None
         if name and name not in _TEXTS and not ours.entry(name) and _matters(name, keys):
             given = _given(name, keys)
             effect = "" if given is None else f", and takes {_shown(given)} for {name}"

@@ -100,7 +100,9 @@ def _check_errors(of_set: Cascade, file: str) -> Iterator[Problem]:
     stated = of_set.word("ErrorType")
     if re.search(r"\s[+*]|[+*]\s", stated):
         where = place(file, of_set["ErrorType"].line)
-        yield Problem("error", f"{where} has spaces in ErrorType: LHAPDF's uncertainty is wrong or throws.", "ErrorType")
+        yield Problem(
+            "error", f"{where} has spaces in ErrorType: LHAPDF's uncertainty is wrong or throws.", "ErrorType"
+        )
         return
     core, *variations = stated.split("+")
     if core not in CORES or (size := of_set.integer("NumMembers")) < 2:
@@ -111,7 +113,9 @@ def _check_errors(of_set: Cascade, file: str) -> Iterator[Problem]:
     elif core != "replicas" and "ErrorConfLevel" in of_set and not 1 < (level := of_set.number("ErrorConfLevel")) < 100:
         where = place(file, of_set["ErrorConfLevel"].line)
         effect = "throws for an uncertainty" if level < 0 or level > 100 else "scales uncertainties by a wrong factor"
-        message = f"{where} gives ErrorConfLevel {level:g}, which must be a percentage such as 68 or 90: LHAPDF {effect}."
+        message = (
+            f"{where} gives ErrorConfLevel {level:g}, which must be a percentage such as 68 or 90: LHAPDF {effect}."
+        )
         yield Problem("warning" if level < 0 else "error", message, "confidence")
 
 
@@ -161,7 +165,9 @@ def _check_settings(of_member: Cascade) -> Iterator[Problem]:
             yield refusal(name, f"has the {name} {quoted(of_member[name].text, 30)}, which is none of {listed(known)}")
     if (kind := of_member.word("PdfType", "~")) not in ("~", *_MEMBER_TYPES):
         key = of_member["PdfType"]
-        message = f"{place(key.file, key.line)} has the PdfType {quoted(kind, 30)}: LHAPDF's are {listed(_MEMBER_TYPES)}."
+        message = (
+            f"{place(key.file, key.line)} has the PdfType {quoted(kind, 30)}: LHAPDF's are {listed(_MEMBER_TYPES)}."
+        )
         yield Problem("warning", message, "member type")
     if (mode := of_member.integer("ForcePositive")) not in (0, 1, 2):
         key = of_member["ForcePositive"]

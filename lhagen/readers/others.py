@@ -55,6 +55,7 @@ _IN_DATA = {
     "run-together": ("has numbers that run together", (N, P)),
     "decimal-ids": ("writes its flavour ids with a decimal point", (N, P, Y)),
     "gluon-zero": ("labels the gluon 0 instead of 21", (P,)),
+    "damaged-head": ("has a damaged line of x knots or ids", (N, P, Y)),
     "repeated-q": ("repeats a Q knot inside a subgrid", (N, P, Y)),
     "repeated-x": ("repeats an x knot", (N, P, Y)),
 }

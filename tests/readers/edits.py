@@ -5,6 +5,8 @@ from collections.abc import Callable
 
 from readers.drafts import CONF, INFO, MEMBERS, Draft, as_bytes, as_text
 
+from lhagen.grids.config import STOCK
+
 KINDS: dict[str, Callable[[Draft], None]] = {}
 GROUPS: dict[str, str] = {}
 SPACES = (" ", "  ", "    ", "\t", " \t", "\r", "\f", "\v", "\xa0", "\u2009", "\u200b", "\ufeff")
@@ -184,8 +186,9 @@ def list_style(draft):
     key = draft.pick(*LISTS)
     value = draft.value(key)
     items = value[1:-1].split(", ")
+    separators = (",", " , ", ",\n  ", ",\n", ",\n\t", ",\t", " ", "; ", "\n  ")
     styles = (
-        *(f"[{separator.join(items)}]" for separator in (",", " , ", ",\n  ", ",\n", ",\n\t", ",\t", " ", "; ", "\n  ")),
+        *(f"[{separator.join(items)}]" for separator in separators),
         *(f"{start}{', '.join(items)}{end}" for start, end in ("  ", "()", "{}", '""', "[ ", " ]")),
         *("".join(f"\n{indent}- {item}" for item in items) for indent in ("", "  ")),
         *(f"[{', '.join(quote + item + quote for item in items)}]" for quote in "'\""),
@@ -316,7 +319,7 @@ def setting(draft):
 @kind_of("cascade")
 def key_in_headers(draft):
     key = draft.pick(*WHOLE, *REAL, *WORDS[:3], *LISTS, *LISTS)
-    for file in draft.pick(MEMBERS, MEMBERS, [draft.member], [CONF]):
+    for file in draft.pick(MEMBERS, MEMBERS, [draft.member], [CONF] if key in STOCK else MEMBERS):
         draft.set_key(file, key, draft.value(key))
     if draft.pick(True, True, False):
         draft.set_key(INFO, key, None)
@@ -416,10 +419,10 @@ def coupling_noise(draft):
 @kind_of("coupling")
 def coupling_table(draft):
     lists = {key: draft.value(key)[1:-1].split(", ") for key in LISTS[1:]}
-    at = draft.pick(*range(66))
+    at, inner = draft.pick(*range(66)), draft.pick(*range(3, 30), *range(36, 63))
     name, change, is_meant = draft.pick(
         ("reversed", lambda items: items[::-1], False),
-        (f"entry {at} twice", lambda items: items[: at + 1] + items[at:], False),
+        (f"entry {inner} twice", lambda items: items[: inner + 1] + items[inner:], True),
         (f"entries {at} and {at - 1} exchanged", lambda items: _exchanged(items, at), False),
         (f"without entry {at % 30 + 1}", lambda items: items[: at % 30 + 1] + items[at % 30 + 2 :], True),
         ("with only two knots below m_b", lambda items: items[:1] + items[32:], False),

@@ -19,19 +19,20 @@ from functools import cache
 from pathlib import Path
 
 import numpy as np
+from readers.drafts import MEMBERS, as_bytes, sound_set, write
+from readers.edits import GROUPS, KINDS, edited
 
 import lhagen
 from lhagen.checks import readers
 from lhagen.checks.inspection import SourceChecks
 from lhagen.inputs import source as sources
 from lhagen.inputs.options import Options
-from readers.drafts import MEMBERS, as_bytes, sound_set, write
-from readers.edits import GROUPS, KINDS, edited
 
 SAME, SLIGHTLY = 1e-9, 5e-3
 ALLOWED = {"refused": {"fail"}, "misread": {"fail"}, "flawed": {"fail", "warn"}, "right": {"pass", "warn"}}
 _NUMBERS = ("xf", "alphas", "uncertainty")
 _SECONDS = 20
+_LABELS = {"NumFlavors": r"\+?0*5(\D.*)?", "AlphaS_OrderQCD": r"\+?0*2(\D.*)?", "FlavorScheme": "variable"}
 _OF_EVOLUTION = re.compile("AlphaS_|M(Z|Charm|Bottom|Top)|Threshold|NumFlavors|FlavorScheme|OrderQCD|Particle|Force")
 
 
@@ -76,6 +77,9 @@ def _ask_lhapdf() -> dict:
     for name in ("type", "orderQCD", "xMin", "xMax", "q2Min", "q2Max"):
         answers[name] = [asked(lambda: getattr(pdf, name)) for pdf in members]  # noqa: B023 - called at once
     answers["masses"] = [asked(lambda: [pdf.quarkMass(pid) for pid in range(1, 7)]) for pdf in members]  # noqa: B023
+    for key, pattern in _LABELS.items():
+        stated = [pdf.info().get_entry(key) for pdf in members if pdf.info().has_key(key)]
+        answers[key] = all(re.fullmatch(pattern, str(one), re.IGNORECASE) for one in stated)
     return answers
 
 
