@@ -9,6 +9,7 @@ from lhagen.arrays import RealArray
 from lhagen.checks.findings import ERROR, NOTE, WARNING, Observation
 from lhagen.checks.views import Curve
 from lhagen.grids.subgrid import Grid
+from lhagen.qcd.equation import re_expanded
 from lhagen.qcd.flavours import GLUON, PIDS, name_of
 from lhagen.qcd.kinds import FRAGMENTATION, ORDERS, POLARISED, TRANSVERSITY, Kind
 from lhagen.qcd.theory import Theory
@@ -175,9 +176,9 @@ def _tensor_running(theory: Theory, order: int, q: RealArray) -> RealArray:
         for nf, start, end in theory.scheme.stretches(low, high):
             half = log(end / start)
             a = theory.a(log(start * end) + half * nodes, nf)
-            for n in range(order + 1):
-                _, minus, _ = theory.kind.splitting(n).nonsinglet(np.zeros(1, complex), nf)[:, 0].real
-                exponents[-1] += minus * half * (a ** (n + 1) @ weights)
+            minus = [theory.kind.splitting(n).nonsinglet(np.zeros(1, complex), nf)[1] for n in range(order + 1)]
+            for n, rate in enumerate(re_expanded(minus, nf, theory.scale_ratio), 1):
+                exponents[-1] += rate[0].real * half * (a**n @ weights)
     return np.exp(exponents)
 
 

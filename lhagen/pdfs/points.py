@@ -56,11 +56,14 @@ class Evaluation:
     kind: Kind
     members: dict[int, Quantities[RealArray]]
     spread: Spread | None = None
+    approximation: str | None = None  # what stands for N3LO in the first member
 
     def as_dict(self, every_member: bool = True) -> dict[str, object]:
         numbers = list(self.members) if every_member else list(self.members)[:1]
         members = [self._member_as_dict(number) for number in numbers]
         result = members[0] | ({"members": members} if members[1:] else {})
+        if self.approximation:
+            result["approximation"] = self.approximation
         if spread := self.spread:
             values = spread.values.as_dict(lambda one: {name: part.tolist() for name, part in vars(one).items()})
             result["uncertainty"] = {"error_type": str(spread.errors), "cl": spread.confidence} | values
@@ -99,13 +102,15 @@ def evaluate(
     for number, member in zip(members.numbers, members, strict=True):
         progress("Reading" if stored else "Evolving", len(values) / len(members))
         values[number] = _quantities(member, kind, xs, qs)
+    approximation = source.info.text("Lhagen_N3LOApproximation")
     if isinstance(first := members[0], EvolvedDistributions):
+        approximation = first.start.theory.approximation
         start = first.start.reaching(min(x))
         error, where = worst_source_error(start, np.unique(xs), [first.scale(one) for one in q], 1.0)
         if error > 1e-3:
             warn(f"The source's knots and digits leave these values uncertain by up to {error:.0e}, at x = {where:g}.")
     spread = _spread(list(values.values()), errors, confidence) if errors and confidence else None
-    return Evaluation(list(x), list(q), kind, values, spread)
+    return Evaluation(list(x), list(q), kind, values, spread, approximation)
 
 
 def _stored(source: Source, flags: Options, options: Options, x: RealArray, q: RealArray) -> Members:

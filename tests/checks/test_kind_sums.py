@@ -5,7 +5,7 @@ import shutil
 import numpy as np
 import pytest
 from scipy.special import beta
-from support import ROOT, elsewhere, files, read_with, rewrite
+from support import ROOT, SMALL, elsewhere, files, read_with, rewrite
 
 import lhagen
 from lhagen.checks import kinds
@@ -78,6 +78,11 @@ def with_gluon(part):
 def test_each_fault_is_found(kind, change, check, severity, sound):
     assert check in kinds.CHECKS
     assert observed_after(change, sound[kind])[check].severity == severity
+
+
+def test_the_tensor_charge_runs_with_the_sets_own_scale_ratio():
+    path = lhagen.evolve(ROOT / "templates" / "transversity.yaml", output="Varied", scale_ratio=2, **SMALL).path
+    assert observed_after(lambda part: None, path)["tensor-running"].value < 1e-4
 
 
 def test_such_a_fault_fails_the_set(sound, tmp_path):
