@@ -6,12 +6,12 @@ Both jobs write the same knots and digits; the evolution starts from the replica
 """
 
 import argparse
+import os
 import shutil
 import statistics
 import subprocess
 import sys
 import tempfile
-import time
 import warnings
 from pathlib import Path
 
@@ -24,18 +24,20 @@ PIDS = np.array([-5, -4, -3, -2, -1, 21, 1, 2, 3, 4, 5])
 X, Q = np.geomspace(1e-5, 0.7, 25)[:, None, None], np.array([7.0, 100.0, 3000.0])[:, None]
 
 
-def seconds(arguments: list[object], output: Path, repeats: int) -> float:
-    """The median time of a whole process. The last output stays."""
-    times = []
+def seconds(arguments: list[object], output: Path, repeats: int) -> tuple[float, float]:
+    """The median wall-clock and CPU time of a whole process. The last output stays."""
+    walls, cpus = [], []
     for _ in range(repeats):
         shutil.rmtree(output, ignore_errors=True)
         command = [sys.executable, "-m", "lhagen", *map(str, arguments), "-o", str(output)]
-        began = time.perf_counter()
+        before = os.times()
         done = subprocess.run(command, capture_output=True, text=True)
-        times.append(time.perf_counter() - began)
+        after = os.times()
         if done.returncode:
             raise SystemExit(done.stderr)
-    return statistics.median(times)
+        walls.append(after.elapsed - before.elapsed)
+        cpus.append(after.children_user + after.children_system - before.children_user - before.children_system)
+    return statistics.median(walls), statistics.median(cpus)
 
 
 def compare_spreads(source: str, replicas: Path) -> None:
@@ -69,10 +71,12 @@ def main() -> None:
         converting = ["convert", given.source, "--to", "replicas", "--replicas", given.replicas]
         ours = seconds(converting, replicas, given.repeats)
         theirs = seconds(["evolve", replicas, "--x-knots", "source", "--q-knots", "source"], evolved, given.repeats)
-        for name, path, taken in (("convert", replicas, ours), ("evolve", evolved, theirs)):
+        for name, path, (wall, cpu) in (("convert", replicas, ours), ("evolve", evolved, theirs)):
             size = sum(file.stat().st_size for file in path.iterdir())
-            print(f"{name}: {given.replicas + 1} members, {size / 1e6:.0f} MB, {taken:.1f} s")
-        print(f"convert takes {ours / theirs:.2f} of the time of evolve")
+            print(f"{name}: {given.replicas + 1} members, {size / 1e6:.0f} MB, {wall:.1f} s, {cpu:.1f} s of CPU")
+        print(
+            f"convert takes {ours[0] / theirs[0]:.2f} of the time of evolve, and {ours[1] / theirs[1]:.2f} of its CPU"
+        )
         compare_spreads(given.source, replicas)
 
 

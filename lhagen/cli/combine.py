@@ -8,6 +8,7 @@ from lhagen.reports.terminal import progress_bar
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.usage = "%(prog)s SOURCE [SOURCE ...] -o DIR/NAME [options]"
     text = "the central set first, then single members such as NAME/0; or replica sets to merge"
     parser.add_argument("sources", nargs="+", metavar="SOURCE", help=text)
     shared.add_options(parser, *COMBINING, RUN)

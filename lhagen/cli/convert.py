@@ -9,11 +9,12 @@ from lhagen.reports.terminal import progress_bar
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.usage = "%(prog)s SOURCE --to symmhessian|replicas -o DIR/NAME [options]"
     parser.add_argument("source", metavar="SOURCE", help="a set with error members")
     parser.add_argument("--to", required=True, metavar="symmhessian|replicas", help="the form of the new set")
-    parser.add_argument("--eigenvectors", metavar="N", help="keep only the leading N (default: all)")
-    parser.add_argument("--replicas", metavar="N", help="how many (default: 100, or twice the eigenvectors if more)")
-    parser.add_argument("--seed", metavar="S", help="of the random replicas (default: 1)")
+    parser.add_argument("--eigenvectors", metavar="N", help="keep only the leading N eigenvectors (default: all)")
+    parser.add_argument("--replicas", metavar="N", help="how many to draw (default: 100, or two per eigenvector)")
+    parser.add_argument("--seed", metavar="S", help="seed of the random numbers (default: 1)")
     shared.add_options(parser, *CONVERTING, RUN)
 
 

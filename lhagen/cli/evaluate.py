@@ -9,10 +9,11 @@ from lhagen.reports.terminal import progress_bar
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.usage = "%(prog)s SOURCE --x X,... --q Q,... [options]"
     parser.add_argument("source", metavar="SOURCE", help="its member 0, unless --members names others")
     parser.add_argument("--x", required=True, metavar="X,...", help="momentum fractions")
     parser.add_argument("--q", required=True, metavar="Q,...", help="scales in GeV")
-    parser.add_argument("--stored", action="store_true", help="interpolate the set as LHAPDF would, instead")
+    parser.add_argument("--stored", action="store_true", help="evolve nothing: interpolate the set as LHAPDF does")
     parser.add_argument("--uncertainty", action="store_true", help="use all members, and give each value's errors")
     shared.add_confidence(parser)
     shared.add_json(parser)

@@ -8,7 +8,8 @@ from lhagen.reports.terminal import progress_bar
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("source", metavar="SOURCE")
+    parser.usage = "%(prog)s SOURCE -o DIR/NAME [options]"
+    parser.add_argument("source", metavar="SOURCE", help="a set, a table or a run card")
     shared.add_options(parser, THEORY, OUTPUT, RUN)
 
 

@@ -25,7 +25,8 @@ _ANY_RANGE = values.interval(values.real(-1e300, 1e300))
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("sources", nargs="+", metavar="SOURCE")
+    parser.usage = "%(prog)s SOURCE [SOURCE ...] -o FILE [options]"
+    parser.add_argument("sources", nargs="+", metavar="SOURCE", help="ratios are to the first")
     parser.add_argument("-o", "--output", dest="file", required=True, metavar="FILE", help="a .png, .pdf or .svg")
     what = parser.add_argument_group("what to draw")
     fixed = what.add_mutually_exclusive_group()
@@ -34,7 +35,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     fixed.add_argument("--luminosity", metavar="gg,qqbar,qg,qq", help="draw these luminosities against the mass")
     what.add_argument("--sqrt-s", metavar="E,...", help=f"the collider's energy for them (default: {SQRT_S:g} GeV)")
     what.add_argument(
-        "--flavours", metavar="g,u,...", help="names, PDG ids, uv, valence, singlet, or such as dbar-ubar"
+        "--flavours", metavar="g,u,...", help="partons, uv, u+, valence, singlet, or formulas like dbar-ubar"
     )
     what.add_argument("--ratio", action="store_true", help="show the ratio to the first set (default with several)")
     shared.add_confidence(what)
@@ -42,9 +43,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     how = parser.add_argument_group("how to draw it")
     how.add_argument("--together", action="store_true", help="all flavours or channels in one panel")
     how.add_argument("--labels", metavar="TEXT,...", help="a legend entry for each source; $...$ is mathematics")
-    how.add_argument("--range", metavar="LOW,HIGH", help="of the horizontal axis")
-    how.add_argument("--y-range", metavar="LOW,HIGH", help="of the vertical axis")
-    how.add_argument("--ratio-range", metavar="LOW,HIGH", help="of the ratios")
+    how.add_argument("--range", metavar="LOW,HIGH", help="limits of the horizontal axis")
+    how.add_argument("--y-range", metavar="LOW,HIGH", help="limits of the vertical axis")
+    how.add_argument("--ratio-range", metavar="LOW,HIGH", help="limits of the ratios")
     how.add_argument("--log-y", action="store_true", help="a logarithmic vertical axis")
     shared.add_options(parser, "kind", "quiet")
 

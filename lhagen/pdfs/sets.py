@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from functools import lru_cache
 from pathlib import Path
 
-from lhagen.errors import LhagenError
+from lhagen.errors import LhagenError, warn
 from lhagen.evolution.reuse import Operators
 from lhagen.inputs.options import Options
 from lhagen.inputs.source import Source
@@ -73,6 +73,8 @@ def evolved(source: Source, options: Options, progress: Progress = silent) -> tu
     with workers(options.jobs, progress) as pool:
         run = Run.prepare(source, options, pool)
         run.tell_if_source_differs()
+    for reason in run.completion.reasons:  # no summary follows that would give it
+        warn(reason)
 
     operators = Operators()
 

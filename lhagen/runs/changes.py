@@ -4,13 +4,14 @@ import warnings
 from collections.abc import Mapping
 
 from lhagen.errors import LhagenError, LhagenWarning
+from lhagen.inference.completion import Completion
 from lhagen.inputs.options import THEORY, Options
 from lhagen.inputs.source import Source
 from lhagen.qcd.scheme import same_scale
 from lhagen.qcd.theory import ORDERS, Theory
+from lhagen.starts.changed_coupling import z_scale
 from lhagen.starts.chosen_theory import resolve
 from lhagen.starts.initial import InitialCondition
-from lhagen.starts.stated_coupling import z_mass
 
 # These choose what is evolved and how the equations are solved, and leave the equations as they are.
 _NEUTRAL = {"q0", "q0_side", "members", "kind", "assume_pdf", "solution", "method"}
@@ -26,13 +27,16 @@ def listed(values: Mapping[str, object]) -> str:
     )
 
 
-def changes(source: Source, asked: Options, completed: Options, first: InitialCondition, has_photon: bool) -> list[str]:
+def changes(
+    source: Source, asked: Options, completion: Completion, first: InitialCondition, has_photon: bool
+) -> list[str]:
     """A clause for each way in which the first member's theory is not the one that its source states."""
     given = {key: value for key, value in asked.given(THEORY).items() if key not in _NEUTRAL}
     if not given:
         return []
-    # No key states how a set's photon was evolved, so options on that describe the source.
-    kept = {key: getattr(completed, key) for key in ("kind", *_OF_QED * has_photon)}
+    # No key states how a set's photon was evolved, so options on that describe the source, unless its values show it.
+    kept = {key: getattr(completion.options, key) for key in ("kind", *_OF_QED * has_photon)}
+    kept |= completion.followed_qed
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", LhagenWarning)
@@ -43,18 +47,26 @@ def changes(source: Source, asked: Options, completed: Options, first: InitialCo
         return [listed(overridden)] if overridden and stated else []
 
 
+def _order_name(theory: Theory) -> str:
+    return "approximate " * bool(theory.approximation) + ORDERS[theory.order].upper()
+
+
 def _differences(own: Theory, first: InitialCondition) -> list[str]:
     new, found = first.theory, []
     if new.order != own.order:
-        found.append(f"{ORDERS[new.order].upper()} evolution instead of {ORDERS[own.order].upper()}")
+        found.append(f"{_order_name(new)} evolution instead of {_order_name(own)}")
     if str(new.scheme) != str(own.scheme):
         found.append(f"{new.scheme} instead of {own.scheme}")
-    mz = z_mass(first.statement.metadata)
+    mz = z_scale(first.statement.metadata)
     for name, q in (("M_Z", mz), ("Q0", first.slice.scale.q)):
         before, after = (one.coupling.alphas(one.coupling.scheme.below(q)) for one in (own, new))
         if abs(after / before - 1) > _SAME_COUPLING and not (name == "Q0" and same_scale(q, mz)):
             found.append(f"alpha_s({name}) = {after:.6g} instead of {before:.6g}")
     theirs, ours = own.option_values(), new.option_values()
+    for values in (theirs, ours):  # what the clauses above have said
+        values.pop("mass_scheme", None)
+        if new.order != own.order and not values.get("n3lo_variation"):
+            values.pop("n3lo_variation", None)
     if differing := {key: value for key, value in ours.items() if theirs.get(key) != value}:
         found.append(listed(differing))
     if dropped := {key: value for key, value in theirs.items() if key not in ours}:

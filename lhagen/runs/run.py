@@ -51,7 +51,7 @@ class Run:
         for caveat in conversion.caveats if conversion else ():
             warn(caveat)
         starts = [conversion.applied(start) for start in given] if conversion else given
-        changed = changes(source, asked, options, given[0], has_photon=22 in (grid.pids if grid else source.pids))
+        changed = changes(source, asked, completion, given[0], has_photon=22 in (grid.pids if grid else source.pids))
         return cls(source, options, asked, starts, grid, completion, errors, conversion, given[0], changed)
 
     @property

@@ -5,8 +5,7 @@ from dataclasses import replace
 from lhagen.errors import LhagenError, warn
 from lhagen.inputs.options import Options
 from lhagen.qcd.scheme import same_scale
-from lhagen.starts import stated_coupling
-from lhagen.starts.changed_coupling import own_coupling
+from lhagen.starts.changed_coupling import own_coupling, z_scale
 from lhagen.starts.stated_theory import MASS_OPTIONS, THRESHOLD_OPTIONS, StatedTheory
 
 SAME_COUPLING = 5e-4  # members whose couplings are this close, relatively, differ only by how they were computed
@@ -40,7 +39,7 @@ def _in_a_variation(key: str) -> str:
 
 
 def _coupling_shift(member: StatedTheory, central: StatedTheory, options: Options) -> float:
-    q = options.alphas_q or stated_coupling.z_mass(member.metadata)
+    q = options.alphas_q or z_scale(member.metadata)
     try:
         couplings = [own_coupling(one, options, 0) for one in (member, central)]
         values = [coupling.alphas(coupling.scheme.below(q)) for coupling in couplings if coupling]
