@@ -98,7 +98,10 @@ def _transversity(grid: Grid, theory: Theory | None) -> Iterator[Observation]:
     tables = [part.select(part.xf, PIDS) for part in grid.subgrids]
     gluon, largest = (max(np.abs(xf[..., columns]).max() for xf in tables) for columns in (GLUON, slice(None)))
     if gluon > 1e-6 * largest:
-        message = f"The gluon reaches {gluon:.3g}, but a hadron of spin 1/2 has no gluon transversity."
+        message = (
+            f"The gluon reaches {gluon:.3g}, but a hadron of spin 1/2 has no gluon transversity, and no kernel acts on "
+            "it."
+        )
         yield Observation("gluon-transversity", ERROR, message, flavour=21, value=float(gluon), size=float(gluon))
 
     if theory and len(q) > 1:

@@ -6,6 +6,7 @@ from math import log, pi
 import numpy as np
 
 from lhagen.arrays import RealArray
+from lhagen.errors import LhagenError
 from lhagen.qcd import flavours
 from lhagen.qcd.basis import Basis
 from lhagen.qcd.coupling.forms import Coupling
@@ -85,7 +86,19 @@ class Theory:
         Beyond the range of nf, the coupling goes on with the flavours that it has at the end of that range.
         """
         inside = self.scheme.clipped(t, nf) + 2 * log(self._threshold_ratio)
-        return self.coupling.branches(np.asarray(t) + 2 * log(self.scale_ratio), self.coupling.flavours(inside, nf))
+        try:
+            return self.coupling.branches(np.asarray(t) + 2 * log(self.scale_ratio), self.coupling.flavours(inside, nf))
+        except LhagenError:
+            if self.scale_ratio >= 1:
+                raise
+            raise LhagenError(self._too_low_a_scale) from None
+
+    @property
+    def _too_low_a_scale(self) -> str:
+        return (
+            f"With --scale-ratio {self.scale_ratio:g}, mu_R or a threshold of the coupling is at or below its Landau "
+            f"pole ({self.coupling}). Choose a ratio nearer to 1, or higher scales."
+        )
 
     def alphas(self, scale: Scale) -> float:
         """α_s(μ_R) where μ_F is this scale."""

@@ -64,6 +64,8 @@ def resolve(
         approach=change.approach,
     )
     _refuse_unknown_combinations(theory, options)
+    if ratio < 1:  # a threshold below the Landau pole leaves no coupling above it, which is best said here
+        theory.alphas(scheme.below(stated_coupling.MZ))
     change.tell()
     _tell_assumptions(statement, options, theory)
     _tell_idle_options(options, theory)

@@ -287,6 +287,7 @@ def test_masses_that_are_taken_for_msbar_without_being_converted_are_named(nnlo)
         ({"kind": "fragmentation", "intrinsic": True}, "--intrinsic is known for unpolarised"),
         ({"timelike_matching": "half"}, "--timelike-matching is known for fragmentation"),
         ({"qed": "lo", "method": "paper"}, "unpolarised QCD only"),
+        ({"order": "nnlo", "scale_ratio": 0.2}, "With --scale-ratio 0.2, .* Landau pole"),
     ],
     ids=str,
 )
