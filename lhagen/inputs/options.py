@@ -9,7 +9,8 @@ from lhagen.errors import LhagenError, quoted, suggestion, warn
 from lhagen.inputs import values
 from lhagen.inputs.values import choice, interval, member_list, path, percent, plain, real, switch, whole
 
-THEORY, OUTPUT, RUN, CHECK = "theory", "output", "running", "checking"
+# Titles of groups in --help. None may equal an option's name, as lists mix the two.
+THEORY, OUTPUT, RUN, CHECK = "theory", "the new set", "running", "checking"
 
 SCALE = real(1e-3, limits.LARGEST_Q, values.in_gev)
 ORDER = values.order
@@ -24,6 +25,8 @@ _MASS_SCHEME = choice("pole", "msbar", also={"ms-bar": "msbar", "ms_bar": "msbar
 _SWITCH_SCALE = choice("muf", "mur", also={"mu_f": "muf", "mu_r": "mur"})
 _QED = choice("none", "lo", "mixed", also={"off": "none", "no": "none"})
 _TIMELIKE = choice("full", "half", "none")
+_X_KNOTS, _Q_KNOTS = whole(4, limits.X_KNOTS, "source"), whole(4, limits.Q_KNOTS, "source")
+_SET_INDEX = whole(1, 2**31 - 1 - limits.MEMBERS)
 _X_RANGE = interval(real(0, 1))
 _Q_RANGE = interval(real(0, limits.LARGEST_Q, values.in_gev))
 
@@ -41,7 +44,7 @@ class Options:
     q0_side: str | None = _option(THEORY, choice("lower", "upper"), "lower|upper", "which side, if Q0 is a threshold")
     members: tuple[int, ...] | str | None = _option(THEORY, member_list, "0,3,5-9", "which members (default: all)")
     kind: str | None = _option(THEORY, KIND, "KIND", "unpolarised, polarised, transversity or fragmentation")
-    order: str | None = _option(THEORY, ORDER, "lo|nlo|nnlo|n3lo", "order of the evolution")
+    order: str | None = _option(THEORY, ORDER, "lo|nlo|nnlo|n3lo", "order of the evolution; n3lo is approximate")
     solution: str | None = _option(THEORY, choice("exact", "truncated"), "exact|truncated", "beyond LO; default: exact")
     n3lo_variation: int | None = _option(THEORY, whole(0, 2), "0|1|2", "the mean of two N3LO approximations, or one")
     scale_ratio: float | None = _option(THEORY, real(0.1, 10), "R", "mu_R / mu_F, not squared")
@@ -52,7 +55,7 @@ class Options:
     mc: float | None = _option(THEORY, SCALE, "M", "charm mass, and its threshold unless that is given apart")
     mb: float | None = _option(THEORY, SCALE, "M", "bottom mass, and its threshold unless that is given apart")
     mt: float | None = _option(THEORY, SCALE, "M", "top mass, and its threshold unless that is given apart")
-    mass_scheme: str | None = _option(THEORY, _MASS_SCHEME, "pole|msbar", "MS-bar masses are given as m(m)")
+    mass_scheme: str | None = _option(THEORY, _MASS_SCHEME, "pole|msbar", "of the masses; give MS-bar ones as m(m)")
     threshold_c: float | None = _option(THEORY, SCALE, "Q", "charm threshold, apart from the mass")
     threshold_b: float | None = _option(THEORY, SCALE, "Q", "bottom threshold, apart from the mass")
     threshold_t: float | None = _option(THEORY, SCALE, "Q", "top threshold, apart from the mass")
@@ -63,7 +66,7 @@ class Options:
     alpha: float | None = _option(THEORY, real(1e-15, 0.1), "A", "run the QED coupling from this value, such as 1/128")
     alpha_q: float | None = _option(THEORY, SCALE, "Q", "... at this scale")
     leptons: bool | None = _option(THEORY, switch, None, "with QED, evolve e, mu and tau too")
-    timelike_matching: str | None = _option(THEORY, _TIMELIKE, "full|half|none", "of fragmentation; default: full")
+    timelike_matching: str | None = _option(THEORY, _TIMELIKE, "full|half|none", "of heavy quarks (default: full)")
     method: str | None = _option(THEORY, choice("fast", "paper"), "fast|paper", "the inversion (paper: LO, and slow)")
     paper_nodes: int | None = _option(THEORY, whole(4, 200), "2N", "the paper's nodes (default: 38; downward 64)")
     paper_points: int | None = _option(THEORY, whole(4, 400), "N", "its Chebyshev points (default: 50 for v up to 14)")
@@ -74,16 +77,16 @@ class Options:
     x_min: float | None = _option(OUTPUT, real(limits.SMALLEST_X, 0.5), "X", "smallest x (default: the source's)")
     q_min: float | None = _option(OUTPUT, SCALE, "Q", "smallest Q (default: the source's)")
     q_max: float | None = _option(OUTPUT, SCALE, "Q", "largest Q (default: the source's)")
-    x_knots: int | str | None = _option(OUTPUT, whole(4, limits.X_KNOTS, "source"), "N|source", "x knots")
-    q_knots: int | str | None = _option(OUTPUT, whole(4, limits.Q_KNOTS, "source"), "N|source", "Q knots in all")
+    x_knots: int | str | None = _option(OUTPUT, _X_KNOTS, "N|source", "how many x knots, or the source's own")
+    q_knots: int | str | None = _option(OUTPUT, _Q_KNOTS, "N|source", "how many Q knots in all, or the source's own")
     accuracy: float | None = _option(OUTPUT, real(1e-16, 0.5), "EPS", "place knots so that LHAPDF interpolates to EPS")
     digits: int | None = _option(OUTPUT, whole(1, 17), "N", "significant digits (default: 9)")
     target: str | None = _option(OUTPUT, values.target, "TARGET", "neutron, antiproton, deuteron or A,Z, by isospin")
     particle: int | None = _option(OUTPUT, values.particle, "ID", "PDG id of the hadron, such as 211 for pi+")
     error_type: str | None = _option(OUTPUT, plain, "TEXT", "LHAPDF's ErrorType, such as hessian or replicas+as")
-    confidence_level: float | None = _option(OUTPUT, percent, "PERCENT", "of the error members")
-    force_positive: int | None = _option(OUTPUT, whole(0, 2), "0|1|2", "LHAPDF's ForcePositive (default: the source's)")
-    set_index: int | None = _option(OUTPUT, whole(1, 2**31 - 1 - limits.MEMBERS), "N", "the set's LHAPDF ID")
+    confidence_level: float | None = _option(OUTPUT, percent, "PERCENT", "level that the error members stand for")
+    force_positive: int | None = _option(OUTPUT, whole(0, 2), "0|1|2", "make LHAPDF return at least 0 (1) or 1e-10 (2)")
+    set_index: int | None = _option(OUTPUT, _SET_INDEX, "N", "its LHAPDF ID; --install lists it in pdfsets.index")
     description: str | None = _option(OUTPUT, plain, "TEXT", "begin the set's description with this")
     authors: str | None = _option(OUTPUT, plain, "TEXT", "whom to credit (default: the source's authors)")
     reference: str | None = _option(OUTPUT, plain, "TEXT", "what to cite (default: the source's reference)")
@@ -92,7 +95,7 @@ class Options:
 
     jobs: int | None = _option(RUN, whole(1, 1024), "N", "worker threads (default: the cores, up to 8)")
     quiet: bool | None = _option(RUN, switch, None, "no progress bar")
-    tolerance: float | None = _option(CHECK, real(1e-16, 1e6), "T", "largest deviation for x <= 0.5 (default: 1e-2)")
+    tolerance: float | None = _option(CHECK, real(1e-16, 1e6), "T", "largest deviation for x <= 0.5, or in the ranges")
     x_range: tuple[float, float] | None = _option(CHECK, _X_RANGE, "LOW,HIGH", "judge only these x")
     q_range: tuple[float, float] | None = _option(CHECK, _Q_RANGE, "LOW,HIGH", "judge only these Q")
     # fmt: on
