@@ -122,10 +122,14 @@ class Followed:
         return f"{sentence[0].upper()}{sentence[1:]}."
 
     def _theory_words(self, theory: Theory) -> str:
-        values = [self._named(knob) for knob in (ALPHAS, *self._mass_knobs()) if self.measured(knob)]
+        knobs = [knob for knob in self._mass_knobs() if knob.name == "mass" or self._is_apart(knob.quark)]
+        values = [self._named(knob) for knob in (ALPHAS, *knobs) if self.measured(knob)]
         return ", ".join(
             [theory.evolution, *values, *["MS-bar masses"] * theory.scheme.msbar, _flavours(theory.scheme)]
         )
+
+    def _is_apart(self, quark: int) -> bool:
+        return abs(self.best.scheme.threshold(quark) / self.best.scheme.mass(quark) - 1) > BESIDE
 
     def parameters(self) -> list[Parameter]:
         if not self.inference.fits:

@@ -6,7 +6,6 @@ from dataclasses import dataclass, replace
 
 from lhagen.audit import tables
 from lhagen.errors import LhagenError, LhagenWarning
-from lhagen.evolution.residuals import recorded_solution
 from lhagen.grids.knots import FEWEST
 from lhagen.grids.subgrid import Grid
 from lhagen.inference.candidate import Candidate
@@ -17,6 +16,7 @@ from lhagen.inference.theory_fit import Claim
 from lhagen.inputs.options import Options
 from lhagen.inputs.source import Source
 from lhagen.qcd.flavours import HEAVY, name_of
+from lhagen.qcd.scheme import same_scale
 from lhagen.starts import stated_coupling
 from lhagen.starts.changed_coupling import z_scale
 from lhagen.starts.contradictions import heaviest_stored
@@ -72,9 +72,6 @@ class Members:
             return Member(number, None, obstacle)
         options = self.options
         try:
-            # The truncated solution from one scale is not that from another, so start where the set was started.
-            if recorded_solution(grid) == "truncated" and grid.metadata.number("Lhagen_Q0") in grid.q:
-                options = replace(options, q0=options.q0 or grid.metadata.number("Lhagen_Q0"))
             self._maker(options).theory(grid)
         except UnknownTheory as error:
             return Member(number, None, str(error).rstrip("."), grid.knots_key)
@@ -103,8 +100,10 @@ class Members:
         assert member.start is not None
         statement, options = member.start.statement.overridden_by(self.options), self.options
         masses = {quark: mass for quark in HEAVY if (mass := statement.mass(quark, options))}
-        candidate = Candidate.of(member.start.theory, z_scale(statement.metadata), origin=member.start.slice.scale.q)
-        is_pole = options.mass_scheme == "pole" or statement.metadata.entry("Lhagen_Q0") is not None
+        own_start = statement.metadata.number("Lhagen_Q0")  # it may lie outside the table
+        origin = own_start if own_start and statement.recorded.solution == "truncated" else member.start.slice.scale.q
+        candidate = Candidate.of(member.start.theory, z_scale(statement.metadata), origin)
+        is_pole = options.mass_scheme == "pole" or own_start is not None
         solution = options.solution or statement.recorded.solution
         return Claim(candidate, masses, solution, bool(member.obstacle), is_pole)
 
@@ -122,7 +121,7 @@ class Members:
 
     def _start(self, options: Options, number: int, grid: Grid) -> InitialCondition:
         start = self._maker(options).from_grid(number, grid)
-        if options.q0 or options.q0_side:
+        if options.q0 or options.q0_side or not same_scale(start.slice.scale.q, float(grid.q[0])):
             return start
         # Here the options say what the table's masses are, not what they shall become.
         return replace(start, slice=replace(start.slice, scale=Table(grid).scale(0, start.theory.scheme)))

@@ -111,8 +111,3 @@ def tell_if_source_differs(grid: Grid, start: InitialCondition) -> None:
             f"{start.statement.name} differs from the evolution of its own starting slice by {ours.worst:.1e} "
             f"({ours.place}), so the result will differ from it. 'lhagen validate' shows where and why."
         )
-
-
-def recorded_solution(grid: Grid) -> str | None:
-    word = grid.metadata.word("Lhagen_Solution")
-    return word if word in SOLUTIONS else None
