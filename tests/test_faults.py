@@ -120,3 +120,11 @@ def test_evolves_spot_check_looks_just_above_the_starting_scale(small):
     rewrite(small, too_high_at_the_second_knot)
     with pytest.warns(LhagenWarning, match="differs from the evolution of its own starting slice"):
         lhagen.evolve(small, output="out/New", **SMALL)
+
+
+def test_a_set_that_announces_no_members_is_read_and_fails(small):
+    set_keys(small, NumMembers=0)
+    with pytest.warns(LhagenWarning, match="counts the files"):
+        assert len(lhagen.load(small)) == 1
+    report = lhagen.validate(small)
+    assert (report.checks["format"], report.checks["evolution"]) == ("failed", "passed")

@@ -119,7 +119,9 @@ def _header_end(data: bytes, label: str, quirks: list[Quirk]) -> re.Match[bytes]
                 f"{label} has a header longer than lhagen's limit of {limits.TEXT_FILE_BYTES:,} bytes. Shorten it."
             )
         cause = "has no line '---' to end its header" if data.strip() else "is empty"
-        raise LhagenError(f"{label} {cause}, so it is not an LHAPDF member in the format lhagrid1.")
+        is_member = re.search(r"_\d{4}\.dat$", label)
+        hint = "" if is_member else " A table of x and partons must be named .csv, .tsv or .txt."
+        raise LhagenError(f"{label} {cause}, so it is not an LHAPDF member in the format lhagrid1.{hint}")
     header = data[: end.start()]
     if b"#" in end[0]:
         quirks.append(Quirk("comment-on-separator", header.count(b"\n") + 1))

@@ -19,6 +19,7 @@ Value: TypeAlias = "str | list[Value] | list[Entry]"
 _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _KEY = re.compile(r"""( *)["']?([^\W\d][\w.+/-]*(?: \w+)?)["']? *:(?!//)(.*)""")
 _EXPLICIT_KEY = re.compile(r"^\? +(\w+) *\n:", re.MULTILINE)
+_BARE_VALUE = re.compile(r"\[|[+-]?\.?\d\S*\s*$")  # on the line below its key, and not indented
 _DASH = re.compile(r"( *)-( *(?:\{|\S+ *:|$))?")
 _NULLS = ("~", "null", "Null", "NULL")
 
@@ -47,7 +48,7 @@ def parse(
     A `known` key (in lower case) starts an entry however it is indented. Under a key in `sections` stand further
     entries, whose values are kept as plain text. Under a key in `lists` stand several such sections, each after a '-'.
     """
-    text = _EXPLICIT_KEY.sub(r"\n\1:", text)
+    text = _EXPLICIT_KEY.sub(r"\n\1:", text).replace("\v", " ").replace("\f", " ")
     lines = [(number, line.expandtabs(4)) for number, line in enumerate(text.split("\n"), 1)]
     values = _Values(file)
     content = [line for _, line in lines if not _is_filler(line)]
@@ -100,7 +101,7 @@ def _item(lines: list[tuple[int, str]], file: str, values: "_Values") -> Value:
 
 
 def _is_filler(line: str) -> bool:
-    return line.split("#")[0].strip() in ("", "---", "...") or line.startswith("%YAML")
+    return line.split("#")[0].strip() in ("", "---", "...") or line.startswith(("%YAML", "```"))
 
 
 def _plain(written: str) -> str:
@@ -129,6 +130,9 @@ def _cut(
         elif entries and (closing or line[: indent + 1].isspace() or line.lstrip().startswith("- ")):
             entries[-1][2].append((number, " " + line))
             closing = "" if closing in line else closing
+        elif entries and _BARE_VALUE.match(line) and not any(text.strip() for _, text in entries[-1][2]):
+            entries[-1][2].append((number, " " + line))
+            closing = "]" if line.startswith("[") and "]" not in line else ""
         elif _is_filler(line):
             if entries and not line.strip():
                 entries[-1][2].append((number, ""))

@@ -109,6 +109,8 @@ class Metadata:
         entry = self.certain(key)
         if entry is None:
             return None
+        if entry.value == []:
+            return self.parent.number(key) if self.parent else None
         value = _number(key, entry) if isinstance(entry.value, str) else None
         if value is None:
             raise entry.error(f"must be a number, not {quoted(self.text(key))}.")

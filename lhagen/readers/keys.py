@@ -16,9 +16,9 @@ Value = str | float | list[float]
 
 _WORDS = ("Interpolator", "Extrapolator", "ErrorType", "PdfType", "AlphaS_Type", "FlavorScheme", "AlphaS_FlavorScheme")
 _INTEGERS = ("NumMembers", "ForcePositive", "OrderQCD", "AlphaS_OrderQCD", "NumFlavors", "AlphaS_NumFlavors")
-_LABELS = ("SetIndex", "DataVersion", "Particle")  # whole numbers on which no result depends
+_LABELS = ("SetIndex", "DataVersion")  # whole numbers on which no result depends
 _LISTS = ("Flavors", "AlphaS_Qs", "AlphaS_Vals")
-_TEXTS = ("SetDesc", "SetType", "Authors", "Reference", "Note", "Format", "MinLHAPDFVersion")
+_TEXTS = ("SetDesc", "SetType", "Authors", "Reference", "Note", "Format", "MinLHAPDFVersion", "Particle")
 _OF_THE_SET = ("NumMembers", "ErrorType", "ErrorConfLevel", "SetIndex")  # never looked for in a header
 _ALIKE = 0.8
 _CONFIDENCE = re.compile(r"(err(or)?_?)?(cl|conf(idence)?_?(level)?)", re.IGNORECASE)

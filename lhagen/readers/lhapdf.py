@@ -41,7 +41,10 @@ def check_info(info: Metadata, file: str) -> Iterator[Problem]:
     yield from keys.check(info, found, of_set, file, is_header=False)
     if "NumMembers" not in of_set and not info.entry("NumMembers"):
         yield Problem("error", f"{file} has no NumMembers: LHAPDF cannot load the set as a whole.", "NumMembers")
-    yield from _check_errors(of_set, file)
+    if "NumMembers" in of_set and of_set["NumMembers"].text == "0":
+        where = place(file, of_set["NumMembers"].line)
+        yield Problem("error", f"{where} has NumMembers 0: LHAPDF finds no member in the set as a whole.", "NumMembers")
+    yield from _check_errors(of_set, info, file)
     if of_set.integer("DataVersion") < 1:
         message = f"{file} has no DataVersion of 1 or more: LHAPDF will call the set unvalidated."
         yield Problem("note", message, "DataVersion")
@@ -95,10 +98,11 @@ def _of_set(info: Metadata | None, file: str) -> Cascade | None:
         return None
 
 
-def _check_errors(of_set: Cascade, file: str) -> Iterator[Problem]:
+def _check_errors(of_set: Cascade, ours: Metadata, file: str) -> Iterator[Problem]:
     """What keeps LHAPDF from giving the uncertainty of a set whose members fit its ErrorType."""
     stated = of_set.word("ErrorType")
-    if re.search(r"\s[+*]|[+*]\s", stated):
+    ends_in_comment = (entry := ours.entry("ErrorType")) and stated and re.search(r"[+*]\s+#", entry.text)
+    if re.search(r"\s[+*]|[+*]\s", stated) or ends_in_comment:
         where = place(file, of_set["ErrorType"].line)
         yield Problem(
             "error", f"{where} has spaces in ErrorType: LHAPDF's uncertainty is wrong or throws.", "ErrorType"

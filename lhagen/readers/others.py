@@ -57,7 +57,7 @@ _IN_DATA = {
     "gluon-zero": ("labels the gluon 0 instead of 21", (P,)),
     "damaged-head": ("has a damaged line of x knots or ids", (N, P, Y)),
     "repeated-q": ("repeats a Q knot inside a subgrid", (N, P, Y)),
-    "repeated-x": ("repeats an x knot", (N, P, Y)),
+    "repeated-x": ("repeats an x knot", (N, P)),
 }
 _IN_INFO = {
     "crlf": ("has CRLF line ends", ()),

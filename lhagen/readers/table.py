@@ -62,12 +62,17 @@ class Table:
             raise Refusal("has no flavour ids on the third line after its first '---'", "ids", self.ids_line)
         last_line = self._last_line()
         if last_line.text != b"---":
-            what = shown(last_line.text[-30:]) if last_line.text else "a blank line"
+            is_row = len(numbers.in_table(last_line.text)[0]) > 1
+            what = "a row" if is_row else shown(last_line.text) if last_line.text else "a blank line"
             raise Refusal(f"ends the file with {what}, not with '---'", "end", self._number(last_line))
 
     @property
     def q(self) -> list[float]:
         return [knot for block in self.blocks for knot in block.q]
+
+    @property
+    def x_line(self) -> int:
+        return self._number(self.blocks[0].head[0])
 
     @property
     def ids_line(self) -> int | None:

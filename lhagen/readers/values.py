@@ -44,6 +44,10 @@ def _is_read_alike(stated: list[int], grid: Grid) -> bool:
 
 def check_table(table: Table, grid: Grid, file: str) -> Iterator[Problem]:
     """Raises Refusal. The rows are read only if ours were untidy, or the knots differ."""
+    if repeated := [knot for knot, before in zip(table.x[1:], table.x, strict=False) if knot == before]:
+        cause = Oddity(table.x_line, f"has the x knot {repeated[0]:g} twice")
+        yield _misread(cause, file, "divides by zero beside it", "knots")
+        return
     ours = [subgrid.past_one or subgrid for subgrid in grid.subgrids]
     ends = np.cumsum([len(block.q) for block in table.blocks])[:-1] - 1
     q = np.array(table.q)
@@ -70,8 +74,6 @@ def check_table(table: Table, grid: Grid, file: str) -> Iterator[Problem]:
 
 def _other_knots(table: Table, their_q: list[RealArray], ours: list[Subgrid]) -> str | None:
     x = np.array(table.x)
-    if len(repeated := x[1:][np.diff(x) == 0]):
-        return f"has the x knot {repeated[0]:g} twice, and divides by zero beside it"
     for subgrid in ours:
         if len(x) != len(subgrid.x):
             return f"has {len(x)} x knots for a subgrid of {len(subgrid.x)}"
