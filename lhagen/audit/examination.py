@@ -15,7 +15,7 @@ from lhagen.inference import schemes
 from lhagen.inference.candidate import Candidate
 from lhagen.inference.replay import Making, legs
 from lhagen.inference.table import Table
-from lhagen.inference.theory_fit import infer
+from lhagen.inference.theory_fit import Claim, infer, own_conventions
 from lhagen.starts.initial import InitialCondition
 
 LEAST_CORE = 3  # a core that is cut off still spans this factor in x
@@ -43,6 +43,7 @@ class Examination:
             _require_knots(table, first, region)
         self.survey = Survey(rule)
         self.followed = self.fit(first)
+        self._accepted: dict[object, Candidate] = {}
         self.gauges: dict[int, tuple[Member, Gauge]] = {}
 
     def fit(self, member: Member) -> Followed | None:
@@ -53,11 +54,20 @@ class Examination:
         return Followed(member.number, table, claim, inference) if inference else None
 
     def accepted(self, member: Member) -> Candidate:
-        """The member's stated theory, under the conventions of the set."""
+        """The member's stated theory, under the conventions of the set. One with other knots may have its own."""
         claim = self.members.claim(member)
         if self.followed is None:
             return claim.candidate
-        found, stated = self.followed.inference.accepted, self.followed.claim.candidate
+        if member.key not in self._accepted:
+            found = self._with_shared_conventions(claim, self.followed)
+            if member.knots_key != self.first.knots_key:
+                found = own_conventions(Table(self.members.grid(member.number)), claim, found, self.core)
+            self._accepted[member.key] = found
+        return self._accepted[member.key]
+
+    @staticmethod
+    def _with_shared_conventions(claim: Claim, followed: Followed) -> Candidate:
+        found, stated = followed.inference.accepted, followed.claim.candidate
         if claim.candidate == stated:
             return found
         own = replace(claim.candidate.with_conventions_of(found), solution=claim.solution or found.solution)

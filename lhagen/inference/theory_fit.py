@@ -104,6 +104,14 @@ def infer(table: Table, claim: Claim, region: Region, with_charm: bool = True) -
     return replace(found, between_thresholds=by_stretch.deviation) if by_stretch else found
 
 
+def own_conventions(table: Table, claim: Claim, shared: Candidate, region: Region) -> Candidate:
+    """For a member that may come from another program: its set's `shared` ones, unless it clearly has others."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", LhagenWarning)
+        fit = _Fit(table, claim, region, with_charm=False)
+        return fit.rather_than(shared) if fit else shared
+
+
 class _Fit:
     def __init__(self, table: Table, claim: Claim, region: Region, with_charm: bool) -> None:
         self._table, self._claim, theory = table, claim, claim.candidate.stated
@@ -120,6 +128,11 @@ class _Fit:
         """The stated theory, if there are several stretches and all follow it."""
         found = self._cheap() if self and len(self._sample.legs) > 1 else None
         return found if found and found.fits else None
+
+    def rather_than(self, shared: Candidate) -> Candidate:
+        trial = self._search.descent.trial(shared)
+        is_better = trial.worst > SOUND / 5 and CLEARLY * self._first_choice.cost < trial.cost
+        return self._first_choice.candidate if is_better else shared
 
     def full(self) -> Inference:
         if not self._claim.is_guess and (found := self._cheap()):

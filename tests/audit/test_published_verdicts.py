@@ -64,7 +64,7 @@ def test_a_set_with_another_coupling_fails_and_the_printed_command_mends_it(run)
 def test_a_falsified_coupling_and_masses_are_recovered(name, alphas, masses, tmp_path):
     path = shutil.copytree(published(name), tmp_path / name, copy_function=shutil.copyfile)
     path.chmod(0o755)
-    info = lhagen.load(path, members=0).info
+    info = lhagen.load(f"{path}/0").info
     false_coupling = [1.02 * value for value in info["AlphaS_Vals"]]
     set_keys(path, AlphaS_Vals=false_coupling, AlphaS_MZ=1.02 * alphas)
     set_keys(path, MCharm=0.95 * info["MCharm"], MBottom=1.05 * info["MBottom"])
