@@ -14,7 +14,7 @@ from lhagen.audit.overlap import Mesh, Overlap, on_mesh
 from lhagen.audit.report import Line, Presentation, Report, statuses
 from lhagen.audit.trusted import SizeMap
 from lhagen.checks import kinds, sums
-from lhagen.checks.findings import ERROR, NOTE, WARNING, Observation, grouped, of_member
+from lhagen.checks.findings import ERROR, NOTE, WARNING, Observation, grouped, of_member, percent
 from lhagen.checks.member import TOLERANCE
 from lhagen.checks.region import judged
 from lhagen.checks.views import Curve, FigureData, Patch, Worst, worst
@@ -102,7 +102,7 @@ def compare(a: Source, b: Source, options: Options, progress: Progress = silent)
 
     shown = max(results, key=lambda result: result.point.value)
     pair, sizes = opened(shown.member), SizeMap.joined([result.map for result in results])
-    agreed = trusted.widest([sizes], tolerance, rule.region)
+    agreed = trusted.widest([sizes, _inside(sizes, rule.region)], tolerance, rule.region)
     details: dict[str, object] = {"sources": [a.name, b.name], "members": list(pairs), "tolerance": tolerance}
     named = next(finding.member or 0 for finding in findings if finding.check == "values")
     details["values"] = {"member": named, **profile((pair if named == shown.member else opened(named)).mesh.patches)}
@@ -115,7 +115,7 @@ def compare(a: Source, b: Source, options: Options, progress: Progress = silent)
         tolerance,
         partial(pair.figures, shown, agreed, kind_b),
         [f"{one.name}: {one.description}" for one in (a, b) if one.description],
-        [Line("Agree", sentence)],
+        [Line("Agree", sentence), Line("Worst", pair.sentence(shown, several=len(pairs) > 1))],
         range=sentence,
     )
     skipped = {"coupling"} if any(one.check == "coupling" and one.value is None for one in findings) else set()
@@ -166,6 +166,19 @@ class _Pair:
         found += [*self._coupling(), *self._coverage()]
         return _Result(member, of_member(member, found), point, SizeMap.joined(maps))
 
+    def sentence(self, result: _Result, several: bool) -> str:
+        """The worst point of the judged region, with its sign."""
+        point, (a, b) = result.point, self._names
+        if point.value == 0:
+            return f"For {self._rule.region} the values are equal."
+        differences: list[float] = []  # a threshold stands in two patches
+        for patch in self.mesh.patches:
+            at = np.ix_(patch.x == point.x, patch.q == point.q, np.array(patch.pids) == point.flavour)
+            differences += (patch.values[at] - patch.reference[at]).ravel().tolist()
+        side = "above" if max(differences, key=abs) > 0 else "below"
+        member = f", member {result.member}" * several
+        return f"For {self._rule.region}, {a} is {percent(point.value)} {side} {b} in {point.place}{member}."
+
     def _values(self, point: Worst) -> Observation:
         """The finding holds the plain deviation, whichever measure decides."""
         rule, patches = self._rule, self.mesh.patches
@@ -184,7 +197,8 @@ class _Pair:
         if (found := worst(patches, beyond, 0, JUDGED_X)) and found.value > self._rule.tolerance:
             message = f"Outside the region that was asked for, the deviation reaches {found.value:.2e}: {found.place}."
             yield _observed("values-outside", WARNING, message, found)
-        if (found := worst(patches, beyond, JUDGED_X, LARGE_X)) and found.value > self._rule.tolerance:
+        at_judged_q = [size * judged_region.has_q(one.q)[:, None] for one, size in zip(patches, beyond, strict=True)]
+        if (found := worst(patches, at_judged_q, JUDGED_X, LARGE_X)) and found.value > self._rule.tolerance:
             message = f"For {JUDGED_X} < x <= {LARGE_X} the deviation reaches {found.value:.2e}: {found.place}."
             yield _observed("values-large-x", WARNING, message, found)
 
@@ -250,6 +264,12 @@ def _worst_in(region: Region, patches: list[Patch], sizes: list[RealArray]) -> W
     ]
     found = worst(patches, inside, 0, 1)
     return found if found and found.value >= 0 else None
+
+
+def _inside(whole: SizeMap, region: Region) -> SizeMap:
+    """The judged part of a map. However narrow it is, agreement in all of it is what the user asked about."""
+    in_x, in_q = region.has_x(whole.x), region.has_q(whole.q)
+    return SizeMap(whole.x[in_x], whole.q[in_q], whole.sizes[np.ix_(in_x, in_q)])
 
 
 def _maps(patches: list[Patch], sizes: list[RealArray]) -> list[SizeMap]:

@@ -18,7 +18,7 @@ from lhagen.qcd.kinds import UNPOLARISED, Kind
 def of_table(member: int, grid: Grid, kind: Kind, checks: SourceChecks) -> FigureData:
     """The sum rules and the coupling."""
     figures, x = FigureData(member, ("evolved", "stored"), kind=kind.name), grid.subgrids[0].x
-    if usable := [one for one in grid.subgrids if np.array_equal(one.x, x) and len(x) > 3]:
+    if usable := [one for one in grid.subgrids if np.array_equal(one.x, x) and len(x) > 3 and checks.kind]:
         xf = np.concatenate([one.select(one.xf, grid.pids) for one in usable], axis=1)
         q = np.concatenate([one.q for one in usable])
         if kind == UNPOLARISED:

@@ -55,6 +55,8 @@ def digits(value: float, count: int) -> str:
 
 def percent(fraction: float) -> str:
     """A deviation for people: 8.4%, 1%, 270%, or 3e-5 where that is clearer."""
+    if 0.00995 <= fraction < 0.0105:  # what is just over the usual tolerance must not read as 1%
+        return f"{100 * fraction:.3g}%"
     if 1e-3 <= fraction < 0.0995:
         return f"{100 * fraction:.2g}%"
     return f"{fraction:.0%}" if 0.0995 <= fraction < 100 else short(float(f"{fraction:.1e}"))

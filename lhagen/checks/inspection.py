@@ -56,6 +56,11 @@ class SourceChecks:
         self._stated: dict[object, Stated] = {}
         self._lock = threading.Lock()
 
+    @property
+    def kind(self) -> Kind | None:
+        """Whose sum rules the source is held to."""
+        return self._kind
+
     def of_set(self, asked: list[int]) -> list[Observation]:
         """The .info and the files, of which the members `asked` are wanted."""
         files = self._source.files

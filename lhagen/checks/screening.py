@@ -9,6 +9,7 @@ from lhagen.checks.ensemble import Ensemble
 from lhagen.checks.findings import ERROR, NOTE, WARNING, Observation, grouped, of_member
 from lhagen.checks.inspection import SourceChecks
 from lhagen.checks.likeness import SoundSlice
+from lhagen.checks.region import CORE
 from lhagen.errors import LhagenError, warn
 from lhagen.grids.subgrid import Grid
 from lhagen.inputs.options import Options
@@ -21,7 +22,7 @@ from lhagen.starts.initial import InitialCondition
 _STOPS = {
     ("coupling-q-squared", ""): "Mend the table, or pass --alphas to run a coupling in its place.",
     ("zero-columns", "no partons"): "There is nothing to evolve.",
-    ("placeholder", "start"): "Start from another scale, with --q0.",
+    ("placeholder", "start"): "Nothing can be evolved from that slice; choose another with --q0.",
 }
 _TOLD_AS_WARNINGS_TOO = ("momentum", "particle", "member-types")
 _OF_MASSES = ("subgrid-edges", "heavy-quark-onset")
@@ -36,6 +37,10 @@ _WHAT_FOLLOWS = {
     **dict.fromkeys((*GROUPS["sum rules"], "spikes", "replica-mean"), "It is evolved as it is."),
     **dict.fromkeys(("momentum-drift", "jump", "zero-columns", "placeholder"), _FROM_ONE_SLICE),
 }
+
+
+class UnsoundSource(LhagenError):
+    """The source can be read and described, but no sound set can come of it."""
 
 
 class Screening:
@@ -77,16 +82,27 @@ class Screening:
         knot = samples.starting_knot(grid, start.slice.scale, self._checks.scheme(grid)) if grid else 0
         seen = samples.at_knots(grid, [knot]) if grid else samples.of_slice(start)
         found = self._checks.of_start(grid or seen, knot, seen)
+        if grid and any(one.severity == ERROR for one in found) and (q := self._sound_scale(grid, knot)):
+            advice = f"At Q = {q:.7g} GeV the table has no such fault, and --q0 {q:.7g} starts there."
+            found = [replace(one, message=f"{one.message} {advice}") for one in found]
         is_first_of_many = start.member == self._members[0] and len(self._members) > 1
         if is_first_of_many and MOMENTUM in start.theory.kind.conserved and all(one.severity == NOTE for one in found):
             self._sound = SoundSlice(start.slice)
         return found
 
+    def _sound_scale(self, grid: Grid, start: int) -> float | None:
+        """The core's lowest knot, if it would be a sound start: some tables are spoilt only below the fit's scale."""
+        knot = int(CORE.has_q(grid.q).argmax())
+        if knot <= start:
+            return None
+        found = self._checks.of_start(grid, knot, samples.at_knots(grid, [knot]))
+        return float(grid.q[knot]) if all(one.severity == NOTE for one in found) else None
+
     def _keep(self, observations: Iterable[Observation]) -> None:
         for one in observations:
             if one.severity == ERROR and (way_out := _STOPS.get((one.check, one.fault))):
                 member = f", member {one.member}" if len(self._members) > 1 else ""
-                raise LhagenError(f"{self._source.name}{member}: {one.message} {way_out}")
+                raise UnsoundSource(f"{self._source.name}{member}: {one.message} {way_out}")
             is_told = one.severity == ERROR or (one.severity == WARNING and one.check in _TOLD_AS_WARNINGS_TOO)
             is_replaced = self._options.error_type and one.check in ("error-type", "member-types", "replica-mean")
             if is_told and not is_replaced:

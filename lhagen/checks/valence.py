@@ -117,7 +117,8 @@ class _Numbers:
 def _judged(numbers: _Numbers, claim: Claim) -> Observation:
     nearest, claimed = numbers.nearest(), claim.particle
     if claimed is None:
-        return numbers.against(nearest)
+        found = numbers.against(nearest)
+        return found if numbers.fit(nearest) else replace(found, message=f"{found.message} They fit no other hadron.")
     if numbers.fit(claimed):
         return numbers.against(claimed)
     if not numbers.fit(nearest):

@@ -8,12 +8,12 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter
 
 from lhagen.arrays import RealArray
-from lhagen.checks.findings import Finding
+from lhagen.checks.findings import Finding, digits
 from lhagen.checks.views import FigureData, Patch
 from lhagen.evolution.residuals import JUDGED_X
 from lhagen.qcd.kinds import KINDS
 from lhagen.reports import maps
-from lhagen.reports.style import COLOURS, line, literal, symbol
+from lhagen.reports.style import COLOURS, line, literal, plain_log_ticks, symbol
 
 SCALES = (5**0.5, 10.0, 91.1876)  # GeV: three of those at which Block, Durand, Ha and McKay compare
 MOST_SCALES = 5
@@ -80,19 +80,19 @@ def _draw_slices(
         if sides:
             x, values = max(sides, key=lambda side: np.abs(side[1]).max(initial=0))
             style = _OF_FAULT if data.fault and q == data.fault.q else line(index)
-            axis.plot(x, values, label=f"$Q$ = {q:.4g} GeV", **style)
+            axis.plot(x, values, label=f"$Q$ = {digits(q, 5 if q >= 1e4 else 4)} GeV", **style)
             largest = max(largest, np.abs(values).max(initial=0))
     axis.set_xscale("log")
+    plain_log_ticks(axis.xaxis, *axis.get_xlim(), 6)
     axis.axhline(0, color="0.6", linewidth=0.6, zorder=1)
     if largest > 10 * tolerance:  # linear within the tolerance, so that one large value does not flatten the rest
         axis.set_yscale("symlog", linthresh=tolerance, linscale=0.7)
     low, high = axis.get_ylim()
-    if largest > tolerance / 10:
-        low, high = min(low, -1.15 * tolerance), max(high, 1.15 * tolerance)
+    least = 1.15 * tolerance if largest > tolerance / 10 else tolerance / 100  # on less, rounding would fill the panel
+    low, high = min(low, -least), max(high, least)
     axis.axhspan(-tolerance, tolerance, color="#00875a", alpha=0.09, linewidth=0, zorder=0)
     axis.set_ylim(low, high)
-    if largest > 1e-4:
-        axis.yaxis.set_major_formatter(FuncFormatter(lambda value, _: maps.percent(value)))
+    axis.yaxis.set_major_formatter(FuncFormatter(lambda value, _: maps.percent(value)))
     for edge in (data.core.x_min, data.core.x_max) if data.core else ():
         if data.patches[0].x[0] < edge < x_max:
             axis.axvline(edge, color="black", linestyle="--", linewidth=0.6)
@@ -110,6 +110,7 @@ def sum_rules(data: FigureData) -> Figure:
             style = "--" if is_partial else "-"
             axis.plot(curve.q, curve.values, style, label=literal(curve.label), color=COLOURS[colour])
         axis.set(xscale="log", xlabel="$Q$ [GeV]", title=rule)
+        plain_log_ticks(axis.xaxis, *axis.get_xlim(), 6)
         low, high = axis.get_ylim()
         if (lacking := LEAST_SPAN * max(abs(low), abs(high)) - (high - low)) > 0:
             axis.set_ylim(low - lacking / 2, high + lacking / 2)
@@ -128,5 +129,7 @@ def coupling(data: FigureData) -> Figure:
         ratios.plot(curve.q, shown / reference.values - 1, **line(index))
     values.set(xscale="log", xlabel="$Q$ [GeV]", ylabel=r"$\alpha_s$")
     ratios.set(xscale="log", xlabel="$Q$ [GeV]", ylabel=f"ratio to {literal(reference.label)}, less 1")
+    for axis in (values, ratios):
+        plain_log_ticks(axis.xaxis, *axis.get_xlim(), 8)
     values.legend()
     return figure

@@ -12,10 +12,10 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Rectangle
 
 from lhagen.arrays import RealArray
-from lhagen.checks.views import FigureData, Patch
+from lhagen.checks.views import FigureData, Patch, Worst
 from lhagen.grids.region import Region, short
 from lhagen.qcd.kinds import KINDS
-from lhagen.reports.style import literal, symbol
+from lhagen.reports.style import literal, plain_log_ticks, symbol
 
 COLUMNS = 4
 _STEPS = np.array([0.01, 0.1, 1, 3, 10])  # in tolerances. The shades darken at once where it is exceeded.
@@ -99,7 +99,7 @@ def _summary(panel: SubFigure, data: FigureData, painter: "_Painter") -> None:
 
 
 def percent(value: float) -> str:
-    text = f"{float(f'{100 * abs(value):.3g}'):g}%" if abs(value) >= 1e-5 else short(abs(value))
+    text = f"{float(f'{100 * abs(value):.3g}'):g}%" if abs(value) >= 1e-6 else short(abs(value))
     return "\N{MINUS SIGN}" * bool(value < 0) + text
 
 
@@ -128,12 +128,19 @@ class _Painter:
                 outline.set_linewidth(outline.get_linewidth() * (0.6 if thin else 1))
                 axis.add_patch(outline)
         fault = self._data.fault
-        if fault and (column is None or patches[0].pids[column] == fault.flavour):
+        is_of_these = fault and (patches is self._data.patches or _is_judged(fault, self._data.core))
+        if fault and is_of_these and (column is None or patches[0].pids[column] == fault.flavour):
             for colour, width in (("white", 3.5), (_FAULT["color"], 1.5)):
                 style = _FAULT | {"color": colour, "markeredgewidth": width}
                 axis.plot(fault.x, fault.q, clip_on=False, zorder=4, **style)
         axis.set(xscale="log", yscale="log", facecolor="0.88")
         axis.set(xlim=(self._all.x_min, self._all.x_max), ylim=(self._all.q_min, self._all.q_max))
+        plain_log_ticks(axis.xaxis, self._all.x_min, self._all.x_max, 5 if thin else 10)
+        plain_log_ticks(axis.yaxis, self._all.q_min, self._all.q_max, 5 if thin else 10)
+
+
+def _is_judged(point: Worst, core: Region | None) -> bool:
+    return core is not None and core.contains(point.x, point.q)
 
 
 def _edges(knots: RealArray) -> RealArray:

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from lhagen.checks.screening import UnsoundSource
 from lhagen.errors import ranges
 from lhagen.grids.errortype import ErrorType
 from lhagen.grids.setfiles import SetFiles
@@ -11,7 +12,7 @@ from lhagen.qcd.flavours import name_of
 from lhagen.reports.summaries import Rows, counted, run_rows, source_rows
 from lhagen.reports.terminal import show
 from lhagen.runs.run import Run
-from lhagen.starts.stated_coupling import z_mass
+from lhagen.starts.changed_coupling import z_scale
 from lhagen.starts.stated_theory import UnknownTheory
 from lhagen.workers import workers
 
@@ -29,11 +30,11 @@ def show_source(source: Source, options: Options) -> None:
     try:
         with workers(1) as pool:
             run = Run.prepare(source, replace(options, members=(member,), error_type=None), pool)
-        mz, coupling = z_mass(source.info), run.starts[0].theory.coupling
+        mz, coupling = z_scale(source.info), run.starts[0].theory.coupling
         at_mz = ("", f"alpha_s({mz:g} GeV) = {coupling.alphas(coupling.scheme.below(mz)):.6f}")
         for row in run_rows(run):
             rows += [row, at_mz] if row[0] == "Coupling" else [row]
-    except UnknownTheory as reason:
+    except (UnknownTheory, UnsoundSource) as reason:
         rows.append(("Cannot evolve", str(reason)))
     show(source.name, [(label, " ".join(text.split())) for label, text in rows if text])
 

@@ -1,6 +1,8 @@
 """A report as one self-contained HTML page, and the page that lists several."""
 
 import base64
+import re
+from html import escape
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote
@@ -44,8 +46,16 @@ def write_index(rows: list[tuple[Report, str]], tally: str, path: Path) -> None:
     _write(path, linked, tally=tally)
 
 
+def _typeset(text: str) -> str:
+    """A message as escaped HTML, with the signs that a terminal lacks, and with no break inside a number."""
+    html = escape(text).replace(" &lt;= ", "&nbsp;≤&nbsp;").replace(" &gt;= ", "&nbsp;≥&nbsp;")
+    html = re.sub(r"(?<![\w-])(alpha|M|m)_([sZcbt])\b", r"\1<sub>\2</sub>", html).replace("alpha<sub>", "α<sub>")
+    return re.sub(r"\b[\d.]+e-\d+\b", r'<span class="whole">\g<0></span>', html)
+
+
 def _write(path: Path, rows: list[tuple[Report, str]] | None = None, **values: Any) -> None:
     environment = jinja2.Environment(autoescape=True, trim_blocks=True, undefined=jinja2.StrictUndefined)
+    environment.filters["typeset"] = _typeset
     template = environment.from_string((paths.bundled("templates") / "report.html").read_text(encoding="utf-8"))
     html = template.render(rows=rows, version=VERSION, remedy=REMEDY, **values)
     staging.write_file(path, printable(html).encode(errors="replace"))

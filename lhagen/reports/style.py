@@ -4,11 +4,14 @@ import io
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from math import ceil, floor, log10
 from typing import Any
 
 import matplotlib
+from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.mathtext import MathTextParser
+from matplotlib.ticker import NullLocator
 
 from lhagen.errors import LhagenError, quoted
 from lhagen.qcd.kinds import UNPOLARISED, Kind
@@ -45,6 +48,24 @@ def styled() -> Iterator[None]:
 
 def line(index: int) -> dict[str, Any]:
     return {"color": COLOURS[index % len(COLOURS)], "linestyle": DASHES[index % len(DASHES)]}
+
+
+def plain_log_ticks(axis: Axis, low: float, high: float, most: int) -> None:
+    """Labelled ticks alone, at most so many: matplotlib's minor ones take seconds to draw, and their labels collide."""
+    powers = range(floor(log10(low)), ceil(log10(high)) + 1)
+    for factors in ((1,), (1, 3), (1, 2, 5), range(1, 10)):
+        ticks = [tick for power in powers for factor in factors if low <= (tick := factor * 10.0**power) <= high]
+        if len(ticks) >= 3:
+            break
+    ticks = ticks[::-1][:: ceil(len(ticks) / most)][::-1] if ticks else [low, high]
+    is_wide = max(ticks) > 1e3 or min(ticks) < 1e-2
+    axis.set_ticks(ticks, [_power_of_ten(tick) if is_wide else f"{tick:.4g}" for tick in ticks])
+    axis.set_minor_locator(NullLocator())
+
+
+def _power_of_ten(value: float) -> str:
+    factor, power = f"{value:.1e}".split("e")
+    return rf"${float(factor):g}\times10^{{{int(power)}}}$".replace(r"$1\times", "$")
 
 
 def literal(text: str) -> str:

@@ -10,12 +10,14 @@ from lhagen.grids.errortype import Uncertainty
 from lhagen.pdfs.points import Evaluation, Quantities, Value
 from lhagen.qcd.flavours import name_of
 from lhagen.qcd.kinds import UNPOLARISED, Kind
-from lhagen.reports.terminal import show_columns
+from lhagen.reports.terminal import printable, show_columns
 
 
 def show_evaluation(evaluation: Evaluation) -> None:
     kind, spread = evaluation.kind, evaluation.spread
     what = "" if kind == UNPOLARISED else f" ({kind.description})"
+    if evaluation.approximation:
+        print(f"Evolved at approximate N3LO, with {printable(evaluation.approximation)}")
     head = _row(kind.variable, evaluation.x, ".7g")
     if spread is None:
         for (number, values), (iq, q) in product(evaluation.members.items(), enumerate(evaluation.q)):

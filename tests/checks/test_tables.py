@@ -1,5 +1,6 @@
 """Faults in a table that show without any evolution, and what evolve makes of them."""
 
+import re
 import shutil
 
 import numpy as np
@@ -231,7 +232,7 @@ def test_evolve_names_every_error_in_the_metadata_unless_an_option_mends_it(keys
         assert "Small:" not in told(small, **mend)
 
 
-def test_a_placeholder_below_the_core_is_one_error_and_nothing_is_evolved_from_it(small, told):
+def test_a_placeholder_below_the_core_is_one_error_and_nothing_is_evolved_from_it(small, told, run):
     rewrite(small, lambda part: np.copyto(part.xf, 1e11, where=(part.q < 1.42)[:, None]))
     ((check, finding),) = observed(small).items()
     assert (check, finding.severity, finding.value) == ("placeholder", "error", 1e11)
@@ -239,6 +240,17 @@ def test_a_placeholder_below_the_core_is_one_error_and_nothing_is_evolved_from_i
     with pytest.raises(lhagen.LhagenError, match="placeholder.*--q0"):
         lhagen.evolve(small)
     assert "placeholder" in told(small, q0=10)
+    described = run("info", small)
+    assert (described.status, "placeholder" in described.out.splitlines()[-1]) == (0, True)
+
+
+def test_evolve_names_a_sound_scale_if_only_the_lowest_are_spoilt(small, told):
+    rewrite(small, times(0.8, q=(0, 1.42)))
+    q0 = float(re.search(r"--q0 (\S+) starts there", told(small))[1])
+    assert 2 <= q0 < 2.6
+    assert "valence" not in told(small, q0=q0)
+    rewrite(small, times(0.8, q=(1.43, 1e9)))
+    assert "--q0" not in told(small)
 
 
 def test_values_cut_off_at_a_floor_are_no_placeholder(small):

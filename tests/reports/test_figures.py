@@ -2,11 +2,12 @@
 
 import numpy as np
 import pytest
+from matplotlib.figure import Figure
 from support import rewrite
 
 import lhagen
 from lhagen.checks.findings import Finding
-from lhagen.reports import figures, maps
+from lhagen.reports import figures, maps, style
 
 
 @pytest.fixture
@@ -46,3 +47,13 @@ def test_a_zero_does_not_flatten_the_slices(data):
     leading = Finding("values", "error", "", flavour=21, q=patch.q[6])
     assert np.abs(patch.deviation).max() > 1e6
     assert figures.deviations(data, 1e-2, leading).axes[1].get_ylim()[1] < 0.02
+
+
+@pytest.mark.parametrize("span", [(1e-9, 0.9), (0.01, 0.9), (0.05, 0.3), (1.3, 1e5), (1, 1000), (4.9, 5.1)])
+def test_a_logarithmic_axis_has_a_few_labels_over_any_span(span):
+    axis = Figure().subplots()
+    axis.set(xscale="log", xlim=span)
+    style.plain_log_ticks(axis.xaxis, *span, 5)
+    labels = [label.get_text() for label in axis.get_xticklabels(which="both")]
+    assert 1 <= len(set(labels)) == len(labels) <= 5
+    assert axis.get_xlim() == span
