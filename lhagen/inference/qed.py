@@ -79,7 +79,10 @@ def _as_fitted(
         at_q = 4 * pi * float(qed.a(np.array(2 * log(q)), theory.scheme.below(q).nf, theory.scheme))
         values |= {"alpha": at_q, "alpha_q": q}
     filled = _filled_in(options, values)
-    reasons = [f"The photon of {name} follows {qed}, to {fit.deviation:.0e} in its moments. --qed none leaves it out."]
+    reasons = [
+        f"The photon of {name} follows {qed}, to {fit.deviation:.0e} in its moments above {photon.Q_RANGE[0]:g} GeV. "
+        "--qed none leaves it out."
+    ]
     if filled.leptons and not stores_leptons:
         reasons.append("The source stores no leptons, so they start from zero at Q0 and are not the hadron's own.")
     doubts = []

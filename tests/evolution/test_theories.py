@@ -121,7 +121,8 @@ def test_moving_a_threshold_changes_the_photon_only_at_second_order_in_the_coupl
         near, far = (toy(PHOTON, threshold_b=q, **options).xfxQ(22, 0.1, 20) for q in (4.5, 9.0))
         return far - near
 
-    assert np.log2(change(0.002) / change(0.001)) == pytest.approx(2, abs=0.1)
+    print(f"the photon, on moving a threshold: power {(power := np.log2(change(0.002) / change(0.001))):.2f}")
+    assert power == pytest.approx(2, abs=0.1)
 
 
 @pytest.mark.parametrize("change", [{"scale_ratio": 2}, {"solution": "truncated"}], ids=str)

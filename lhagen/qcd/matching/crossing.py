@@ -38,8 +38,8 @@ def crossing(below: Splitting, above: Splitting, upward: bool) -> list[ComplexAr
     from_qed = _from_qed(above)
     if theory.intrinsic and not upward:
         warn(
-            "Going down across a threshold with --intrinsic expands the inverse of the matching. If the heavy quark "
-            "is present below it, going up again changes it by several per cent, and the gluon by about one."
+            "Going down across a threshold with --intrinsic expands the inverse of the matching. A round trip then "
+            "changes a heavy quark that is present below it by several per cent."
         )
 
     result = []
