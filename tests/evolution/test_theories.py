@@ -90,6 +90,16 @@ def test_msbar_masses_shifted_thresholds_and_intrinsic_charm_agree_with_other_pr
         assert member.alphasQ(100) == pytest.approx(case["alphas"], rel=1e-7)
 
 
+@pytest.mark.filterwarnings("ignore::lhagen.LhagenWarning")
+def test_intrinsic_matching_warns_that_its_round_trip_closes_only_roughly():
+    start, x = toy(CHARM, order="nnlo", intrinsic=True), np.geomspace(1e-7, 0.7, 30)
+    with pytest.warns(lhagen.LhagenWarning, match="expands the inverse"):
+        back = lhagen.evolve(start, q0=1.6)[0].xfxQ([4, 21], x[:, None], 1.41)
+    charm, gluon = np.abs(back - (before := start.xfxQ([4, 21], x[:, None], 1.41))).T
+    assert below(0.09, charm.max() / before[:, 0].max(), "intrinsic round trip, charm")
+    assert below(0.012, (gluon / before[:, 1]).max(), "intrinsic round trip, gluon")
+
+
 def power_of_alphas(first, second, **both):
     """The power of α_s by which the difference of two theories falls, from halving a small coupling."""
     sizes = []

@@ -1,5 +1,6 @@
 """An option changes only what it names."""
 
+import functools
 import itertools
 import json
 import shutil
@@ -160,6 +161,7 @@ def test_a_slice_keeps_its_flavours_when_the_charm_mass_moves_across_it(mc):
         at_mc = at_mb + 2 * mp.log(mp.mpf(mc) / 4.5) * 25 / 3
         return at_mc + 2 * mp.log(mp.mpf(q) / mc) * (33 - 2 * nf) / 3
 
+    @functools.cache
     def moments(s):
         def tau(nf, start, end):
             return mp.log(inverse(end, nf) / inverse(start, nf)) * 3 / (33 - 2 * nf)
