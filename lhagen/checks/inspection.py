@@ -153,8 +153,10 @@ class SourceChecks:
         if member.kind is None or min(len(one.x) for one in member.seen.subgrids) < FEWEST:
             return
         if member.conserves(MOMENTUM):
-            yield from momentum.check(member, standard)
-            yield from valence.check(member, standard)
+            found = list(momentum.check(member, standard))
+            yield from found
+            if not any(one.fault == "diverges" for one in found):  # else the valence sums are absurd for that reason
+                yield from valence.check(member, standard)
         else:
             yield from kinds.check(member.seen, member.kind, self._theory(member.grid))
 

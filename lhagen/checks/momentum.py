@@ -26,7 +26,7 @@ def check(member: Member, standard: Standard) -> Iterator[Observation]:
     grid, particle = member.seen, Claim.of(member).particle
     momentum = Integral.joined([sumrules.momentum(part.x, part.xf) for part in grid.subgrids])
     if momentum.diverges[0]:
-        yield _divergent(momentum[0], float(grid.q[0]))
+        yield _divergent(momentum[0], grid.x_min, float(grid.q[0]))
         return
     judged, unstored = standard.region.has_q(grid.q), _unstored_top(grid)
     drift = _drift(momentum, unstored, _beyond_last_knot(grid), grid.q, standard)
@@ -50,10 +50,10 @@ def check(member: Member, standard: Standard) -> Iterator[Observation]:
         yield drift
 
 
-def _divergent(momentum: Integral, q: float) -> Observation:
+def _divergent(momentum: Integral, x_min: float, q: float) -> Observation:
     message = (
-        f"The momentum sum rule diverges: at Q = {q:.5g} GeV, x f rises like 1/x or faster, and the stored range alone "
-        f"gives {momentum.stored:.4g}. Is f given where x f is meant?"
+        f"The momentum sum rule diverges: at Q = {q:.5g} GeV, x f rises like 1/x or faster, and "
+        f"x >= {digits(x_min, 2)} alone gives {momentum.stored:.4g}. Is f given where x f is meant?"
     )
     return Observation("momentum", ERROR, message, q=q, value=float(momentum.stored), fault="diverges")
 

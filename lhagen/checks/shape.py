@@ -35,7 +35,7 @@ def check(member: Member, standard: Standard, wrong_knots: list[float]) -> Itera
         yield spike
     if not member.has_partons:  # structure functions have steps at thresholds, and need not vanish at x = 1
         return
-    kinks = [one.kinks() for one in surfaces]
+    kinks = [one.kinks() * _is_in_use(one.patch, member) for one in surfaces]
     kink = peak_of(patches, kinks, LARGEST_X, standard.region)
     if kink and kink.value > KINK and not (spike and spike.size > kink.value / 5):
         message = f"There is a kink or step of {percent(kink.value)} among smooth values, near {kink.place}."
@@ -114,6 +114,16 @@ def _surfaces(grid: Grid, member: Member, alone: list[float]) -> list[_Surface]:
         alone = [*alone, *thresholds]
     cuts = sorted([*thresholds, *(q * factor for q in alone for factor in (1 - NEAR, 1 + NEAR))])
     return [_Surface.of(part, tuple(cuts)) for part in grid.subgrids]
+
+
+def _is_in_use(patch: Patch, member: Member) -> RealArray:
+    """[q, pid]: all but a heavy quark up to its threshold, in kinds whose tables hold only its frozen input there."""
+    in_use = np.ones((len(patch.q), len(patch.pids)), bool)
+    if member.scheme and member.kind and member.kind.heavy_input:
+        for column, pid in enumerate(patch.pids):
+            if abs(pid) in HEAVY:
+                in_use[:, column] = patch.q > member.scheme.threshold(abs(pid)) * (1 + NOISE)
+    return in_use
 
 
 def _onsets(grid: Grid) -> tuple[float, ...]:

@@ -8,7 +8,7 @@ import numpy as np
 
 from lhagen.arrays import RealArray
 from lhagen.checks import particles
-from lhagen.checks.findings import ERROR, NOTE, WARNING, Observation
+from lhagen.checks.findings import ERROR, NOTE, WARNING, Observation, digits
 from lhagen.checks.member import Member, Standard
 from lhagen.checks.particles import PROTON, Particle
 from lhagen.grids.subgrid import Subgrid
@@ -58,7 +58,7 @@ def check(member: Member, standard: Standard) -> Iterator[Observation]:
     if first.integral.diverges.any():
         # Replicas are free to stray at the smallest x. That is no error until it shows in the integral.
         strays = allowed == VARIED and found.severity != ERROR
-        found = replace(_divergent(first), severity=WARNING if strays else ERROR)
+        found = replace(_divergent(first, member.seen.x_min), severity=WARNING if strays else ERROR)
     elif found.severity == ERROR and (first_inside := int(standard.region.has_q(member.seen.q).argmax())):
         inside = _judged(_Numbers.at(*knots[first_inside], allowed), claim)
         if inside.severity != ERROR and inside.size < found.size / 2:
@@ -151,13 +151,13 @@ def _contradiction(found: Observation, claim: Claim, severity: str) -> Observati
     return replace(found, check="particle", severity=severity, message=message)
 
 
-def _divergent(numbers: _Numbers) -> Observation:
+def _divergent(numbers: _Numbers, x_min: float) -> Observation:
     integral = numbers.integral
     quark = int(np.argmax(integral.diverges * np.abs(integral.doubt))) + 1
     name, stored = name_of(quark), float(integral.stored[quark - 1])
     message = (
         f"The valence sum rule of {name} diverges: at Q = {numbers.q:.5g} GeV, x({name} - {name_of(-quark)}) does not "
-        f"vanish toward small x. The stored range alone gives {stored:.3g} valence quarks"
+        f"vanish toward small x. Above x = {digits(x_min, 2)} alone there are {digits(stored, 3)} valence quarks"
     )
     message += f", which is {_NET[quark]}." if quark in _NET else "."
     return Observation("valence", ERROR, message, flavour=quark, q=numbers.q, value=stored, size=np.inf)

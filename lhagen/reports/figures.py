@@ -34,7 +34,7 @@ def deviations(data: FigureData, tolerance: float, leading: Finding | None) -> F
     axes = figure.subplots(len(rows), len(pids), sharex=True, squeeze=False)
     for patches, row in zip(rows, axes, strict=True):
         for axis, pid in zip(row, pids, strict=True):
-            _draw_slices(axis, data, patches, pid, scales, tolerance)
+            draw_slices(axis, data, patches, pid, scales, tolerance)
             axis.set_title(symbol(pid, kind) + f", {maps.origin(patches)}" * (len(rows) > 1))
     for axis in axes[-1]:
         axis.set_xlabel(f"${kind.variable}$")
@@ -65,9 +65,10 @@ def _scales(data: FigureData, named: list[float]) -> list[float]:
     return sorted(chosen)
 
 
-def _draw_slices(
+def draw_slices(
     axis: Axes, data: FigureData, patches: list[Patch], pid: int, scales: list[float], tolerance: float
 ) -> None:
+    """One flavour's deviation against x, at scales that are knots."""
     x_max = max(JUDGED_X, data.fault.x if data.fault else 0, data.core.x_max if data.core else 0)
     largest = 0.0
     for index, q in enumerate(scales):

@@ -53,8 +53,8 @@ def heat_maps(data: FigureData, tolerance: float) -> Figure:
     figure = Figure((10, 4.4 + 1.75 * rows))
     layout = figure.add_gridspec(2, height_ratios=(4.0, 0.4 + 1.75 * rows))
     above, below = figure.add_subfigure(layout[0]), figure.add_subfigure(layout[1])
+    worst_flavour(above, data, tolerance)
     painter = _Painter(data, tolerance)
-    _summary(above, data, painter)
 
     axes = below.subplots(rows, COLUMNS, sharex=True, sharey=True, squeeze=False).ravel()
     for axis, at in zip(axes, shown, strict=False):
@@ -78,7 +78,9 @@ def origin(patches: list[Patch]) -> str:
     return f"evolved from $Q$ = {patches[0].q[0]:.3g} GeV"
 
 
-def _summary(panel: SubFigure, data: FigureData, painter: "_Painter") -> None:
+def worst_flavour(panel: SubFigure, data: FigureData, tolerance: float) -> None:
+    """One map for each evolution, with the colour bar and the legend."""
+    painter = _Painter(data, tolerance)
     titled = [(data.patches, "Worst flavour")]
     if restarted(data):
         titled = [(one, f"Worst flavour, {origin(one)}") for one in (data.patches, data.core_patches)]

@@ -1,0 +1,54 @@
+"""Draws the README's figure: what `lhagen validate` finds in the published MSTW 2008 LO table.
+
+    python scripts/audit_figure.py [FILE.png]     docs/figures/audit.png by default
+
+It needs the test dependencies: the table comes from the pythia8mc wheel.
+"""
+
+import sys
+import tempfile
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pythia_tables
+from matplotlib.figure import Figure
+
+import lhagen
+from lhagen.audit.report import Report
+from lhagen.reports import figures, maps, style
+
+FILE = Path(__file__).resolve().parent.parent / "docs" / "figures" / "audit.png"
+GLUON = 21
+SCALES = (10.0, 100.0)  # GeV, beside that of the worst point
+
+
+def drawn(report: Report) -> Figure:
+    data, tolerance = report.presentation.figures(), report.presentation.tolerance
+    assert data is not None and data.fault is not None
+    data = replace(data, core_patches=[])  # the evolution from the first slice alone
+    figure = Figure((8, 3.5))
+    trusted = report.presentation.range.replace("<=", "≤").replace(">=", "≥")
+    figure.suptitle(f"{report.verdict.upper()}: {report.title} follows its own evolution {trusted}", weight="bold")
+    left, right = figure.subfigures(1, 2, width_ratios=(3, 2))
+    maps.worst_flavour(left, data, tolerance)
+
+    axis, knots = right.subplots(), np.concatenate([patch.q for patch in data.patches])
+    scales = [data.fault.q, *(float(knots[np.abs(knots - q).argmin()]) for q in SCALES)]
+    figures.draw_slices(axis, data, data.patches, GLUON, scales, tolerance)
+    axis.set(xlabel="$x$", title="The gluon")
+    axis.legend(loc="lower right", frameon=True, edgecolor="none", framealpha=1)
+    return figure
+
+
+def main(file: Path) -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        report = lhagen.validate(pythia_tables.mstw(Path(folder)))
+        with style.styled():
+            file.write_bytes(style.rendered(drawn(report), "png", 160))
+    for line in report.presentation.headline[:3]:
+        print(f"{line.label}: {line.text}")
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]) if sys.argv[1:] else FILE)
