@@ -47,6 +47,8 @@ def evolve(source: Any, **options: Any) -> PDFSet:
 def validate(source: Any, *, report: PathLike | None = None, **options: Any) -> Report:
     """Checks a set against its format, the sum rules and its own evolution; `report` is an HTML page to write."""
     opened = open_source(source)
+    if not opened.card_file and any(part.files for part in opened.parts):  # their stored values would go unchecked
+        raise LhagenError("validate() checks one set at a time. For several, call it for each.")
     chosen = _options("validate", options, THEORY, CHECK, RUN).over(opened.card)
     return _with_page(validation.validate(opened, chosen), report)
 

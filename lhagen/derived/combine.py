@@ -171,10 +171,12 @@ def _check_count(errors: ErrorType, count: int, selections: Sequence[Selection],
 def _refuse_unlike(selections: Sequence[Selection]) -> None:
     """Members may differ in theory, but not in what they describe."""
     firsts = list({selection.files.home / selection.files.name: selection for selection in selections}.values())
-    kinds = {str(one): one.kind for one in firsts} if len(firsts) > 1 else {}
-    particles = {str(one): one.members[0].keys.values.get("Particle") for one in firsts}
+    if len(firsts) == 1:
+        return
+    kinds = [one.kind for one in firsts]
+    particles = [one.members[0].keys.values.get("Particle") for one in firsts]
     for what, stated in (("kind", kinds), ("Particle", particles)):
-        examples = {value: name for name, value in stated.items() if value is not None}
+        examples = {value: one for one, value in zip(firsts, stated, strict=True) if value is not None}
         if len(examples) > 1:
             listed = ", ".join(f"{value} in {name}" for value, name in examples.items())
             raise LhagenError(f"One set cannot hold members that differ in {what}: {listed}.")

@@ -13,11 +13,12 @@ from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 
 from lhagen.arrays import RealArray
 from lhagen.pdfs.bands import Band, Ends, LuminositySweep, Sweep
-from lhagen.qcd.kinds import Kind
+from lhagen.qcd.kinds import POLARISED, TRANSVERSITY, Kind
 from lhagen.reports import notation
 from lhagen.reports.style import COLOURS, DASHES
 
 _PER_ROW = 3
+_SPIN_DIFFERENCES = {POLARISED: r"$\Delta$", TRANSVERSITY: r"$\Delta_T$"}
 
 
 @dataclass(frozen=True)
@@ -86,8 +87,9 @@ def _words(sweep: Sweep, kind: Kind) -> _Words:
     if isinstance(sweep, LuminositySweep):
         energies = [f"{value / 1e3:g} TeV" if value >= 1e3 else f"{value:g} GeV" for value in sweep.fixed]
         fixed = [rf"$\sqrt{{s}}$ = {energy}" for energy in energies]
-        channels = [notation.luminosity(channel) for channel in sweep.quantities]
-        return _Words("$M$ [GeV]", notation.luminosity(), " [GeV$^{-2}$]", channels, fixed)
+        spin = _SPIN_DIFFERENCES.get(kind, "")
+        channels = [spin + notation.luminosity(channel) for channel in sweep.quantities]
+        return _Words("$M$ [GeV]", spin + notation.luminosity(), " [GeV$^{-2}$]", channels, fixed)
     names = [notation.combination(quantity, kind) for quantity in sweep.quantities]
     vertical = notation.any_parton(kind) if all(quantity.degree == 1 for quantity in sweep.quantities) else ""
     if sweep.against_x:

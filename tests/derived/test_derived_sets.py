@@ -184,6 +184,9 @@ def test_merged_replicas_have_a_new_mean(knots, agreement, made):
         ("combine Hessian Low/1", "no member 1"),
         ("combine Hessian Low --members 0", "one source alone"),
         ("combine Replicas --confidence-level 90", "is one sigma"),
+        ("combine Low Neutron --error-type none", "differ in Particle"),
+        ("combine Hessian --target neutron", "--target is not an argument"),
+        ("convert Hessian --to replicas --x-min 0.1", "--x-min is not an argument"),
         ("combine Broken", "Broken_0006.dat"),
         ("combine Hessian Neutron --error-type none", "differ in Particle"),
         ("convert Broken --to replicas", "Broken_0006.dat"),
@@ -207,6 +210,13 @@ def test_a_bad_member_or_a_wrong_count_writes_nothing(arguments, cause, made, ru
     assert (result.status, result.out) == (2, "")
     assert cause in result.err
     assert not Path("out").exists()
+
+
+def test_python_refuses_what_it_would_ignore(made):
+    with pytest.raises(lhagen.LhagenError, match="target is not an option of combine"):
+        lhagen.combine(made / "Low", target="neutron", output="New")
+    with pytest.raises(lhagen.LhagenError, match="one set at a time"):
+        lhagen.validate([made / "Low", made / "High"])
 
 
 def test_no_source_is_replaced_by_its_own_bundle(made, run):
