@@ -30,9 +30,10 @@ COMMANDS = {
 }
 SOURCES = (
     "A SOURCE is a set's folder, its .info, a member's .dat, a .tar.gz, a name on LHAPDF's search path or bundled "
-    "(NAME/3 for one member), an LHAPDF ID, or a run card. Scales are Q in GeV. "
+    "(NAME/3 for one member), an LHAPDF ID, a .csv table, or a run card. Scales are Q in GeV. "
     "Exit status: 0 done or passed, 1 failed or different, 2 bad input."
 )
+_USAGES = {"validate": "%(prog)s SOURCE [SOURCE ...] [options]", "info": "%(prog)s SOURCE [options]"}
 
 
 class _Parser(argparse.ArgumentParser):
@@ -51,9 +52,9 @@ def _parse(arguments: Sequence[str] | None) -> argparse.Namespace:
     for name, module in COMMANDS.items():
         # No abbreviations: one that works today could become ambiguous with the next flag.
         summary = module.__doc__
-        module.add_arguments(
-            commands.add_parser(name, help=summary, description=summary, epilog=SOURCES, allow_abbrev=False)
-        )
+        command = commands.add_parser(name, help=summary, description=summary, epilog=SOURCES, allow_abbrev=False)
+        command.usage = _USAGES.get(name)
+        module.add_arguments(command)
     parsed, unknown = parser.parse_known_args(normalised(sys.argv[1:] if arguments is None else arguments))
     if unknown:
         flags = ["--" + key.replace("_", "-") for key in vars(parsed)]

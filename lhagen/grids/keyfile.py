@@ -19,7 +19,7 @@ Value: TypeAlias = "str | list[Value] | list[Entry]"
 _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _KEY = re.compile(r"""( *)["']?([^\W\d][\w.+/-]*(?: \w+)?)["']? *:(?!//)(.*)""")
 _EXPLICIT_KEY = re.compile(r"^\? +(\w+) *\n:", re.MULTILINE)
-_BARE_VALUE = re.compile(r"\[|[+-]?\.?\d\S*\s*$")  # on the line below its key, and not indented
+_BARE_VALUE = re.compile(r"""[\["']|[+-]?\.?\d\S*\s*$""")  # on the line below its key, and not indented
 _DASH = re.compile(r"( *)-( *(?:\{|\S+ *:|$))?")
 _NULLS = ("~", "null", "Null", "NULL")
 
@@ -125,20 +125,25 @@ def _cut(
             indent, first = len(match[1]), match[3].strip()
             entries.append((match[2], number, [(number, first)]))
             nested = match[2].lower() in sections or first[:1] in ("|", ">")
-            closing = {'"': '"', "'": "'", "[": "]", "{": "}"}.get(first[:1], "")
-            closing = "" if closing in first[1:] else closing
+            closing = _unclosed(first)
         elif entries and (closing or line[: indent + 1].isspace() or line.lstrip().startswith("- ")):
             entries[-1][2].append((number, " " + line))
             closing = "" if closing in line else closing
         elif entries and _BARE_VALUE.match(line) and not any(text.strip() for _, text in entries[-1][2]):
             entries[-1][2].append((number, " " + line))
-            closing = "]" if line.startswith("[") and "]" not in line else ""
+            closing = _unclosed(line)
         elif _is_filler(line):
             if entries and not line.strip():
                 entries[-1][2].append((number, ""))
         else:
             raise LhagenError(f"{file}, line {number}: expected 'key: value', but found {quoted(line.strip())}.")
     return entries
+
+
+def _unclosed(value: str) -> str:
+    """The quote or bracket that the first line of a value leaves open."""
+    closing = {'"': '"', "'": "'", "[": "]", "{": "}"}.get(value[:1], "")
+    return "" if closing in value[1:] else closing
 
 
 class _Values:

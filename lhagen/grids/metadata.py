@@ -26,6 +26,7 @@ KEYS = {
 }
 # fmt: on
 _NAMES_A_KEY = re.compile(rf"(?<![a-z])(?:{'|'.join(KEYS)})(?![a-z])", re.IGNORECASE)
+_STRAY_MARK = re.compile(rf"^[=~?:\\\0-\x08\x0e-\x1f\x7f](?=(?:{'|'.join(KEYS.values())}):)", re.MULTILINE)
 _MOST_REMARKS = 20
 _PLAIN_ENTRY = re.compile(r"([A-Za-z]\w*): +(\w[\w.+-]*)", re.ASCII)
 _AMONG_WORDS = re.compile(r"[:=\s]*([+-]?[\d.]+(?:[eEdD][+-]?\d+)?)(\D*(?:(?:!|//).*)?)", re.ASCII)
@@ -55,10 +56,14 @@ class Metadata:
         try:
             return cls(keyfile.parse(source, file, KEYS), parent)
         except LhagenError:
+            if stray := _STRAY_MARK.search(source):
+                line = source.count("\n", 0, stray.start()) + 1
+                warn(f"{file}, line {line}, has {quoted(stray[0])} before its key, which is left out.")
+                source = _STRAY_MARK.sub("", source)
             lines = source.split("\n")
             end = lines.index("---", 1) if "---" in lines[1:] else len(lines)
             remarks = [index for index, line in enumerate(lines) if _is_remark(line, is_after_end=index > end)]
-            if not 0 < len(remarks) <= _MOST_REMARKS or not _NAMES_A_KEY.search(source):
+            if not (stray or remarks) or len(remarks) > _MOST_REMARKS or not _NAMES_A_KEY.search(source):
                 raise
         for index in remarks:
             warn(f"{file}, line {index + 1}, is skipped, as it gives no key that lhagen knows: {quoted(lines[index])}.")
@@ -111,7 +116,8 @@ class Metadata:
             return None
         if entry.value == []:
             return self.parent.number(key) if self.parent else None
-        value = _number(key, entry) if isinstance(entry.value, str) else None
+        alone = entry.value[0] if isinstance(entry.value, list) and len(entry.value) == 1 else entry.value
+        value = _number(entry, _bare(key, alone)) if isinstance(alone, str) else None
         if value is None:
             raise entry.error(f"must be a number, not {quoted(self.text(key))}.")
         return value
@@ -160,7 +166,7 @@ class Metadata:
 
     @staticmethod
     def _item(entry: Entry, item: object) -> float:
-        value = text.number(item) if isinstance(item, str) else None
+        value = _number(entry, item) if isinstance(item, str) else None
         if value is None:
             raise entry.error(f"must be a list of numbers, but holds {quoted(item)}.")
         return value
@@ -195,15 +201,14 @@ def _is_remark(line: str, is_after_end: bool) -> bool:
     return bool(begins_as_text and not is_entry and not _NAMES_A_KEY.search(line.partition(":")[0]))
 
 
-def _number(key: str, entry: Entry) -> float | None:
+def _number(entry: Entry, bare: str) -> float | None:
     """Marks or words around a number are left out with a warning, unless they may scale it."""
-    bare = _bare(key, str(entry.value))
     if (value := text.number(bare)) is not None:
         return value
     match = _AMONG_WORDS.fullmatch(bare)
     if match is None or _MAY_SCALE.search(match[2]) or (value := text.number(match[1])) is None:
         return None
-    warn(f"{entry.place}: {key} is {quoted(bare)}, which is taken as {match[1]}.")
+    warn(f"{entry.place}: {entry.key} has {quoted(bare)}, which is taken as {match[1]}.")
     return value
 
 

@@ -111,6 +111,8 @@ def _forgiven(text: str, error: yaml.MarkedYAMLError, events: list[yaml.Event]) 
         return text[: directive_line.start()] + text[directive_line.end() :]
     if "expected ':'" in problem and error.context_mark:
         at = error.context_mark
+        if text[at.index] in "[\"'" and text[: at.index].rstrip().endswith(":"):  # a value that is not indented
+            return f"{text[: at.index]} {text[at.index :]}"
         if _is_last_word(text[at.index :], at.column):
             return text[: at.index - at.column]
         line = text[at.index - at.column : text.index("\n", at.index)].translate(_UNDISGUISED).encode("latin-1")

@@ -32,7 +32,8 @@ SAME, SLIGHTLY = 1e-9, 5e-3
 ALLOWED = {"refused": {"fail"}, "misread": {"fail"}, "flawed": {"fail", "warn"}, "right": {"pass", "warn"}}
 _NUMBERS = ("xf", "alphas", "uncertainty")
 _SECONDS = 20
-_LABELS = {"NumFlavors": r"\+?0*5(\D.*)?", "AlphaS_OrderQCD": r"\+?0*2(\D.*)?", "FlavorScheme": "variable"}
+_WHOLE = r"\(?\+?0*{}(?!\d)[ -~]*"  # what C++ reads as this number, after Python's get_entry has made a tuple of '5,'
+_LABELS = {"NumFlavors": _WHOLE.format(5), "AlphaS_OrderQCD": _WHOLE.format(2), "FlavorScheme": "variable"}
 _OF_EVOLUTION = re.compile("AlphaS_|M(Z|Charm|Bottom|Top)|Threshold|NumFlavors|FlavorScheme|OrderQCD|Particle|Force")
 
 
