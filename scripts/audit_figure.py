@@ -26,15 +26,17 @@ SCALES = (10.0, 100.0)  # GeV, beside that of the worst point
 def drawn(report: Report) -> Figure:
     data, tolerance = report.presentation.figures(), report.presentation.tolerance
     assert data is not None and data.fault is not None
+    worst_q = data.fault.q
     data = replace(data, core_patches=[])  # the evolution from the first slice alone
     figure = Figure((8, 3.5))
     trusted = report.presentation.range.replace("<=", "≤").replace(">=", "≥")
     figure.suptitle(f"{report.verdict.upper()}: {report.title} follows its own evolution {trusted}", weight="bold")
-    left, right = figure.subfigures(1, 2, width_ratios=(3, 2))
+    layout = figure.add_gridspec(1, 2, width_ratios=(3, 2))
+    left, right = figure.add_subfigure(layout[0]), figure.add_subfigure(layout[1])
     maps.worst_flavour(left, data, tolerance)
 
     axis, knots = right.subplots(), np.concatenate([patch.q for patch in data.patches])
-    scales = [data.fault.q, *(float(knots[np.abs(knots - q).argmin()]) for q in SCALES)]
+    scales = [worst_q, *(float(knots[np.abs(knots - q).argmin()]) for q in SCALES)]
     figures.draw_slices(axis, data, data.patches, GLUON, scales, tolerance)
     axis.set(xlabel="$x$", title="The gluon")
     axis.legend(loc="lower right", frameon=True, edgecolor="none", framealpha=1)
