@@ -33,8 +33,8 @@ def findings(followed: Followed) -> Iterator[Finding]:
         yield Finding("convention", WARNING, message)
     if conventions.own_matching:
         message = (
-            "At its thresholds the set is matched otherwise than lhagen does at N3LO, where the matching is known only "
-            "approximately and programs differ. So each stretch between thresholds is judged by itself, and the jumps "
+            "At its thresholds the set is matched otherwise than lhagen does at N3LO, where programs have used "
+            "different approximations. So each stretch between thresholds is judged by itself, and the jumps "
             "and the masses are not checked."
         )
         yield Finding("convention", WARNING, message)

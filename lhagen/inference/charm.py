@@ -63,7 +63,8 @@ def fitted(table: Table, candidate: Candidate, region: Region) -> CharmFit:
         trials.append(descent.trial(replace(trials[0].candidate, ignores_inactive=True)))
     nearest = trials[-1] if CLEARLY * trials[-1].cost < trials[0].cost else trials[0]
     best, slopes = descent.settled(nearest, mass_knobs(candidate, [CHARM]))
-    if onset is None and CLEARLY * descent.trial(at_first).cost < best.cost:
+    ends_at_first = best.candidate.value(threshold) <= first * (1 + BESIDE / 5)
+    if onset is None and (ends_at_first or CLEARLY * descent.trial(at_first).cost < best.cost):
         is_matched = _is_matched_from_nothing(table, at_first, region)
         return CharmFit(at_first, {threshold: BESIDE / 5}, is_bound=not is_matched)
     if candidate.value(threshold) < first * (1 - BESIDE) and descent.trial(candidate).cost < CLEARLY * best.cost:

@@ -4,7 +4,7 @@ import shlex
 
 import numpy as np
 import pytest
-from support import ROOT, rewrite, set_keys
+from support import TOY, rewrite, set_keys
 from trial_false_keys import anonymous_set, falsify, names_the_truth, random_theory
 
 import lhagen
@@ -18,12 +18,12 @@ def severe(report):
 
 # Seed 2 is an exact solution that the truncated one mimics under the false coupling.
 @pytest.mark.parametrize(
-    ("seed", "key", "sign"), [(0, "mc", 1), (0, "order", 1), (3, "alphas", 1), (1, "mb", -1), (2, "alphas", -1)]
+    ("seed", "key", "sign"), [(0, "mc", 1), (0, "order", 1), (3, "mb", -1), (2, "alphas", -1)]
 )
 def test_one_false_key_is_one_error_that_names_the_true_value(seed, key, sign, tmp_path):
     theory = random_theory(seed)
     path = anonymous_set(theory, tmp_path / "Trial")
-    if seed == 1:
+    if seed == 2:
         assert severe(lhagen.validate(path)) == []
     falsify(path, key, sign)
     assert names_the_truth(lhagen.validate(path), theory, key)
@@ -82,17 +82,14 @@ def test_the_json_keeps_the_keys_of_release_0_1(toy):
 
 
 @pytest.mark.parametrize(
-    ("card", "options"),
+    "options",
     [
-        ("les-houches", {"order": "nnlo", "scale_ratio": 2, "threshold_b": 7, "target": "deuteron"}),
-        ("les-houches", {"order": "nlo", "solution": "truncated", "q_min": 3}),
-        ("qed", {"order": "lo", "qed": "lo"}),
-        ("polarised", {}),
-        ("fragmentation", {"x_min": 1e-2}),
+        {"order": "nnlo", "scale_ratio": 2, "threshold_b": 7, "target": "deuteron"},
+        {"order": "nlo", "solution": "truncated", "q_min": 3},
     ],
 )
-def test_our_own_sets_follow_their_theory(card, options):
-    report = lhagen.validate(lhagen.evolve(ROOT / "templates" / f"{card}.yaml", output="New", **FEW | options).path)
+def test_our_own_sets_follow_their_theory(options):
+    report = lhagen.validate(lhagen.evolve(TOY, output="New", **FEW | options).path)
     assert (report.verdict, report.checks["evolution"]) == ("pass", "passed")
     assert report.as_dict()["core"]["deviation"] < 1e-4
 

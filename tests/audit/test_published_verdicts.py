@@ -4,7 +4,8 @@ import shlex
 import shutil
 
 import pytest
-from support import published, set_keys
+from support import published
+from trial_false_keys import change_keys
 
 import lhagen
 
@@ -64,10 +65,12 @@ def test_a_set_with_another_coupling_fails_and_the_printed_command_mends_it(run)
 def test_a_falsified_coupling_and_masses_are_recovered(name, alphas, masses, tmp_path):
     path = shutil.copytree(published(name), tmp_path / name, copy_function=shutil.copyfile)
     path.chmod(0o755)
-    info = lhagen.load(f"{path}/0").info
-    false_coupling = [1.02 * value for value in info["AlphaS_Vals"]]
-    set_keys(path, AlphaS_Vals=false_coupling, AlphaS_MZ=1.02 * alphas)
-    set_keys(path, MCharm=0.95 * info["MCharm"], MBottom=1.05 * info["MBottom"])
+
+    def falsified(keys):
+        coupling = {"AlphaS_Vals": [1.02 * value for value in keys["AlphaS_Vals"]], "AlphaS_MZ": 1.02 * alphas}
+        return keys | coupling | {"MCharm": 0.95 * keys["MCharm"], "MBottom": 1.05 * keys["MBottom"]}
+
+    change_keys(path, falsified)
     found = lhagen.validate(path, members=0).as_dict()
     assert found["verdict"] == "fail"
     assert found["follows"]["alphas"] == pytest.approx(alphas, abs=2e-4)
