@@ -116,8 +116,8 @@ class EvolutionFindings:
     def _with_either_theory(self) -> str:
         assert self._diagnosis.followed is not None
         return (
-            f"For {self._rule.region} they are off the stated evolution by up to {self._sized(self.judged)}, and the "
-            f"fitted one by {percent(self._diagnosis.followed.inference.deviation)}."
+            f"For {self._rule.region} the table is off the stated evolution by up to {self._sized(self.judged)}, and "
+            f"the fitted one by {percent(self._diagnosis.followed.inference.deviation)}."
         )
 
     def _failure(self) -> Iterator[str]:

@@ -1,6 +1,7 @@
 """The points of a table to which a theory is fitted."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import reduce
 
 import numpy as np
@@ -44,6 +45,7 @@ class Sample:
         x = x[region.has_x(x) & (x < 1)]
         self.x, self.q = x if whole else x[_thinned(np.log(x) + 8 * x, X_POINTS)], table.q[knots]
         self._sketch = Sketch(self.x)
+        self._effects_of_qed: dict[tuple[int, int], RealArray] = {}
 
         stored, scales = {}, {}
         for subgrid in used:
@@ -62,25 +64,41 @@ class Sample:
 
     def residuals(self, making: Making) -> RealArray:
         """The envelope of the deviation at every point, as one list. Only quarks and gluon tell the theory of QCD."""
-        return (self._relative(self._differences(making))[..., : len(PIDS)] * self._is_fitted).ravel()
+        qcd = slice(len(PIDS))
+        differences = self._evolved(_without_qed(making)) + self._effect_of_qed(making) - self._stored[..., qcd]
+        return (_relative(differences, self._scale[..., qcd]) * self._is_fitted).ravel()
 
     def deviations(self, making: Making, parts: Sequence[Part]) -> list[float]:
         """The largest envelope of all partons, and then of each of the parts."""
-        differences = self._differences(making)
-        of_parts = [self._relative(differences @ part.matrix, self._scale @ part.matrix + 1e-300) for part in parts]
-        return [float(np.abs(sizes).max()) for sizes in (self._relative(differences), *of_parts)]
+        differences = self._evolved(making) - self._stored
+        of_parts = [_relative(differences @ part.matrix, self._scale @ part.matrix + 1e-300) for part in parts]
+        return [float(np.abs(sizes).max()) for sizes in (_relative(differences, self._scale), *of_parts)]
 
-    def _differences(self, making: Making) -> RealArray:
+    def _evolved(self, making: Making) -> RealArray:
+        """xf[x, knot, pid]; not a number where the theory fails."""
         try:
             replay = Replay(making, self._table, self.legs, self.x, sketch=self._sketch)
-            (prediction,) = replay.predictions([self._table])
+            return replay.predictions([self._table])[0].xf
         except LhagenError:  # a Landau pole, or a combination of options that has no known matching
-            return FAR * self._scale
-        return np.where(np.isfinite(prediction.xf), prediction.xf - self._stored, FAR * self._scale)
+            return np.full((len(self.x), len(self.q), len(making.theory.pids)), np.nan)
 
-    def _relative(self, differences: RealArray, scale: RealArray | None = None) -> RealArray:
-        with np.errstate(over="ignore"):
-            return np.clip(differences / (self._scale if scale is None else scale), -FAR, FAR)
+    def _effect_of_qed(self, making: Making) -> RealArray | float:
+        """On the quarks and the gluon. It is dear, small, and much the same for all theories of one order."""
+        if not making.theory.qed:
+            return 0.0
+        key = making.theory.order, making.theory.scheme.heaviest
+        if key not in self._effects_of_qed:
+            self._effects_of_qed[key] = self._evolved(making)[..., : len(PIDS)] - self._evolved(_without_qed(making))
+        return self._effects_of_qed[key]
+
+
+def _without_qed(making: Making) -> Making:
+    return replace(making, theory=replace(making.theory, qed=None)) if making.theory.qed else making
+
+
+def _relative(differences: RealArray, scale: RealArray) -> RealArray:
+    with np.errstate(over="ignore"):
+        return np.clip(np.nan_to_num(differences / scale, nan=FAR), -FAR, FAR)
 
 
 def _chosen(table: Table, leg: Leg, thresholds: Sequence[float], whole: bool) -> tuple[int, ...]:

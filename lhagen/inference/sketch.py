@@ -10,6 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from lhagen.arrays import ComplexArray, RealArray
+from lhagen.errors import LhagenError
 from lhagen.evolution.kernel_table import KernelFunction
 from lhagen.evolution.operator import sources_of
 from lhagen.laplace.contour import Contours
@@ -21,6 +22,7 @@ from lhagen.starts.slices import Slice
 FINENESS = 0.45  # of the contours; it gives about 1e-6
 SMALL_X, SMALL_X_FINENESS = 1e-5, 0.7
 NEGLIGIBLE = 1e-10  # a node's response, relative to the largest at the same x
+HUGE = 1e100
 
 
 @dataclass(frozen=True)
@@ -52,6 +54,8 @@ class Sketch:
                 k = kernel(theory, start.scale, targets, responses.s, list(responses.weights))
                 for to, source, channel in k.links:
                     combinations[..., to] += responses.weights[source] @ k.values[channel].view(float).T
+        if not np.abs(combinations).max() < HUGE:
+            raise LhagenError("The evolution diverges.")
         return combinations[::-1] @ theory.basis.to_flavours.T
 
     def _responses(self, theory: Theory, start: Slice) -> _Responses:
