@@ -39,9 +39,13 @@ class Conclusion:
         return re.split(r"(?<=\.) (?=[A-Z(])", first.message)[0] if first else ""
 
     @property
+    def fails(self) -> bool:
+        return any(one.severity == ERROR for one in self.findings)
+
+    @property
     def headline(self) -> list[Line]:
-        fails = any(one.severity == ERROR for one in self.findings)
-        return [Line("Cause" if fails else "Caution", self.cause)] * bool(self.cause) + self.lines
+        cause = [Line("Cause" if self.fails else "Caution", self.cause)] * bool(self.cause)
+        return cause + [Line("Trusted", self.range)] * (self.shown is not None) + self.lines
 
 
 def concluded(
@@ -72,7 +76,11 @@ def concluded(
         "q": judged.point.q,
         "member": judged.member,
     }
-    _add_range(result, examination, diagnosis, evolution.is_contradicted)
+    _add_range(result, examination, diagnosis)
+    if evolution.is_contradicted:
+        result.range += ", under the stated theory"
+    elif result.fails and not evolution.fails:  # a table can be useless, and yet follow its evolution
+        result.range = f"only as to its evolution, which is {result.range}"
     is_unsound_below = evolution.steps_badly and not evolution.is_contradicted
     start = float(examination.survey.judged_map.q[0]) if is_unsound_below else None
     _add_theory(result, source, given, examination, members, start)
@@ -92,12 +100,13 @@ def _of_open_theory(
     result = Conclusion(findings, findings)
     if examination.followed and examination.followed.inference.fits:
         result.shown = examination.first.number
-        _add_range(result, examination, Diagnosis(examination.followed), is_contradicted=False)
+        _add_range(result, examination, Diagnosis(examination.followed))
+        result.range += f", for member {examination.first.number} under the fitted theory"
     _add_theory(result, source, given, examination, members, None)
     return result
 
 
-def _add_range(result: Conclusion, examination: Examination, diagnosis: Diagnosis, is_contradicted: bool) -> None:
+def _add_range(result: Conclusion, examination: Examination, diagnosis: Diagnosis) -> None:
     survey = examination.survey
     maps = [survey.judged_map, *([diagnosis.restart.map] if diagnosis.restart and not survey.rule.is_given else [])]
     if not survey.rule.has_q_range and not survey.rule.is_given:
@@ -113,11 +122,6 @@ def _add_range(result: Conclusion, examination: Examination, diagnosis: Diagnosi
     knots = survey.extreme("on_thresholds")
     if result.trusted and knots and knots.over and result.trusted.contains(knots.point.x, knots.point.q):
         result.range += f", except beside the threshold at {short(knots.point.q)} GeV"
-    if examination.first.obstacle:
-        result.range += f", for member {examination.first.number} under the fitted theory"
-    elif is_contradicted:
-        result.range += ", under the stated theory"
-    result.lines.append(Line("Trusted", result.range))
 
 
 def _add_theory(

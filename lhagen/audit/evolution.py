@@ -25,6 +25,7 @@ from lhagen.qcd.theory import N3LO
 __all__ = ["LARGE_X", "EvolutionFindings", "profile"]
 
 NARROWLY = 1.5  # times the tolerance
+PHOTON_LEEWAY = 5  # times the tolerance: programs differ that much in how they solve QED
 NEAR_ZERO = 1.5  # a plain deviation that is this many times the envelope comes from a zero of its flavour
 
 
@@ -70,7 +71,16 @@ class EvolutionFindings:
         """Whether the stated theory is at fault. Under a given tolerance, that alone decides."""
         found = self._diagnosis.followed.contradictions if self._diagnosis.followed else []
         is_certain = any(one.certain for one in found) and not self._rule.is_given
-        return bool(found) and (is_certain or bool(self.judged.over))
+        return bool(found) and (is_certain or self.fails)
+
+    @property
+    def fails(self) -> bool:
+        """Whether the judged region is over the tolerance. A photon has leeway if its QED is only our best guess."""
+        examination, rule = self._examination, self._rule
+        if not self.judged.over or rule.is_given or not examination.members.assumes_qed(examination.first):
+            return bool(self.judged.over)
+        has_sound_partons = not survey.over(self._survey.qcd_map, rule.tolerance, rule.region)
+        return not (has_sound_partons and self.judged.value <= PHOTON_LEEWAY * rule.tolerance)
 
     @property
     def steps_badly(self) -> bool:
@@ -97,8 +107,14 @@ class EvolutionFindings:
         members = self.judged.over
         if self.is_contradicted:
             severity, sentences = ERROR, [self.cause, self._with_either_theory()]
-        elif self.judged.over:
+        elif self.fails:
             severity, sentences = ERROR, list(self._failure())
+        elif self.judged.over:
+            severity = WARNING
+            sentences = [
+                f"The quarks and the gluon follow their evolution, but QED only to {self._sized(self.judged)}.",
+                "No key states how QED was solved, and programs differ by that much.",
+            ]
         elif whole and whole.over and not self._rule.is_given:
             severity, sentences, members = WARNING, list(self._outside(whole)), whole.over
         else:
@@ -136,9 +152,9 @@ class EvolutionFindings:
                 f"Between its thresholds the table follows the stated evolution to {percent(between)}, but across "
                 "them it does not: the heavy quarks are matched in a way that lhagen does not know."
             )
-        is_narrow = judged.value < NARROWLY * self._rule.tolerance
+        opening = "A narrow failure: the" if judged.value < NARROWLY * self._rule.tolerance else "The"
         yield (
-            f"{'A narrow failure: the' if is_narrow else 'The'} stored {name_of(judged.point.flavour)} is {self._direction()} its own evolution by up to "
+            f"{opening} stored {name_of(judged.point.flavour)} is {self._direction()} its own evolution by up to "
             f"{percent(judged.value)}, {_where(judged.point)}{self._in(judged)}."
         )
         yield f"The table is over {percent(self._rule.tolerance)} within {over[0]}."

@@ -101,7 +101,7 @@ class Followed:
     @property
     def sentence(self) -> str:
         agreement = self.inference.agreement
-        if part := agreement.part:
+        if (part := agreement.part) and not self.inference.fits:
             theory = self._theory_words(replace(self.best.theory, qed=None) if part.is_qcd else self.best.theory)
             rest = f"{part.kept[0].upper()}{part.kept[1:]} follow {theory}, to {percent(agreement.of_part)}"
             return f"For {part.left_out}, no theory that lhagen knows. {rest}."

@@ -46,7 +46,7 @@ class Member:
 
 class Members:
     def __init__(self, source: Source, options: Options) -> None:
-        self._source = source
+        self._source, self._given = source, options
         self._table = None if source.files else tables.tabulated(source, options)
         self.completion = Completion(options)
         self._makers: dict[Options, StartMaker] = {}
@@ -106,6 +106,11 @@ class Members:
         is_pole = options.mass_scheme == "pole" or own_start is not None
         solution = options.solution or statement.recorded.solution
         return Claim(candidate, masses, solution, bool(member.obstacle), is_pole)
+
+    def assumes_qed(self, member: Member) -> bool:
+        """Whether the member is evolved with QED, under settings that neither it nor the user states."""
+        start = member.start
+        return bool(start and start.theory.qed and not start.statement.recorded.qed and not self._given.alpha)
 
     def _obstacle(self, grid: Grid) -> str | None:
         source = self._source

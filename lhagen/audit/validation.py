@@ -147,6 +147,7 @@ class _Validation:
             self._members.recognise(number)
         completion = self._members.completion
         self._checks = SourceChecks(self._source, completion.options, has_kind=completion.has_sum_rules)
+        self.skipped |= set() if self._checks.kind else {"sum rules"}
         self.observations += [Observation("kind", WARNING, doubt, fault=doubt) for doubt in completion.doubts]
         self.observations += [Observation("kind", NOTE, reason, fault=reason) for reason in completion.reasons]
         if completion.kind not in (None, UNPOLARISED.name):

@@ -198,7 +198,8 @@ class _Fit:
         tried = parts(self._table, candidate.stated.pids)
         deviation, *of_parts = self._whole.deviations(candidate.making(self._table), tried)
         for part, of_part in zip(tried, of_parts, strict=True):
-            if of_part <= min(FOLLOWS, deviation / APART) and deviation > FOLLOWS:
+            is_apart = deviation > FOLLOWS and of_part <= min(FOLLOWS, deviation / APART)
+            if is_apart or (part.is_qcd and of_part <= SOUND < deviation):
                 return Agreement(deviation, part, of_part)
         return Agreement(deviation)
 
