@@ -40,7 +40,7 @@ def test_mstws_steep_gluon_evolves_as_mpmath_has_it_at_the_smallest_x():
         return pair[1]
 
     for x in (1e-7, 1e-6):
-        exact = float(mp.invertlaplace(lambda s: gluon(s + 1), -mp.log(x), degree=44) / x)
+        exact = float(mp.invertlaplace(lambda s: gluon(s + 1), -mp.log(x)) / x)
         assert lhagen.evolve(MSTW)[0].xfxQ(21, x, 5**0.5) == pytest.approx(exact, rel=1e-11)
 
 

@@ -248,14 +248,10 @@ def test_an_option_overrides_the_key_that_it_replaces(keys, option, own, nnlo):
 
 
 RECORDED = [
-    {"solution": "truncated"},
-    {"scale_ratio": 2},
-    {"scale_ratio": 0.8, "coupling_switch": "mur"},
-    {"mass_scheme": "msbar", "threshold_b": 7},
-    {"intrinsic": True, "threshold_c": 2},
-    {"qed": "lo", "alpha": 1 / 128},
-    {"order": "n3lo", "n3lo_variation": 2},
-    {"ffns": 4},
+    {"solution": "truncated", "scale_ratio": 2, "intrinsic": True, "threshold_c": 2},
+    {"scale_ratio": 0.8, "coupling_switch": "mur", "mass_scheme": "msbar", "threshold_b": 7},
+    {"qed": "lo", "alpha": 1 / 128, "order": "nlo"},
+    {"order": "n3lo", "n3lo_variation": 2, "ffns": 4},
 ]
 
 
@@ -264,6 +260,7 @@ def test_a_set_is_read_back_with_its_whole_theory_and_no_flag(options):
     theory = {key: value for key, value in THEORY.items() if key != "nf_max" or "ffns" not in options} | options
     new = lhagen.evolve(TOY, output="New", **theory, **SMALL | {"x_knots": 100, "q_max": 10, "q_knots": 12})
     assert options.keys() <= json.loads(new.info["Lhagen_Card"]).keys()
+    assert options.get("intrinsic") is None or new.info["Lhagen_Intrinsic"] == 1
     direct = evolved(TOY, **theory)
     assert apart(evolved(new.path), direct, [1.3, 3.0, 100.0]) < 2e-6
     assert apart(evolved(direct), direct, [3.0, 100.0]) < 1e-7
