@@ -84,7 +84,7 @@ def draw_slices(
             axis.plot(x, values, label=f"$Q$ = {digits(q, 5 if q >= 1e4 else 4)} GeV", **style)
             largest = max(largest, np.abs(values).max(initial=0))
     axis.set_xscale("log")
-    plain_log_ticks(axis.xaxis, *axis.get_xlim(), 6)
+    plain_log_ticks(axis.xaxis, axis.get_xlim(), 6)
     axis.axhline(0, color="0.6", linewidth=0.6, zorder=1)
     if largest > 10 * tolerance:  # linear within the tolerance, so that one large value does not flatten the rest
         axis.set_yscale("symlog", linthresh=tolerance, linscale=0.7)
@@ -111,7 +111,7 @@ def sum_rules(data: FigureData) -> Figure:
             style = "--" if is_partial else "-"
             axis.plot(curve.q, curve.values, style, label=literal(curve.label), color=COLOURS[colour])
         axis.set(xscale="log", xlabel="$Q$ [GeV]", title=rule)
-        plain_log_ticks(axis.xaxis, *axis.get_xlim(), 6)
+        plain_log_ticks(axis.xaxis, axis.get_xlim(), 6)
         low, high = axis.get_ylim()
         if (lacking := LEAST_SPAN * max(abs(low), abs(high)) - (high - low)) > 0:
             axis.set_ylim(low - lacking / 2, high + lacking / 2)
@@ -131,6 +131,6 @@ def coupling(data: FigureData) -> Figure:
     values.set(xscale="log", xlabel="$Q$ [GeV]", ylabel=r"$\alpha_s$")
     ratios.set(xscale="log", xlabel="$Q$ [GeV]", ylabel=f"ratio to {literal(reference.label)}, less 1")
     for axis in (values, ratios):
-        plain_log_ticks(axis.xaxis, *axis.get_xlim(), 8)
+        plain_log_ticks(axis.xaxis, axis.get_xlim(), 8)
     values.legend()
     return figure

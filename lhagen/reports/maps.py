@@ -137,8 +137,8 @@ class _Painter:
                 axis.plot(fault.x, fault.q, clip_on=False, zorder=4, **style)
         axis.set(xscale="log", yscale="log", facecolor="0.88")
         axis.set(xlim=(self._all.x_min, self._all.x_max), ylim=(self._all.q_min, self._all.q_max))
-        plain_log_ticks(axis.xaxis, self._all.x_min, self._all.x_max, 5 if thin else 10)
-        plain_log_ticks(axis.yaxis, self._all.q_min, self._all.q_max, 5 if thin else 10)
+        plain_log_ticks(axis.xaxis, (self._all.x_min, self._all.x_max), 5 if thin else 10)
+        plain_log_ticks(axis.yaxis, (self._all.q_min, self._all.q_max), 5 if thin else 10)
 
 
 def _is_judged(point: Worst, core: Region | None) -> bool:

@@ -50,8 +50,9 @@ def line(index: int) -> dict[str, Any]:
     return {"color": COLOURS[index % len(COLOURS)], "linestyle": DASHES[index % len(DASHES)]}
 
 
-def plain_log_ticks(axis: Axis, low: float, high: float, most: int) -> None:
+def plain_log_ticks(axis: Axis, span: tuple[float, float], most: int) -> None:
     """Labelled ticks alone, at most so many: matplotlib's minor ones take seconds to draw, and their labels collide."""
+    low, high = span
     powers = range(floor(log10(low)), ceil(log10(high)) + 1)
     for factors in ((1,), (1, 3), (1, 2, 5), range(1, 10)):
         ticks = [tick for power in powers for factor in factors if low <= (tick := factor * 10.0**power) <= high]

@@ -53,7 +53,7 @@ def test_a_zero_does_not_flatten_the_slices(data):
 def test_a_logarithmic_axis_has_a_few_labels_over_any_span(span):
     axis = Figure().subplots()
     axis.set(xscale="log", xlim=span)
-    style.plain_log_ticks(axis.xaxis, *span, 5)
+    style.plain_log_ticks(axis.xaxis, span, 5)
     labels = [label.get_text() for label in axis.get_xticklabels(which="both")]
     assert 1 <= len(set(labels)) == len(labels) <= 5
     assert axis.get_xlim() == span
