@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -23,6 +24,7 @@ LARGEST_X, _LAST_X = 0.8, 0.9  # for faults, and for the neighbours that they ar
 KINK, STANDS_OUT = 3e-3, 20  # a kink is this large, and this many times the roughness around it
 NEGATIVE = 1e-2
 ENDPOINT, ENDPOINT_AGAINST = 5e-2, 0.3  # a value at x = 1 counts from this share of that at the second x
+_LAST_PARTON = 25  # the ids up to here are those of quarks, leptons and bosons
 REACH = 4  # the Q knots to either side that are needed to tell a spike
 
 
@@ -33,8 +35,6 @@ def check(member: Member, standard: Standard, wrong_knots: list[float]) -> Itera
     spike = _spike(surfaces, standard)
     if spike:
         yield spike
-    if not member.has_partons:  # structure functions have steps at thresholds, and need not vanish at x = 1
-        return
     kinks = [one.kinks() * _is_in_use(one.patch, member) for one in surfaces]
     kink = peak_of(patches, kinks, LARGEST_X, standard.region)
     if kink and kink.value > KINK and not (spike and spike.size > kink.value / 5):
@@ -56,13 +56,20 @@ class SpikeSieve:
 
     def __init__(self, x: RealArray) -> None:
         self._used, self._judged = int(np.sum(x <= _LAST_X)), int(np.sum(x <= 0.5))
-        self._roughness = _roughness(_logit(x[: self._used]), np.eye(self._used))[0][: self._judged]
+        self._roughness = _roughness_matrix(x[: self._used].tobytes())[: self._judged]
 
     def catches(self, xf: RealArray) -> bool:
         """Whether values [x, pid] may hold a spike."""
         return bool(
             np.any(np.abs(self._roughness @ xf[: self._used]) > TOLERANCE * deviation.scale(xf[: self._judged]))
         )
+
+
+@lru_cache(maxsize=4)
+def _roughness_matrix(knots: bytes) -> RealArray:
+    """The members of a set mostly share their x knots."""
+    x = np.frombuffer(knots)
+    return _roughness(_logit(x), np.eye(len(x)))[0]
 
 
 @dataclass(frozen=True)
@@ -117,13 +124,18 @@ def _surfaces(grid: Grid, member: Member, alone: list[float]) -> list[_Surface]:
 
 
 def _is_in_use(patch: Patch, member: Member) -> RealArray:
-    """[q, pid]: all but a heavy quark up to its threshold, in kinds whose tables hold only its frozen input there."""
-    in_use = np.ones((len(patch.q), len(patch.pids)), bool)
+    """[q, pid]: the partons, but for a heavy quark up to its threshold in kinds that hold its frozen input there."""
+    in_use = np.tile(_are_partons(patch.pids), (len(patch.q), 1))
     if member.scheme and member.kind and member.kind.heavy_input:
         for column, pid in enumerate(patch.pids):
             if abs(pid) in HEAVY:
                 in_use[:, column] = patch.q > member.scheme.threshold(abs(pid)) * (1 + NOISE)
     return in_use
+
+
+def _are_partons(pids: tuple[int, ...]) -> RealArray:
+    """Other columns, such as structure functions, may have steps at thresholds and need not vanish at x = 1."""
+    return np.abs(pids) <= _LAST_PARTON
 
 
 def _onsets(grid: Grid) -> tuple[float, ...]:
@@ -161,7 +173,7 @@ def _endpoint(grid: Grid) -> Iterator[Observation]:
     found = []
     for part in grid.subgrids:
         if part.x[-1] > 1 - NOISE and (usual := np.flatnonzero(part.x <= ENDPOINT_AGAINST)).size:
-            sizes = np.abs(part.xf[-1]) / deviation.scale(part.xf[usual[-1]])
+            sizes = np.abs(part.xf[-1]) * _are_partons(part.pids) / deviation.scale(part.xf[usual[-1]])
             iq, column = np.unravel_index(sizes.argmax(), sizes.shape)
             pid, q, value = part.pids[column], float(part.q[iq]), float(part.xf[-1, iq, column])
             message = (

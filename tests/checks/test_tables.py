@@ -271,3 +271,15 @@ def test_structure_functions_get_one_finding(small):
     set_keys(small, Flavors=list(range(900, 911)), NumFlavors=11)
     ((check, finding),) = observed(small).items()
     assert (check, "structure functions" in finding.message) == ("zero-columns", True)
+
+
+@pytest.mark.parametrize(
+    ("kind", "q", "is_kink"), [("fragmentation", 4.5, False), ("fragmentation", 50, True), (None, 4.5, True)]
+)
+def test_a_fragmentation_sets_frozen_heavy_input_makes_no_kink(kind, q, is_kink, small):
+    def add_step(part):
+        if part.q[-1] < 1.01 * q or q > 5:
+            part.xf[..., part.pids.index(5)] += (0.3 * (part.x < 0.01) + (1 - part.x) ** 4)[:, None]
+
+    rewrite(small, add_step)
+    assert ("kinks" in observed(small, kind=kind)) == is_kink
