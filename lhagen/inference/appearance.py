@@ -69,7 +69,8 @@ def integrals(grid: Grid) -> Integrals:
     light = np.stack([xf[:, PIDS.index(quark)] + xf[:, PIDS.index(-quark)] for quark in (1, 2, 3)], axis=1)
     carried = sumrules.momentum(first.x, light[..., None]).stored
     size = max(abs(float(start.stored)), 1e-300)
-    excused = min(end.doubt, size) + min(start.doubt, 0.05)  # no more can have gone below the table than it held
+    # No more momentum can have gone below the table than it held.
+    excused = min(float(end.doubt), size) + min(float(start.doubt), 0.05)
     return Integrals(
         momentum=float(start.stored),
         final_momentum=float(end.total),
