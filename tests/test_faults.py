@@ -1,6 +1,7 @@
 """Stored sets are read as LHAPDF 6.5.4 reads them, and ordinary input is not refused."""
 
 import sys
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -128,3 +129,12 @@ def test_a_set_that_announces_no_members_is_read_and_fails(small):
         assert len(lhagen.load(small)) == 1
     report = lhagen.validate(small)
     assert (report.checks["format"], report.checks["evolution"]) == ("failed", "passed")
+
+
+def test_an_object_without_a_file_passes_on_the_theory_that_its_keys_record(pristine):
+    stored = lhagen.load(pristine)[0]
+    keys = {"Lhagen_ScaleRatio": 2.0}
+    pdf = SimpleNamespace(xfxQ=stored.xfxQ, info=lambda: SimpleNamespace(get_entry=keys.__getitem__))
+    theory = {"q0": 2, "order": "nlo", "alphas": 0.118, "ffns": 4, "x_min": 1e-3, "x_knots": 20, "q_knots": 8}
+    info = lhagen.evolve(pdf, output="out/New", q_max=10, **theory).info
+    assert info["Lhagen_ScaleRatio"] == 2

@@ -19,7 +19,9 @@ from lhagen.qcd.scheme import Scale
 # fmt: off
 _ENTRIES = (
     "SetDesc", "SetType", "Authors", "Reference", "Particle", "FlavorScheme", "NumFlavors", "AlphaS_OrderQCD",
-    "AlphaS_MZ", "ThresholdCharm", "ThresholdBottom", "ThresholdTop",
+    "AlphaS_MZ", "ThresholdCharm", "ThresholdBottom", "ThresholdTop", "Polarized",
+    *(f"Lhagen_{key}" for key in ("Solution", "Kind", "N3LOVariation", "ScaleRatio", "CouplingSwitch", "MassScheme")),
+    *(f"Lhagen_{key}" for key in ("Intrinsic", "TimelikeMatching", "QED", "Alpha", "AlphaQ", "Leptons")),
 )
 # fmt: on
 

@@ -24,6 +24,7 @@ _NEEDS_QUOTES = re.compile(
     r"""\A(?:[\s,\[\]{}#&*!|>'"%@`]|[-?:](?:\s|\Z)|(?:~|null|Null|NULL|)\Z)|:(?:\s|\Z)| #| \Z|[\0-\x0c\x0e-\x1f\x7f]""",
     re.ASCII,
 )
+_BAD_ESCAPE = re.compile(r"""\0(?![0abtnvfre "'\\/N_LP])""")  # outside quotes, a NUL acts as a backslash would
 _NULLS = ("", "~", "null", "Null", "NULL")
 _DEEPEST = 400
 _MOST_REPAIRS = 50
@@ -198,6 +199,8 @@ def _printed(event: yaml.Event, rest: Iterator[yaml.Event], anchors: dict[str, s
     tag = getattr(event, "tag", None)
     if isinstance(event, yaml.ScalarEvent):
         text = event.value.translate(_UNDISGUISED)
+        if event.style not in ("'", '"') and _BAD_ESCAPE.search(text):
+            raise Refusal("has a NUL byte", "yaml", _line(event))
         if in_brackets and not event.style and "?" in text:
             raise Refusal("is not valid YAML (a '?' in brackets needs quotes)", "yaml", _line(event))
         if text in _NULLS and not event.style and not tag:
