@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 
-from lhagen.audit import measure
+from lhagen.audit import measure, scatter
 from lhagen.audit.examination import Examination, start_of
 from lhagen.audit.followed import Followed
 from lhagen.audit.members import Member
@@ -35,12 +35,15 @@ class Diagnosis:
     followed: Followed | None
     restart: Restart | None = None
     combination: str | None = None  # the evidence that the set is one
+    is_within_scatter: bool = False  # only error members are over the tolerance, and by less than they scatter
 
 
 def diagnosed(examination: Examination) -> Diagnosis:
     followed, judged = examination.followed, examination.survey.extreme("judged")
     if judged is None or not judged.over:
         return Diagnosis(followed)
+    if scatter.hides(examination, judged):
+        return Diagnosis(followed, is_within_scatter=True)
     if examination.first.number not in judged.over and not (followed and followed.contradictions):
         followed = examination.fit(examination.gauges[judged.member][0])
     if followed is None or followed.inference.fits or followed.inference.agreement.part:

@@ -75,8 +75,10 @@ class EvolutionFindings:
 
     @property
     def fails(self) -> bool:
-        """Whether the judged region is over the tolerance. A photon has leeway if its QED is only our best guess."""
+        """Whether the judged region is over the tolerance. Error members have leeway, as has QED that we only infer."""
         examination, rule = self._examination, self._rule
+        if self._diagnosis.is_within_scatter:
+            return False
         if not self.judged.over or rule.is_given or not examination.members.assumes_qed(examination.first):
             return bool(self.judged.over)
         has_sound_partons = not survey.over(self._survey.qcd_map, rule.tolerance, rule.region)
@@ -110,11 +112,7 @@ class EvolutionFindings:
         elif self.fails:
             severity, sentences = ERROR, list(self._failure())
         elif self.judged.over:
-            severity = WARNING
-            sentences = [
-                f"The quarks and the gluon follow their evolution, but QED only to {self._sized(self.judged)}.",
-                "No key states how QED was solved, and programs differ by that much.",
-            ]
+            severity, sentences = WARNING, self._excuse()
         elif whole and whole.over and not self._rule.is_given:
             severity, sentences, members = WARNING, list(self._outside(whole)), whole.over
         else:
@@ -128,6 +126,18 @@ class EvolutionFindings:
         point = self.plain.point
         message = " ".join([*sentences, self._plain_sentence()])
         return _at(point, "evolution", severity, message, self.plain.member, members or (self.plain.member,))
+
+    def _excuse(self) -> list[str]:
+        size = self._sized(self.judged)
+        if self._diagnosis.is_within_scatter:
+            return [
+                f"The central member follows its evolution in the core, but error members only to {size}.",
+                "That is less than half of how much the members scatter there.",
+            ]
+        return [
+            f"The quarks and the gluon follow their evolution, but QED only to {size}.",
+            "No key states how QED was solved, and programs differ by that much.",
+        ]
 
     def _with_either_theory(self) -> str:
         assert self._diagnosis.followed is not None

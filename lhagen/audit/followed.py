@@ -7,6 +7,7 @@ from math import floor, log10
 
 from lhagen.audit.report import Parameter
 from lhagen.checks.findings import percent
+from lhagen.grids.region import short
 from lhagen.inference.candidate import ALPHAS, Candidate, Knob
 from lhagen.inference.table import BESIDE, Table
 from lhagen.inference.theory_fit import SOUND, Claim, Inference
@@ -160,7 +161,7 @@ class Followed:
         gap, stated = self.inference.coupling_gap, self.claim.candidate.alphas
         if gap is None or abs(gap.size) < COUPLING_DOUBTFUL:
             return
-        apart = f"{percent(abs(gap.size))} {'higher' if gap.size > 0 else 'lower'} at Q = {gap.q:.4g} GeV"
+        apart = f"{percent(abs(gap.size))} {'higher' if gap.size > 0 else 'lower'} at Q = {short(gap.q)} GeV"
         if abs(stated / self.best.alphas - 1) > COUPLING_DOUBTFUL / 2:
             followed, own = self._named(ALPHAS), f"the stated coupling, which has {stated:.4f} and is {apart}"
         else:

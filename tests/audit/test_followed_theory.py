@@ -17,9 +17,7 @@ def severe(report):
 
 
 # Seed 2 is an exact solution that the truncated one mimics under the false coupling.
-@pytest.mark.parametrize(
-    ("seed", "key", "sign"), [(0, "mc", 1), (0, "order", 1), (3, "mb", -1), (2, "alphas", -1)]
-)
+@pytest.mark.parametrize(("seed", "key", "sign"), [(0, "mc", 1), (0, "order", 1), (3, "mb", -1), (2, "alphas", -1)])
 def test_one_false_key_is_one_error_that_names_the_true_value(seed, key, sign, tmp_path):
     theory = random_theory(seed)
     path = anonymous_set(theory, tmp_path / "Trial")
@@ -98,3 +96,18 @@ def test_members_from_different_programs_keep_their_own_solutions(tmp_path):
     exact = anonymous_set({"order": "nlo", **FEW}, tmp_path / "Exact")
     truncated = anonymous_set({"order": "nlo", "solution": "truncated", **FEW | {"x_knots": 44}}, tmp_path / "Other")
     assert lhagen.validate(lhagen.combine([exact, truncated], output="Both").path).as_dict()["core"]["deviation"] < 1e-4
+
+
+@pytest.mark.parametrize(("scatter", "severity"), [(0.2, "warning"), (0.02, "error")])
+def test_an_error_member_may_be_off_by_much_less_than_the_members_scatter(scatter, severity, small):
+    def varied(factor, flaw):
+        def change(part):
+            part.xf[:] *= factor
+            part.xf[np.ix_(part.x > 0.1, part.q > 20, [part.pids.index(3)])] *= flaw
+
+        return change
+
+    rewrite(small, varied(1 + scatter, 1.04), member=1)
+    rewrite(small, varied(1 - scatter, 1), member=2)
+    set_keys(small, NumMembers=3)
+    assert (severity, "evolution") in severe(lhagen.validate(small))
