@@ -183,7 +183,7 @@ def _kind(shape: bytes) -> int:
     words = shape.split()
     if not words:
         return BLANK
-    if words[0].startswith(b"#"):
+    if words[0].startswith((b"#", b"!", b"%", b"//")):
         return COMMENT
     if words[0] == b"+++":
         return SEPARATOR

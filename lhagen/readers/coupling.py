@@ -6,7 +6,7 @@ import numpy as np
 
 from lhagen.errors import quoted
 from lhagen.grids.metadata import QUARKS
-from lhagen.grids.subgrid import narrow_cells
+from lhagen.grids.subgrid import NARROW_GAP, narrow_cells
 from lhagen.qcd.scheme import same_scale
 from lhagen.readers import borders
 from lhagen.readers.cascade import Cascade
@@ -14,7 +14,7 @@ from lhagen.readers.problems import Problem, Refusal, listed
 
 _NEEDED = {"ipol": ("AlphaS_Qs", "AlphaS_Vals"), "ode": ("AlphaS_MZ", "MZ", "AlphaS_Reference", "AlphaS_MassReference")}
 _OFF_AT_BORDER = 1e-3
-_OFF_BETWEEN_CLOSE_KNOTS = 1e-2
+_OFF_BETWEEN_CLOSE_KNOTS = 5e-3
 _LARGEST = 2.0  # from here on LHAPDF returns the largest double
 _ODE_LAST_KNOT = 1950.0
 _ODE_STEP = 2.0  # GeV², however far it has to go
@@ -48,14 +48,15 @@ def _table(q: np.ndarray, values: np.ndarray, q_min: float) -> Iterator[Problem]
         yield Problem("error", f"LHAPDF finds the scales {what} in AlphaS_Qs, and gives a wrong α_s.", "coupling order")
         return
     yield from _short_pieces(q)
-    narrow = narrow_cells(q, borders.NARROW)
+    rising = np.intersect1d(narrow_cells(q, NARROW_GAP), np.flatnonzero(np.diff(values) > 0))
+    narrow = np.union1d(narrow_cells(q, borders.NARROW), rising)
     for cell in narrow.tolist():
         if (found := borders.overshoot(q, values, cell, narrow)) is None:
             continue
         off = np.nan_to_num(np.abs(found.given - found.meant) / (np.abs(found.meant) + 1e-30), nan=1e300)
         at, is_border = int(off.argmax()), same_scale(q[cell], q[cell + 1])
         is_error = off[at] > (_OFF_AT_BORDER if is_border else _OFF_BETWEEN_CLOSE_KNOTS)
-        if is_border or is_error:
+        if is_border or is_error or cell in rising:
             given = found.given[at] if abs(found.given[at]) < _LARGEST else np.finfo(float).max
             message = (
                 f"AlphaS_Qs has the scales {float(q[cell])!r} and {float(q[cell + 1])!r}. LHAPDF sees a threshold only "

@@ -21,7 +21,8 @@ _PRIVATE = 0xE000  # other bytes go through PyYAML as letters of Unicode's priva
 _DISGUISED = {byte: _PRIVATE + byte for byte in range(256) if byte not in _ORDINARY}
 _UNDISGUISED = {letter: byte for byte, letter in _DISGUISED.items()}
 _NEEDS_QUOTES = re.compile(
-    r"""\A(?:[\s,\[\]{}#&*!|>'"%@`]|[-?:](?:\s|\Z)|(?:~|null|Null|NULL|)\Z)|:(?:\s|\Z)| #| \Z|[\0-\x0c\x0e-\x1f\x7f]""",
+    r"""\A(?:[\s,\[\]{}#&*!|>'"%@`]|[-?:](?:\s|\Z)|(?:~|null|Null|NULL|)\Z)|:(?:\s|\Z)| #| \Z"""
+    r"|[\0-\x0c\x0e-\x1f\x7f]|\xc2[\x80-\x84\x86-\x9f]|\xef\xbb\xbf",
     re.ASCII,
 )
 _BAD_ESCAPE = re.compile(r"""\0(?![0abtnvfre "'\\/N_LP])""")  # outside quotes, a NUL acts as a backslash would

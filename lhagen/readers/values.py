@@ -135,7 +135,7 @@ def check_borders(grid: Grid, interpolator: str, file: str) -> Iterator[Problem]
                 f"{file} has the Q knots {float(q[cell])!r} and {float(q[cell + 1])!r}. LHAPDF sees a border only "
                 f"between exactly equal knots, and {point.told()}. Write the same number twice."
             )
-            yield point.of(Problem("error" if is_error else "warning", message, f"border {q[cell]:.3g}"), off.max())
+            yield point.of(Problem("error" if is_error else "warning", message, "border"), off.max())
 
 
 def _deviation(given: RealArray, meant: RealArray) -> RealArray:

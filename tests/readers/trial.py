@@ -32,7 +32,8 @@ SAME, SLIGHTLY = 1e-9, 5e-3
 ALLOWED = {"refused": {"fail"}, "misread": {"fail"}, "flawed": {"fail", "warn"}, "right": {"pass", "warn"}}
 _NUMBERS = ("xf", "alphas", "uncertainty")
 _SECONDS = 20
-_WHOLE = r"\(?\+?0*{}(?!\d)[ -~]*"  # what C++ reads as this number, after Python's get_entry has made a tuple of '5,'
+# Text that C++ reads as this number, once Python has taken its quotes off or made a tuple of it.
+_WHOLE = r"\(?\+?0*{}(?!\d)[^\0-\x1f\ufeff]*"
 _LABELS = {"NumFlavors": _WHOLE.format(5), "AlphaS_OrderQCD": _WHOLE.format(2), "FlavorScheme": "variable"}
 _OF_EVOLUTION = re.compile("AlphaS_|M(Z|Charm|Bottom|Top)|Threshold|NumFlavors|FlavorScheme|OrderQCD|Particle|Force")
 
