@@ -14,6 +14,9 @@ _OF_THE_SET = {
 }
 # fmt: on
 _LISTS = ("AlphaS_Qs", "AlphaS_Vals")
+_WHOLE = ("OrderQCD", "AlphaS_OrderQCD", "NumFlavors", "AlphaS_NumFlavors", "Particle", "ForcePositive")
+_TRUTHS: dict[str, object] = {"true": True, "false": False}
+_SET_TYPES: dict[str, object] = {"pdf": "spacelike", "fragfn": "timelike"}  # NeoPDF aborts on any other word
 _RANGE = ("XMin", "XMax", "QMin", "QMax")
 _ACCURACIES = ("Lhagen_InterpolationError", "Lhagen_SourceError")
 _NOT_THEORY = {"Note", "Flavors", "ForcePositive", "Interpolator", "Extrapolator", *_RANGE, *_ACCURACIES}
@@ -31,7 +34,7 @@ class MemberKeys:
         metadata = grid.metadata
         stated = metadata.as_dict()
         stated |= {key: list(numbers) for key in _LISTS if (numbers := metadata.numbers(key))}
-        values = {key: _typed(value) for key, value in stated.items() if key not in _OF_THE_SET and value != ""}
+        values = {key: _typed(key, value) for key, value in stated.items() if key not in _OF_THE_SET and value != ""}
         private = {key for key in values if not (metadata.parent and metadata.parent.entry(key))}
         needed = _stated_by_table(grid)
         return cls(needed | values | {"Flavors": needed["Flavors"]}, frozenset(private - needed.keys()))
@@ -80,6 +83,8 @@ def _is_known(key: str) -> bool:
     return key.lower() in KEYS or key.startswith(("AlphaS_", "Lhagen_"))
 
 
-def _typed(value: object) -> object:
-    """A truth value must not come back in quotes."""
-    return {"true": True, "false": False}.get(value.lower(), value) if isinstance(value, str) else value
+def _typed(key: str, value: object) -> object:
+    """The same meaning, spelled as every reader takes it: no truth value in quotes, and no order such as 1.0."""
+    if isinstance(value, str):
+        return (_SET_TYPES if key == "SetType" else _TRUTHS).get(value.lower(), value)
+    return int(value) if key in _WHOLE and isinstance(value, float) and value.is_integer() else value

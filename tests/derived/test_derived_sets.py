@@ -150,6 +150,12 @@ def test_a_copy_of_a_published_member_has_every_value_untouched(name):
     assert np.array_equal(copy[0].alphasQ(Q), source[0].alphasQ(Q))
 
 
+def test_a_copy_mends_spellings_that_neopdf_refuses(made):
+    set_keys(shutil.copytree(made / "Low", Path("Low")), AlphaS_OrderQCD=0.0, SetType="pdf")
+    copy = lhagen.combine("Low", output=Path("Copy").absolute())
+    assert_allclose(read_with("neopdf", copy.path, [0.1], [10], [21]), copy[0].xfxQ(21, 0.1, 10))
+
+
 def test_a_trimmed_copy_keeps_its_centre_and_the_terms_that_it_holds(made):
     bundle = lhagen.combine([made / "Replicas", made / "Low", made / "High"], output="Bundle")
     trimmed = lhagen.combine(bundle, members="0-3,9,10", output="Trimmed", description="Mine.")
