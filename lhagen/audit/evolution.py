@@ -123,6 +123,8 @@ class EvolutionFindings:
             ]
         if len(members) > 1:
             sentences.append(f"That concerns {_listed(members)}.")
+        elif severity == NOTE:
+            members = tuple(sorted(self._survey.members))
         point = self.plain.point
         message = " ".join([*sentences, self._plain_sentence()])
         return _at(point, "evolution", severity, message, self.plain.member, members or (self.plain.member,))
