@@ -8,20 +8,24 @@ import sys
 import tempfile
 import warnings
 from collections import Counter
+from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import yaml
 
 import lhagen
+from lhagen.audit.report import Report
 
+Keys = dict[str, Any]
 CARD = Path(__file__).resolve().parent.parent / "templates" / "les-houches.yaml"
 ORDERS = ("lo", "nlo", "nnlo")
 FALSE_KEYS = ("order", "mc", "mb", "alphas")
 ALPHAS_BAR, MASS_BAR = 2e-4, 3e-3  # absolute, and relative
 
 
-def random_theory(seed):
+def random_theory(seed: int) -> Keys:
     """Options of `evolve`. The input lies on the charm threshold or below it, so that the values show both masses."""
     random = np.random.default_rng(seed)
     mc = round(random.uniform(1.25, 1.6), 3)
@@ -41,23 +45,23 @@ def random_theory(seed):
     }
 
 
-def anonymous_set(options, folder):
+def anonymous_set(options: Keys, folder: Path) -> Path:
     """A set without the keys by which lhagen would know its own work."""
-    path = lhagen.evolve(CARD, output=folder, **options).path
-    change_keys(path, lambda keys: {key: value for key, value in keys.items() if not key.startswith("Lhagen_")})
-    return path
+    lhagen.evolve(CARD, output=folder, **options)
+    change_keys(folder, lambda keys: {key: value for key, value in keys.items() if not key.startswith("Lhagen_")})
+    return folder
 
 
-def change_keys(path, change):
+def change_keys(path: Path, change: Callable[[Keys], Keys]) -> None:
     info = path / f"{path.name}.info"
     keys = change(yaml.safe_load(info.read_text()))
     info.write_text(yaml.safe_dump(keys, default_flow_style=None, width=10**6, sort_keys=False))
 
 
-def falsify(path, key, sign):
+def falsify(path: Path, key: str, sign: int) -> None:
     """Another order, a mass that is 4% off, or a coupling that is 1% off."""
 
-    def changed(keys):
+    def changed(keys: Keys) -> Keys:
         if key == "order":
             return keys | {"OrderQCD": (keys["OrderQCD"] + sign) % 3}
         if key == "alphas":
@@ -70,7 +74,13 @@ def falsify(path, key, sign):
     change_keys(path, changed)
 
 
-def names_the_truth(report, theory, key):
+def warns_of_the_truth(report: Report, theory: Keys) -> bool:
+    """A table that begins at the charm mass with no charm also solves a theory with any lower mass."""
+    warned = [one.message for one in report.findings if one.severity == "warning"]
+    return theory["q0"] == theory["mc"] and any(f"threshold is {theory['mc']:g} GeV" in message for message in warned)
+
+
+def names_the_truth(report: Report, theory: Keys, key: str) -> bool:
     """Whether the set fails for that one key, and the value that is said to be followed is the true one."""
     follows = report.as_dict()["follows"] or {}
     errors = [finding for finding in report.findings if finding.severity == "error"]
@@ -82,9 +92,9 @@ def names_the_truth(report, theory, key):
     return abs(follows[key] - theory[key]) <= (ALPHAS_BAR if key == "alphas" else MASS_BAR * theory[key])
 
 
-def main(first, count):
+def main(first: int, count: int) -> None:
     warnings.simplefilter("ignore", lhagen.LhagenWarning)
-    tally = Counter()
+    tally: Counter[str] = Counter()
     for seed in range(first, first + count):
         with tempfile.TemporaryDirectory() as folder:
             theory = random_theory(seed)
@@ -93,12 +103,14 @@ def main(first, count):
             results = {"true": (report, report.verdict == "pass")}
             for place, key in enumerate(FALSE_KEYS):
                 false = shutil.copytree(true, Path(folder, key, "Trial"))
-                falsify(false, key, sign=1 - 2 * (seed // 3 + place & 1))
+                falsify(false, key, sign=(-1) ** (seed // 3 + place))
                 report = lhagen.validate(false)
                 results[key] = report, names_the_truth(report, theory, key)
         for key, (report, is_right) in results.items():
             tally[key] += is_right
-            if not is_right:
+            if key == "mc" and not is_right and warns_of_the_truth(report, theory):
+                tally["mc only as a warning"] += 1
+            elif not is_right:
                 print(f"seed {seed}, {key}: {report.verdict}; {theory}", flush=True)
                 print(
                     *(f"    {one.check}: {one.message}" for one in report.findings if one.severity == "error"), sep="\n"

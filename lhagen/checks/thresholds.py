@@ -7,11 +7,11 @@ import numpy as np
 from lhagen.checks.findings import ERROR, NOTE, WARNING, Observation, percent, place
 from lhagen.checks.member import TOLERANCE, Member, Standard
 from lhagen.grids import deviation
-from lhagen.grids.subgrid import Subgrid
+from lhagen.grids.subgrid import Grid, Subgrid
 from lhagen.qcd.flavours import HEAVY
 from lhagen.qcd.kinds import MOMENTUM
 from lhagen.qcd.scheme import Scheme, same_scale
-from lhagen.starts.contradictions import NEAR, Contradiction, contradictions
+from lhagen.starts.contradictions import ABOVE, NEAR, Contradiction, absent_at_first, contradictions
 
 JUMP_WARNING = 3e-3
 LARGEST_X = 0.8
@@ -22,6 +22,8 @@ def check(member: Member, standard: Standard) -> Iterator[Observation]:
         return
     found = contradictions(member.grid, member.scheme)
     yield from _contradictions(found, member)
+    if member.is_described and member.conserves(MOMENTUM):
+        yield from _starts_with_the_table(member.grid, member.scheme)
     explained = [one.q for one in found if one.check == "subgrid-edges"]
     belied = [one.flavour for one in found if one.certain]  # such a quark's jump is its onset, which has been told
     parts = member.seen.subgrids
@@ -48,6 +50,20 @@ def _contradictions(found: list[Contradiction], member: Member) -> Iterator[Obse
         listed = " and ".join(f"{name} below {q:g} GeV" if q < np.inf else name for name, q in thresholds.items())
         message = f"The table stores heavy quarks where they are not active, from its first Q knot on: {listed}."
         yield Observation("heavy-quark-onset", NOTE, message, flavour=carried[0].flavour, q=carried[0].q)
+
+
+def _starts_with_the_table(grid: Grid, scheme: Scheme) -> Iterator[Observation]:
+    """A quark that is zero at the first knot, above its threshold. A mass at that knot would give the same values."""
+    first = float(grid.q[0])
+    severity = NOTE if grid.metadata.word("Lhagen_Q0") else WARNING  # our own sets say how they began
+    for quark in absent_at_first(grid):
+        if 0 < (threshold := scheme.threshold(quark)) * (1 + ABOVE) < first:
+            message = (
+                f"{HEAVY[quark].capitalize()} is zero at the first Q knot, above its stated threshold of {threshold:g} "
+                f"GeV. Either the evolution began there without it, or the threshold is {first:g} GeV: the values "
+                "cannot tell."
+            )
+            yield Observation("heavy-quark-onset", severity, message, flavour=quark, q=first, fault=str(quark))
 
 
 def _border(

@@ -12,6 +12,7 @@ from lhagen.inference.schemes import extended
 from lhagen.inference.table import Table
 from lhagen.qcd.coupling import running
 from lhagen.qcd.coupling.forms import LOOP_NAMES, Coupling, LambdaCoupling, RunningCoupling, SeriesCoupling
+from lhagen.qcd.coupling.table import TableCoupling
 from lhagen.qcd.flavours import HEAVY, LEPTONS
 from lhagen.qcd.scheme import Scheme
 from lhagen.qcd.theory import Theory
@@ -64,6 +65,8 @@ class Candidate:
         if self.form in (STATED, SCALED):
             own = self.stated.coupling
             at_mz = at_z_mass(own, self.mz)
+            if isinstance(own, TableCoupling) and self.scheme.thresholds != self.stated.scheme.thresholds:
+                own = own.cut_at_its_jumps
             if self.alphas == at_mz:
                 return own
             if self.form == SCALED:
@@ -83,7 +86,7 @@ class Candidate:
         """The form of the coupling, in words."""
         loops = LOOP_NAMES[self.loops]
         if self.form in (STATED, SCALED):
-            if self.coupling is self.stated.coupling:
+            if not isinstance(self.coupling, _Changed):
                 return "the set's own coupling"
             factor = self.alphas / at_z_mass(self.stated.coupling, self.mz)
             return f"{factor:.4f} times the set's coupling" if self.form == SCALED else "the set's own running"

@@ -48,17 +48,17 @@ def fitted(table: Table, candidate: Candidate, region: Region) -> CharmFit:
         is_matched = _is_matched_from_nothing(table, at_first, region)
         return CharmFit(at_first, {threshold: BESIDE / 5}) if is_matched else CharmFit(candidate, {})
 
-    start = int(np.flatnonzero(table.q <= max(first, MARGIN * guess))[-1])
+    onset = table.last_without(CHARM)
+    guesses = [guess] if onset is None else [guess, float(table.q[onset])]
+    start = int(np.flatnonzero(table.q <= max(first, MARGIN * min(guesses)))[-1])
     end = min(max(REACH * guess, table.q[table.q > guess][:3].max(initial=0)), scheme.threshold(CHARM + 1))
     leg = Leg(start, tuple(np.flatnonzero(table.q <= end).tolist()))
-    onset = table.last_without(CHARM)
-    thresholds = [*scheme.thresholds, *table.borders, *([] if onset is None else [table.q[onset]])]
-    sample = Sample(table, candidate.theory, [leg], region, thresholds)
+    sample = Sample(table, candidate.theory, [leg], region, [*scheme.thresholds, *table.borders, *guesses[1:]])
     if not sample:
         return CharmFit(candidate, {})
 
     descent = Descent(table, sample, {threshold: float(table.q[start])})
-    trials = [descent.trial(candidate.set(threshold, guess))]
+    trials = [min((descent.trial(candidate.set(threshold, one)) for one in guesses), key=lambda trial: trial.cost)]
     if not candidate.ignores_inactive and table.has_inactive(scheme):
         trials.append(descent.trial(replace(trials[0].candidate, ignores_inactive=True)))
     nearest = trials[-1] if CLEARLY * trials[-1].cost < trials[0].cost else trials[0]

@@ -45,8 +45,8 @@ def _is_read_alike(stated: list[int], grid: Grid) -> bool:
 def check_table(table: Table, grid: Grid, file: str) -> Iterator[Problem]:
     """Raises Refusal. The rows are read only if ours were untidy, or the knots differ."""
     if repeated := [knot for knot, before in zip(table.x[1:], table.x, strict=False) if knot == before]:
-        cause = Oddity(table.x_line, f"has the x knot {repeated[0]:g} twice")
-        yield _misread(cause, file, "divides by zero beside it", "knots")
+        twice = Oddity(table.x_line, f"has the x knot {repeated[0]:g} twice")
+        yield _misread(twice, file, "divides by zero beside it", "knots")
         return
     ours = [subgrid.past_one or subgrid for subgrid in grid.subgrids]
     ends = np.cumsum([len(block.q) for block in table.blocks])[:-1] - 1

@@ -12,6 +12,7 @@ from lhagen.qcd.scheme import Scheme
 
 ABSENT, PRESENT = 1e-7, 1e-3  # a heavy quark's largest share of all partons, for x ≤ 0.5
 NEAR = 1e-3  # MSTW's own grids start a subgrid this far, relatively, above the mass
+ABOVE = 1e-2  # this far above its threshold, relatively, a quark has begun to grow
 
 
 @dataclass(frozen=True)
@@ -50,6 +51,12 @@ def heaviest_stored(grid: Grid) -> int:
     return max([3, *(quark for quark in HEAVY if _share(last, quark) > ABSENT)])
 
 
+def absent_at_first(grid: Grid) -> list[int]:
+    """The heavy quarks that are zero at the first Q knot, but not at the second."""
+    first, second = (shares(grid, min(knot, len(grid.q) - 1)) for knot in (0, 1))
+    return [quark for quark in HEAVY if _share(first, quark) < ABSENT <= _share(second, quark)]
+
+
 def _share(values: RealArray, quark: int) -> float:
     return float(values[:, [PIDS.index(quark), PIDS.index(-quark)]].max())
 
@@ -72,7 +79,7 @@ def _onsets(grid: Grid, scheme: Scheme) -> Iterator[Contradiction]:
     for quark, name in HEAVY.items():
         mass = scheme.threshold(quark)
         stated = f"its stated threshold is {mass:g} GeV" if 0 < mass < np.inf else f"the metadata states {scheme}"
-        above, below = np.flatnonzero(q > max(mass, q[0]) * 1.01), np.flatnonzero(q < mass * (1 - NEAR))
+        above, below = np.flatnonzero(q > max(mass, q[0]) * (1 + ABOVE)), np.flatnonzero(q < mass * (1 - NEAR))
         if len(above) and _share(shares(grid, above[0]), quark) < ABSENT:
             message = f"{name} is still zero at Q = {q[above[0]]:.5g} GeV, but {stated}"
             is_stored = _share(shares(grid, len(q) - 1), quark) > ABSENT

@@ -5,7 +5,7 @@ import shlex
 import numpy as np
 import pytest
 from support import TOY, rewrite, set_keys
-from trial_false_keys import anonymous_set, falsify, names_the_truth, random_theory
+from trial_false_keys import anonymous_set, falsify, names_the_truth, random_theory, warns_of_the_truth
 
 import lhagen
 
@@ -16,8 +16,11 @@ def severe(report):
     return [(one.severity, one.check) for one in report.findings if one.severity != "note"]
 
 
-# Seed 2 is an exact solution that the truncated one mimics under the false coupling.
-@pytest.mark.parametrize(("seed", "key", "sign"), [(0, "mc", 1), (0, "order", 1), (3, "mb", -1), (2, "alphas", -1)])
+# Seed 2 is an exact solution that the truncated one mimics under the false coupling. Seed 1028 is truncated at NNLO,
+# where the coupling's table jumps at the true mass.
+@pytest.mark.parametrize(
+    ("seed", "key", "sign"), [(0, "mc", 1), (0, "order", 1), (3, "mb", -1), (2, "alphas", -1), (1028, "mc", -1)]
+)
 def test_one_false_key_is_one_error_that_names_the_true_value(seed, key, sign, tmp_path):
     theory = random_theory(seed)
     path = anonymous_set(theory, tmp_path / "Trial")
@@ -25,6 +28,14 @@ def test_one_false_key_is_one_error_that_names_the_true_value(seed, key, sign, t
         assert severe(lhagen.validate(path)) == []
     falsify(path, key, sign)
     assert names_the_truth(lhagen.validate(path), theory, key)
+
+
+def test_a_low_charm_mass_that_the_values_cannot_refute_is_a_warning_with_the_other_reading(tmp_path):
+    theory = {"q0": 1.45, "mc": 1.45, **FEW}
+    path = anonymous_set(theory, tmp_path / "Trial")
+    falsify(path, "mc", -1)
+    report = lhagen.validate(path)
+    assert severe(report) == [("warning", "heavy-quark-onset")] and warns_of_the_truth(report, theory)
 
 
 def test_the_printed_command_makes_a_set_that_passes_and_keeps_the_values(small, run):

@@ -1,7 +1,7 @@
 """A set's tabulated coupling: interpolated smoothly, and continued beyond the table by the renormalisation group."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
 from math import log, pi
 
@@ -13,6 +13,7 @@ from lhagen.qcd.coupling.forms import LOOP_NAMES, Coupling, RunningCoupling
 from lhagen.qcd.scheme import Scale, Scheme, same_scale
 from lhagen.splines import SplineSpace
 
+NEAR_JUMP = 0.3  # in ln Q; thresholds lie much further apart
 Knots = dict[int, tuple[RealArray, RealArray]]  # t = ln Q² and a = α_s/4π, by flavour number
 
 
@@ -48,6 +49,17 @@ class TableCoupling(Coupling):
             if used and not np.allclose(4 * pi * np.array(used), given, rtol=2e-5, atol=0):
                 lost.append(q)
         return lost
+
+    @cached_property
+    def cut_at_its_jumps(self) -> "TableCoupling":
+        """With each threshold on the nearest jump of the table, which shows it even if the stated mass is wrong."""
+        rows = zip(self.qs, self.qs[1:], self.values, self.values[1:], strict=False)
+        jumps = [q for q, next_q, value, next_value in rows if same_scale(q, next_q) and value != next_value]
+        stated = self.scheme.thresholds
+        moved = tuple(next((jump for jump in jumps if abs(log(jump / q)) < NEAR_JUMP), q) for q in stated)
+        if all(map(same_scale, moved, stated)) or len(set(moved)) < len(moved):
+            return self
+        return replace(self, scheme=replace(self.scheme, thresholds=moved))
 
     @cached_property
     def knots(self) -> Knots:
