@@ -28,6 +28,7 @@ ASSUMED = {
     "two-gluons": "has two equal gluon columns, 0 and 21; lhagen reads them as one",
     "lone-q": "repeats a Q knot at the end of a subgrid; lhagen keeps the rows that LHAPDF interpolates between",
     "damaged-head": "has a damaged line of x knots or ids in a later subgrid; lhagen takes the first subgrid's",
+    "repeated-subgrid": "has the same subgrid twice; lhagen reads it once",
     "x-above-one": "has x knots above 1; lhagen leaves them out, except to interpolate below 1 as LHAPDF does",
 }
 
@@ -81,10 +82,14 @@ def _read(raw: bytes, data: bytes, quirks: list[Quirk], label: str, info: Metada
     separators = np.flatnonzero(lines.widths == SEPARATOR).tolist()
     subgrids: list[Subgrid] = []
     first_block: IntArray | None = None
+    previous = np.zeros(0, int)
     lone: list[int] = []  # the lines of Q knots of blocks with only one
     for first, last in zip([0, *(index + 1 for index in separators)], [*separators, len(lines.widths)], strict=True):
         content = _content(lines, first, last)
-        if len(content):
+        if _are_equal(lines, content, previous):
+            lines.note("repeated-subgrid", content[0])
+        elif len(content):
+            previous = content
             first_block = content if first_block is None else first_block
             found = _read_or_mend(lines, content, first_block, subgrids)
             subgrids += found
@@ -150,6 +155,11 @@ def _content(lines: Lines, first: int, last: int) -> IntArray:
             else:
                 lines.note(f"{name}-after-separator" if index < content[0] else f"{name}-in-rows", index)
     return content
+
+
+def _are_equal(lines: Lines, block: IntArray, other: IntArray) -> bool:
+    pairs = zip(block, other, strict=True)
+    return 0 < len(block) == len(other) and all(lines.raw(a).split() == lines.raw(b).split() for a, b in pairs)
 
 
 def _read_or_mend(lines: Lines, content: IntArray, first_block: IntArray, earlier: list[Subgrid]) -> list[Subgrid]:

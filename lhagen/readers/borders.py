@@ -4,6 +4,7 @@ A table jumps at a threshold by holding its Q twice. LHAPDF sees a border only w
 Otherwise it takes the jump for a slope across a narrow cell, and its cubics overshoot in the cells on both sides.
 """
 
+from bisect import bisect_right
 from dataclasses import dataclass
 
 import numpy as np
@@ -27,6 +28,13 @@ def pieces(q: RealArray, also_after: IntArray | None = None) -> list[IntArray]:
     """The knots' indices, cut between equal knots and after the knots `also_after`."""
     cuts = np.flatnonzero(np.diff(q**2) == 0)
     return np.split(np.arange(len(q)), np.union1d(cuts, cuts if also_after is None else also_after) + 1)
+
+
+def is_lost_beside_a_fall(q: RealArray) -> bool:
+    """Whether LHAPDF's bisection can end in a cell next to which the knots fall, and so take a false slope there."""
+    falls, knots = np.flatnonzero(np.diff(q) < 0), np.unique(q)
+    cells = [bisect_right(q.tolist(), middle) - 1 for middle in np.sqrt(knots[1:] * knots[:-1]).tolist()]
+    return any(abs(cell - fall) == 1 for cell in cells for fall in falls)
 
 
 def overshoot(q: RealArray, values: RealArray, cell: int, borders: IntArray, log: bool = True) -> Overshoot | None:

@@ -52,6 +52,8 @@ def check_table(table: Table, grid: Grid, file: str) -> Iterator[Problem]:
     ends = np.cumsum([len(block.q) for block in table.blocks])[:-1] - 1
     q = np.array(table.q)
     parts = [part for part in borders.pieces(q, ends[ends >= 0]) if len(part) > 1]
+    if any(quirk.kind == "repeated-subgrid" for quirk in grid.quirks) and not borders.is_lost_beside_a_fall(q):
+        parts = list({q[part].tobytes(): part for part in parts}.values())
     difference = _other_knots(table, [q[part] for part in parts], ours)
     if grid.has_plain_rows and not difference and len(table.pids) == len(ours[0].pids):
         return

@@ -387,11 +387,15 @@ def x_noise(draft):
     draft.tell(draft.member, f"the x knot {written} in {'the first subgrid' if count else 'all subgrids'}")
 
 
+_SHAPES = ("joined", "exchanged", "doubled", "lower doubled", "tripled", "x fastest")
+_SHAPES += ("columns reversed", "upper columns reversed")
+
+
 @kind_of("borders")
 def subgrid_shape(draft):
     header, *blocks, _ = (part.splitlines() for part in draft.files[draft.member].split("---\n"))
     lower, upper = blocks
-    shape = draft.pick("joined", "exchanged", "doubled", "columns reversed", "upper columns reversed", "x fastest")
+    shape = draft.pick(*_SHAPES)
     if shape == "joined":
         rows = [row for ix in range(32) for block in blocks for row in block[3 + 6 * ix : 9 + 6 * ix]]
         blocks = [[lower[0], f"{lower[1]} {upper[1]}", lower[2], *rows]]
@@ -399,6 +403,10 @@ def subgrid_shape(draft):
         blocks = [upper, lower]
     elif shape == "doubled":
         blocks = [lower, upper, upper]
+    elif shape == "lower doubled":
+        blocks = [lower, lower, upper]
+    elif shape == "tripled":
+        blocks = [lower, upper, upper, upper]
     elif shape == "x fastest":
         upper[3:] = [upper[3 + 6 * ix + iq] for iq in range(6) for ix in range(32)]
     else:
