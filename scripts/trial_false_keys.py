@@ -10,7 +10,7 @@ import warnings
 from collections import Counter
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import yaml
@@ -82,7 +82,7 @@ def warns_of_the_truth(report: Report, theory: Keys) -> bool:
 
 def names_the_truth(report: Report, theory: Keys, key: str) -> bool:
     """Whether the set fails for that one key, and the value that is said to be followed is the true one."""
-    follows = report.as_dict()["follows"] or {}
+    follows = cast(Keys, report.as_dict()["follows"] or {})
     errors = [finding for finding in report.findings if finding.severity == "error"]
     word = {"order": f"follow {theory['order'].upper()} ", "alphas": "alpha_s(M_Z) = ", "mc": "m_c = ", "mb": "m_b = "}
     if len(errors) != 1 or word[key] not in errors[0].message or follows.get(key) is None:
