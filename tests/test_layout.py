@@ -9,7 +9,7 @@ from support import ROOT
 PACKAGE = ROOT / "lhagen"
 # A module may import from the floors below its own, and from its own package.
 FLOORS = [
-    ["version", "errors", "limits", "arrays", "blas", "process"],
+    ["version", "errors", "limits", "arrays", "blas", "process", "forks"],
     ["splines", "workers"],
     ["qcd", "laplace", "grids"],
     ["readers"],
@@ -29,7 +29,7 @@ FLOORS = [
     ["__init__", "__main__"],
 ]
 FLOOR = {name: floor for floor, names in enumerate(FLOORS) for name in names}
-NAMED_TUPLES = {"_replace", "_asdict", "_fields"}
+PUBLIC = {"_replace", "_asdict", "_fields", "_exit"}  # of named tuples, and of os
 
 
 @pytest.fixture(scope="module")
@@ -60,7 +60,7 @@ def test_imports_point_one_way(modules):
 
 def test_nothing_reaches_into_what_is_private_to_another(modules):
     def is_private(name):
-        return name.startswith("_") and not name.endswith("__") and name not in NAMED_TUPLES
+        return name.startswith("_") and not name.endswith("__") and name not in PUBLIC
 
     reaching = [
         f"{path}:{node.lineno} {ast.unparse(node)}"

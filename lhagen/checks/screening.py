@@ -44,7 +44,10 @@ class UnsoundSource(LhagenError):
 
 
 class Screening:
-    """Call `before` once, `add` for each member, from any thread, and then `tell`."""
+    """Call `before` once, `examine` and `add` for each member, and then `tell`.
+
+    After the first member, `examine` changes nothing, and may run in any thread or copy of the process.
+    """
 
     def __init__(self, source: Source, options: Options, has_kind: bool = True) -> None:
         self._source, self._options = source, options
@@ -62,13 +65,16 @@ class Screening:
             found = self._checks.of_member(grid, samples.survey(grid))
             self._keep(of_member(members[0], [one for one in found if not self._is_replaced(one, grid)]))
 
-    def add(self, start: InitialCondition, grid: Grid | None) -> None:
+    def examine(self, start: InitialCondition, grid: Grid | None) -> list[Observation]:
         """Checks what one member is built on: its header and its starting slice."""
         found = self._checks.of_header(grid) if grid else []
-        if self._ensemble and grid and len(self._members) > 1:
-            self._ensemble.add(start.member, replace(samples.of_slice(start), metadata=grid.metadata))
         if not (self._sound and self._sound.vouches_for(start.slice)):
             found += self._of_slice(start, grid)
+        return found
+
+    def add(self, start: InitialCondition, found: list[Observation]) -> None:
+        if self._ensemble and len(self._members) > 1:
+            self._ensemble.add(start.member, replace(samples.of_slice(start), metadata=start.header))
         self._keep(of_member(start.member, found))
 
     def tell(self) -> None:

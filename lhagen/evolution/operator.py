@@ -7,6 +7,7 @@ The kernels of all channels and scales are combinations of a few dozen basis ker
 3. a `Mixer` weights the responses for each scale, and returns to flavours.
 """
 
+import threading
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 
@@ -50,6 +51,7 @@ class Operator:
         self._knots, self._degree = first.v, first.space.degree
         self._v = -np.log(x[x < 1][::-1])
         self._matrices: Matrices | None = None
+        self._has_matrices, self._lock = False, threading.Lock()
         self.table: KernelTable | None = None  # there is none if all values are zero
         request = Request(theory, first.scale, sources_of(theory, slices), digits, kernel)
         if not request.sources or not len(self._v):
@@ -62,8 +64,7 @@ class Operator:
         # Matrices cost as much as inverting half a column for each knot, and then make every column cheap.
         pay_off = len(slices) * len(request.sources) > len(first.v) / 2
         triangle_bytes = 8 * len(self._v) * len(first.v) * len(self.table.basis) / 2
-        if pay_off and triangle_bytes < MATRIX_BYTES:
-            self._matrices = self._inversion(self._v).matrices(self.table.basis, first.space)
+        self._has_matrices = pay_off and triangle_bytes < MATRIX_BYTES
 
     def apply(self, slices: Sequence[Slice], pids: Sequence[int] | None = None) -> Iterator[RealArray]:
         """Yields xf[x, target, pid] for each slice, by default for all the theory's partons."""
@@ -79,8 +80,8 @@ class Operator:
         for first in range(0, len(slices), BATCH):
             batch = slices[first : first + BATCH]
             space, coefficients = batch[0].space, self._coefficients(batch)
-            if self._matrices and space.degree == self._degree:
-                by_v = self._matrices.invert(coefficients)
+            if self._has_matrices and space.degree == self._degree:
+                by_v = self._built_matrices(space).invert(coefficients)
             else:
                 by_v = self._inversion(self._v).invert(self.table.basis, space, coefficients)
             for own in np.split(by_v, len(batch), axis=1):
@@ -120,6 +121,13 @@ class Operator:
     @cached_property
     def _mixer(self) -> Mixer:
         return self.mixer(self.targets)
+
+    def _built_matrices(self, space: SplineSpace) -> Matrices:
+        """On first use, so that work which needs only the `table` can go on meanwhile."""
+        assert self.table is not None
+        with self._lock:
+            self._matrices = self._matrices or self._inversion(self._v).matrices(self.table.basis, space)
+            return self._matrices
 
     def _inversion(self, v: RealArray) -> Inversion:
         assert self.table is not None

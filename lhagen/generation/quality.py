@@ -38,13 +38,12 @@ class Measurement:
         self._run, self._layout = run, layout
         first = run.starts[0]
         self._tables = [evolver.table] if isinstance(evolver, Operator) and evolver.table else []
-        self._gridding = pool.submit(
+        self._gridding = pool.submit_apart(
             lambda: gridding or Gauge([first], layout, digits, self._tables).measure([first])[0]
         )
         self._source_error = pool.submit(self._of_source)
 
     def _of_source(self) -> SourceError:
-        self._run.tell_if_source_differs()
         return source_error(self._run.starts[0], self._layout.x, few_of(self._layout.scales), JUDGED_X, self._tables)
 
     def result(self) -> Quality:

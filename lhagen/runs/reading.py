@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from lhagen.checks.findings import Observation
 from lhagen.checks.screening import Screening
 from lhagen.errors import LhagenError, quoted, warn
 from lhagen.grids.setfiles import SetFiles
@@ -21,19 +22,22 @@ def read_starts(
     options = completion.options
     maker, screenings = StartMaker(source, options), _Screenings(source, completion, members, first_grid)
 
-    def start(member: int) -> InitialCondition:
+    def read(member: int) -> tuple[InitialCondition, list[Observation]]:
         grid = first_grid if member == members[0] else source.grid(member)
         made = maker.from_grid(member, grid) if grid else maker.start(member)
-        screenings.add(made, grid)
-        return made
+        return made, screenings.examine(made, grid)
 
-    starts = [start(members[0])]
+    def screened(start: InitialCondition, found: list[Observation]) -> InitialCondition:
+        screenings.add(start, found)
+        return start
+
+    starts = [screened(*read(members[0]))]
     if source.files:
-        starts += pool.map("Reading", start, members[1:])
+        starts += [screened(*one) for one in pool.map_apart("Reading", read, members[1:])]
     else:  # a user's functions need not be safe to call from several threads
         for member in members[1:]:
             pool.report("Reading", len(starts) / len(members))
-            starts.append(start(member))
+            starts.append(screened(*read(member)))
     if source.files or options.output:  # in memory, a function that is zero may serve as a test of linearity
         _refuse_if_empty(source, starts)
     _refuse_if_unlike(starts)
@@ -67,9 +71,13 @@ class _Screenings:
             self._all.append(screening)
             self._of |= {member: (screening, number) for member, number in zip(own, numbers, strict=True)}
 
-    def add(self, start: InitialCondition, grid: Grid | None) -> None:
+    def examine(self, start: InitialCondition, grid: Grid | None) -> list[Observation]:
         screening, number = self._of[start.member]
-        screening.add(replace(start, member=number), grid)
+        return screening.examine(replace(start, member=number), grid)
+
+    def add(self, start: InitialCondition, found: list[Observation]) -> None:
+        screening, number = self._of[start.member]
+        screening.add(replace(start, member=number), found)
 
     def tell(self) -> None:
         for screening in self._all:
