@@ -8,7 +8,6 @@ import subprocess
 import sys
 import warnings
 from collections.abc import Callable, Iterable, Sequence
-from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -49,6 +48,7 @@ def as_installed(folder: Path) -> None:
 
 
 def measured(command: Sequence[object], cores: int = 2) -> Usage:
+    os.sync()  # or the system would still be writing out the last job's files
     pinned = ",".join(map(str, sorted(os.sched_getaffinity(0))[:cores]))
     words = ["taskset", "-c", pinned, *map(str, command)]
     done = subprocess.run([sys.executable, "-c", _LAUNCHER, *words], capture_output=True, text=True)
@@ -78,11 +78,12 @@ def flags(options: dict[str, Any]) -> list[object]:
     return [word for key, value in options.items() for word in ("--" + key.replace("_", "-"), value)]
 
 
-@cache
 def source(folder: Path, theory: str, members: int, x_knots: int = X_KNOTS) -> Path:
     """A full-sized set of different members, so that the timed run has as much to read as it has to write."""
     functions = [benchmark_memory.function(member, theory == "qed") for member in range(members)]
     path = folder / f"Source_{theory}_{members}_{x_knots}"
+    if path.exists():
+        return path
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # that the members break the sum rules, and are no error set
         lhagen.evolve(functions, output=path, **benchmark_memory.theory(theory), **grid_options(x_knots))

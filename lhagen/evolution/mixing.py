@@ -9,7 +9,7 @@ from lhagen.arrays import RealArray
 from lhagen.evolution.kernel_table import KernelTable
 from lhagen.qcd.scheme import Scale
 
-_POINTS_AT_ONCE = 2**12  # so that the combinations stay in the cache
+_POINTS_AT_ONCE = 2**14  # so that the combinations stay in the cache
 
 
 class Feed(NamedTuple):

@@ -35,7 +35,7 @@ def resolve(
     if missing := [_MISSING[key] for key in lacking if lacking[key]] + missing:
         raise UnknownTheory(
             f"{statement.name} does not state its whole theory. Missing: {', '.join(missing)}. "
-            "Give them as flags, or as keys of a run card."
+            "Give them as flags, as keys of a run card, or as keywords in Python."
         )
     with suppress(LhagenError):  # --alphas replaces a coupling that cannot be read
         options = without_own_alphas((central or statement).overridden_by(options), options)

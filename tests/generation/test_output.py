@@ -214,8 +214,9 @@ def test_the_bundled_sets_are_current_small_and_sound(tmp_path):
         assert set(lhagen.validate(name).checks.values()) == {"passed"}
 
 
-def test_what_the_first_release_stored_still_opens(tmp_path):
-    kept = shutil.copytree(ROOT / "tests" / "data" / "release-0.1", tmp_path / "kept")
+@pytest.mark.parametrize("release", ["0.1", "0.2"])
+def test_what_a_release_stored_still_opens(release, tmp_path):
+    kept = shutil.copytree(ROOT / "tests" / "data" / f"release-{release}", tmp_path / "kept")
     assert lhagen.validate(kept / "Kept").verdict == "pass"
     assert lhagen.compare(kept / "Kept", kept / "card.yaml", tolerance=1e-6).verdict == "pass"
     then, now = json.loads((kept / "report.json").read_text()), lhagen.validate(kept / "Kept").as_dict()
