@@ -69,6 +69,11 @@ def rewrite(path, change, member=0, header=None):
     writing.write_member(path / f"{path.name}_{member:04d}.dat", header, parts, 9)
 
 
+def scaled(factor):
+    """A change for `rewrite`."""
+    return lambda part: part.xf.__imul__(factor)
+
+
 def contents(folder):
     return {str(path.relative_to(folder)): path.is_file() and path.read_bytes() for path in folder.rglob("*")}
 

@@ -11,7 +11,7 @@ from lhagen.grids.subgrid import Grid, Subgrid
 from lhagen.qcd.flavours import HEAVY
 from lhagen.qcd.kinds import MOMENTUM
 from lhagen.qcd.scheme import Scheme, same_scale
-from lhagen.starts.contradictions import ABOVE, NEAR, Contradiction, absent_at_first, contradictions
+from lhagen.starts.contradictions import ABOVE, NEAR, Contradiction, contradictions, starts_at_first_knot
 
 JUMP_WARNING = 3e-3
 LARGEST_X = 0.8
@@ -56,8 +56,8 @@ def _starts_with_the_table(grid: Grid, scheme: Scheme) -> Iterator[Observation]:
     """A quark that is zero at the first knot, above its threshold. A mass at that knot would give the same values."""
     first = float(grid.q[0])
     severity = NOTE if grid.metadata.word("Lhagen_Q0") else WARNING  # our own sets say how they began
-    for quark in absent_at_first(grid):
-        if 0 < (threshold := scheme.threshold(quark)) * (1 + ABOVE) < first:
+    for quark, threshold in enumerate(scheme.thresholds, scheme.lightest + 1):
+        if 0 < threshold * (1 + ABOVE) < first and starts_at_first_knot(grid, quark):
             message = (
                 f"{HEAVY[quark].capitalize()} is zero at the first Q knot, above its stated threshold of {threshold:g} "
                 f"GeV. Either the evolution began there without it, or the threshold is {first:g} GeV: the values "

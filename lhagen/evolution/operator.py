@@ -51,7 +51,7 @@ class Operator:
         self._knots, self._degree = first.v, first.space.degree
         self._v = -np.log(x[x < 1][::-1])
         self._matrices: Matrices | None = None
-        self._has_matrices, self._lock = False, threading.Lock()
+        self._uses_matrices, self._lock = False, threading.Lock()
         self.table: KernelTable | None = None  # there is none if all values are zero
         request = Request(theory, first.scale, sources_of(theory, slices), digits, kernel)
         if not request.sources or not len(self._v):
@@ -64,7 +64,7 @@ class Operator:
         # Matrices cost as much as inverting half a column for each knot, and then make every column cheap.
         pay_off = len(slices) * len(request.sources) > len(first.v) / 2
         triangle_bytes = 8 * len(self._v) * len(first.v) * len(self.table.basis) / 2
-        self._has_matrices = pay_off and triangle_bytes < MATRIX_BYTES
+        self._uses_matrices = pay_off and triangle_bytes < MATRIX_BYTES
 
     def apply(self, slices: Sequence[Slice], pids: Sequence[int] | None = None) -> Iterator[RealArray]:
         """Yields xf[x, target, pid] for each slice, by default for all the theory's partons."""
@@ -80,7 +80,7 @@ class Operator:
         for first in range(0, len(slices), BATCH):
             batch = slices[first : first + BATCH]
             space, coefficients = batch[0].space, self._coefficients(batch)
-            if self._has_matrices and space.degree == self._degree:
+            if self._uses_matrices and space.degree == self._degree:
                 by_v = self._built_matrices(space).invert(coefficients)
             else:
                 by_v = self._inversion(self._v).invert(self.table.basis, space, coefficients)

@@ -35,8 +35,8 @@ class CharmFit:
 
 def fitted(table: Table, candidate: Candidate, region: Region) -> CharmFit:
     """The candidate with the charm threshold that the knots just above it ask for."""
-    scheme, first = candidate.scheme, float(table.q[0])
-    if scheme.lightest == CHARM and not scheme.masses and (onset := table.last_without(CHARM)):
+    scheme, first, onset = candidate.scheme, float(table.q[0]), table.last_without(CHARM)
+    if scheme.lightest == CHARM and not scheme.masses and onset:
         scheme = replace(scheme, thresholds=(float(table.q[onset]), *scheme.thresholds), lightest=CHARM - 1)
         candidate = replace(candidate, scheme=scheme)  # charm is said to be always active, but begins in the table
     if scheme.lightest >= CHARM or scheme.heaviest < CHARM or not table.stores(CHARM):
@@ -44,11 +44,10 @@ def fitted(table: Table, candidate: Candidate, region: Region) -> CharmFit:
     threshold = Knob("threshold" if scheme.masses else "mass", CHARM)
     guess = max(candidate.value(threshold), first)
     at_first = candidate.set(threshold, first)
-    if table.last_without(CHARM) is None and guess <= first * (1 + BESIDE):
+    if onset is None and guess <= first * (1 + BESIDE):
         is_matched = _is_matched_from_nothing(table, at_first, region)
         return CharmFit(at_first, {threshold: BESIDE / 5}) if is_matched else CharmFit(candidate, {})
 
-    onset = table.last_without(CHARM)
     guesses = [guess] if onset is None else [guess, float(table.q[onset])]
     start = int(np.flatnonzero(table.q <= max(first, MARGIN * min(guesses)))[-1])
     end = min(max(REACH * guess, table.q[table.q > guess][:3].max(initial=0)), scheme.threshold(CHARM + 1))

@@ -51,10 +51,9 @@ def heaviest_stored(grid: Grid) -> int:
     return max([3, *(quark for quark in HEAVY if _share(last, quark) > ABSENT)])
 
 
-def absent_at_first(grid: Grid) -> list[int]:
-    """The heavy quarks that are zero at the first Q knot, but not at the second."""
-    first, second = (shares(grid, min(knot, len(grid.q) - 1)) for knot in (0, 1))
-    return [quark for quark in HEAVY if _share(first, quark) < ABSENT <= _share(second, quark)]
+def starts_at_first_knot(grid: Grid, quark: int) -> bool:
+    """Whether a heavy quark is zero at the first Q knot, but not at the second."""
+    return len(grid.q) > 1 and _share(shares(grid, 0), quark) < ABSENT <= _share(shares(grid, 1), quark)
 
 
 def _share(values: RealArray, quark: int) -> float:

@@ -4,18 +4,11 @@ import subprocess
 import sys
 
 import pytest
-from support import LHAGEN, SMALL, contents, elsewhere, rewrite, set_keys
+from support import LHAGEN, SMALL, contents, elsewhere, rewrite, scaled, set_keys
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="only Linux forks")
 GRID = [str(word) for key, value in SMALL.items() for word in ("--" + key.replace("_", "-"), value)]
 FORK = "import os, warnings\nfrom lhagen.forks import Fork\nhere = os.getpid()\n"
-
-
-def scaled(factor):
-    def change(part):
-        part.xf[:] *= factor
-
-    return change
 
 
 @pytest.fixture

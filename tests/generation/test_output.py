@@ -20,16 +20,13 @@ from support import (
     files,
     read_with,
     rewrite,
+    scaled,
     set_keys,
     subgrids,
     table,
 )
 
 import lhagen
-
-
-def scaled(factor):
-    return lambda part: part.xf.__imul__(factor)
 
 
 @pytest.mark.parametrize("reader", READERS)

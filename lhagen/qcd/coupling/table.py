@@ -52,7 +52,7 @@ class TableCoupling(Coupling):
 
     @cached_property
     def cut_at_its_jumps(self) -> "TableCoupling":
-        """With each threshold on the nearest jump of the table, which shows it even if the stated mass is wrong."""
+        """With each threshold on a nearby jump of the table, which shows it even if the stated mass is wrong."""
         rows = zip(self.qs, self.qs[1:], self.values, self.values[1:], strict=False)
         jumps = [q for q, next_q, value, next_value in rows if same_scale(q, next_q) and value != next_value]
         stated = self.scheme.thresholds
