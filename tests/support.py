@@ -12,7 +12,9 @@ import pytest
 from lhagen.grids import setfiles, writing
 
 ROOT = Path(__file__).resolve().parent.parent
-SHARED = ROOT.parent / "shared"  # published sets, which are not part of the project
+SHARED = Path(
+    os.environ.get("LHAGEN_SHARED", ROOT.parent / "shared")
+)  # published sets: not part of the project
 TOY, MSTW = (ROOT / "templates" / name for name in ("les-houches.yaml", "mstw2008lo.yaml"))
 PIDS = np.array([-6, -5, -4, -3, -2, -1, 21, 1, 2, 3, 4, 5, 6])
 LHAGEN = [sys.executable, "-m", "lhagen"]
@@ -23,6 +25,22 @@ def published(name):
     if not (SHARED / "sets" / name).is_dir():
         pytest.skip(f"the published set {name} is not here")
     return SHARED / "sets" / name
+
+
+def real_lhapdf():
+    """LHAPDF's Python module. Without it the test skips, or fails if LHAGEN_REQUIRE_LHAPDF is set, as it is in CI.
+
+    LHAPDF keeps a set's keys by name for the life of a process, and aborts on some bad files: give each set a name of
+    its own, or load it with `elsewhere`.
+    """
+    try:
+        import lhapdf
+    except ImportError as error:
+        if os.environ.get("LHAGEN_REQUIRE_LHAPDF"):
+            pytest.fail(f"LHAGEN_REQUIRE_LHAPDF is set, but LHAPDF cannot be imported: {error}", pytrace=False)
+        pytest.skip("LHAPDF is not installed")
+    lhapdf.setVerbosity(0)
+    return lhapdf
 
 
 def reference(name):
@@ -109,7 +127,7 @@ READERS = {
 def read_with(reader, path, x, q, pids):
     """xf[point, pid] as another reader gives it."""
     if reader == "lhapdf":
-        pytest.importorskip("lhapdf")
+        real_lhapdf()
     assert files(path)[1].exists()  # NeoPDF would try to download a set that is not there
     code = (
         f"root, name, xs, qs, pids = given\n{READERS[reader]}\n"

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-from support import ROOT, SMALL, TOY, deviation, elsewhere, files, rewrite, set_keys, subgrids, table
+from support import ROOT, SMALL, TOY, deviation, elsewhere, files, real_lhapdf, rewrite, set_keys, subgrids, table
 
 import lhagen
 from lhagen.grids import setfiles
@@ -77,7 +77,7 @@ def test_members_get_the_headers_that_lhapdf_expects(varied):
 
 
 def test_lhapdfs_uncertainty_equals_ours(varied):
-    pytest.importorskip("lhapdf")
+    real_lhapdf()
     code = (
         "import lhapdf; lhapdf.pathsPrepend(given); fit = lhapdf.getPDFSet('Fit'); members = fit.mkPDFs()\n"
         "found = [fit.uncertainty([one.xfxQ(pid, 0.02, 30.0) for one in members], 90) for pid in (21, 2, 4, 5)]\n"

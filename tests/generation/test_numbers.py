@@ -6,7 +6,7 @@ import sys
 from pathlib import Path
 
 import pytest
-from support import LHAGEN, TOY, contents, elsewhere
+from support import LHAGEN, TOY, contents, elsewhere, real_lhapdf
 
 import lhagen
 from lhagen.grids import paths, staging
@@ -48,7 +48,7 @@ def test_the_set_and_its_line_go_where_madgraph_reads_them(data, install):
 
 def test_lhapdf_loads_it_by_number(data, install):
     install("Mine", 990000)
-    pytest.importorskip("lhapdf")
+    real_lhapdf()
     code = "import lhapdf; pdf = lhapdf.mkPDF(990000); result = pdf.xfxQ(21, 0.1, 3.0)"
     assert elsewhere(code, LHAPDF_DATA_PATH=str(data)) == pytest.approx(
         lhagen.load(990000)[0].xfxQ(21, 0.1, 3), rel=1e-12

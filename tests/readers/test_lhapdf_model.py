@@ -9,7 +9,7 @@ import pytest
 from readers.drafts import CONF, DATA, INFO, MEMBERS, sound_set, write
 from readers.edits import KINDS, edited
 from readers.trial import ALLOWED, fingerprint, verdict_of, without_evolution
-from support import elsewhere
+from support import elsewhere, real_lhapdf
 
 import lhagen
 
@@ -103,7 +103,7 @@ def test_an_indented_separator_is_read_only_under_keys_indented_as_far(keys, kno
 
 
 def test_the_wrong_value_that_is_quoted_at_a_missed_border_is_lhapdfs(tmp_path):
-    pytest.importorskip("lhapdf")
+    real_lhapdf()
     path = write(changed(CENTRE, "\n4.500000e+00", "\n4.5000001"), tmp_path)
     (finding,) = [one for one in without_evolution(path)[0] if one.severity == "error" and one.check == "format"]
     code = "import lhapdf\nlhapdf.pathsPrepend(given[0])\nresult = lhapdf.mkPDF('Base', 0).xfxQ(*given[1:])"
