@@ -18,7 +18,7 @@ from pathlib import Path
 import numpy as np
 
 import lhagen
-from lhagen.grids.confidence import sigmas
+from lhagen.grids.errortype import sigmas
 
 PIDS = np.array([-5, -4, -3, -2, -1, 21, 1, 2, 3, 4, 5])
 X, Q = np.geomspace(1e-5, 0.7, 25)[:, None, None], np.array([7.0, 100.0, 3000.0])[:, None]

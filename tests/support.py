@@ -12,9 +12,7 @@ import pytest
 from lhagen.grids import setfiles, writing
 
 ROOT = Path(__file__).resolve().parent.parent
-SHARED = Path(
-    os.environ.get("LHAGEN_SHARED", ROOT.parent / "shared")
-)  # published sets: not part of the project
+SHARED = Path(os.environ.get("LHAGEN_SHARED", ROOT.parent / "shared"))  # published sets: not part of the project
 TOY, MSTW = (ROOT / "templates" / name for name in ("les-houches.yaml", "mstw2008lo.yaml"))
 PIDS = np.array([-6, -5, -4, -3, -2, -1, 21, 1, 2, 3, 4, 5, 6])
 LHAGEN = [sys.executable, "-m", "lhagen"]

@@ -63,7 +63,7 @@ def add_confidence(parser: Any) -> None:
 
 
 def confidence_of(parsed: argparse.Namespace) -> float:
-    from lhagen.grids.confidence import ONE_SIGMA
+    from lhagen.grids.errortype import ONE_SIGMA
 
     return converted(percent, parsed.cl, "--cl") or ONE_SIGMA
 

@@ -11,8 +11,7 @@ from lhagen.derived.members import OldMember, Selection
 from lhagen.derived.mesh import Mesh
 from lhagen.derived.output import Batch, Derived, Plan
 from lhagen.errors import LhagenError, ranges, warn
-from lhagen.grids.confidence import ONE_SIGMA, sigmas
-from lhagen.grids.errortype import ErrorType
+from lhagen.grids.errortype import ONE_SIGMA, ErrorType, sigmas
 from lhagen.inputs.options import Options
 from lhagen.inputs.source import Source
 from lhagen.qcd.flavours import PIDS, name_of

@@ -16,8 +16,7 @@ from lhagen.derived.members import Selection
 from lhagen.derived.mesh import Mesh
 from lhagen.derived.output import Batch, Derived, Plan
 from lhagen.errors import LhagenError, warn
-from lhagen.grids.confidence import ONE_SIGMA, sigmas
-from lhagen.grids.errortype import ErrorType
+from lhagen.grids.errortype import ONE_SIGMA, ErrorType, sigmas
 from lhagen.grids.subgrid import Subgrid
 from lhagen.inputs.form import Form
 from lhagen.inputs.options import Options

@@ -4,19 +4,26 @@ The grammar is LHAPDF's (its file CONFIGFLAGS). A core type is followed by group
 or several joined by *. A term names a varied parameter and has two members, or one if it begins with # or $.
 """
 
+import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from statistics import NormalDist
 from typing import Any
 
 import numpy as np
 
 from lhagen.arrays import RealArray
 from lhagen.errors import LhagenError, quoted, suggestion
-from lhagen.grids.confidence import ONE_SIGMA, sigmas
 from lhagen.grids.metadata import Metadata
 
 CORES = ("replicas", "hessian", "symmhessian")
+ONE_SIGMA = 100 * math.erf(1 / math.sqrt(2))  # per cent
+
+
+def sigmas(confidence: float) -> float:
+    """The half-width, in standard deviations, of the Gaussian interval that holds `confidence` per cent."""
+    return NormalDist().inv_cdf(0.5 + confidence / 200)
 
 
 @dataclass(frozen=True)

@@ -7,8 +7,7 @@ from typing import Any, overload
 import numpy as np
 
 from lhagen.errors import LhagenError, quoted
-from lhagen.grids.confidence import ONE_SIGMA
-from lhagen.grids.errortype import Uncertainty
+from lhagen.grids.errortype import ONE_SIGMA, Uncertainty
 from lhagen.inputs.source import Source
 from lhagen.inputs.values import percent
 from lhagen.pdfs import luminosity

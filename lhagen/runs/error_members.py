@@ -8,8 +8,7 @@ import numpy as np
 from lhagen.arrays import RealArray
 from lhagen.errors import LhagenError, ranges, warn
 from lhagen.grids import deviation
-from lhagen.grids.confidence import ONE_SIGMA
-from lhagen.grids.errortype import ErrorType
+from lhagen.grids.errortype import ONE_SIGMA, ErrorType
 from lhagen.grids.setfiles import SetFiles
 from lhagen.inputs.options import Options
 from lhagen.inputs.source import Source
