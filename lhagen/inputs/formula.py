@@ -10,7 +10,7 @@ import numpy as np
 
 from lhagen import limits
 from lhagen.arrays import RealArray
-from lhagen.errors import LhagenError, quoted, suggestion
+from lhagen.errors import LhagenError, quoted, suggestion, warn
 from lhagen.grids.text import number
 
 
@@ -34,19 +34,42 @@ _LOOKALIKES = str.maketrans({"−": "-", "–": "-", "×": "*", "·": "*", "⋅"
 # fmt: on
 _BRACKETS = {"(": ")", "{": "}", "[": "]"}
 _DEEPEST = 200
-_TOKEN = re.compile(r"((?:\d+\.?\d*|\.\d+)(?:[eEdD][+-]?\d+)?)|([^\W\d]\w*)|(\*\*|[-+*/^(){}\[\],])|(\S)")
+_NUMBER = r"(?:\d+\.?\d*|\.\d+)(?:[eEdD][+-]?\d+)?"
+_TOKEN = re.compile(rf"({_NUMBER})|([^\W\d]\w*)|(\*\*|[-+*/^(){{}}\[\],])|(\S)")
+# Ways to write an uncertainty that are arithmetic too: 4.18 +- 0.03, and 4.18 +0.03 -0.02 or 4.18 +0.03/-0.02.
+_PLUS_MINUS = r"(?:±|\+/-|\+-|-\+|\+\s+-\s)"
+_ASYMMETRIC = rf"(?:\+{_NUMBER}[\s/]*-|-{_NUMBER}[\s/]*\+){_NUMBER}"
+_UNCERTAINTY = re.compile(rf"[\w.)\]}}]\s*{_PLUS_MINUS}|^[\s(]*[+-]?{_NUMBER}\s*{_ASYMMETRIC}[\s)]*$")
+_UNCERTAIN_FACTOR = re.compile(
+    rf"(?:^|[(\[{{])\s*((?![xX]\b)(?:-?{_NUMBER}|[^\W\d]\w*)\s*{_PLUS_MINUS}\s*{_NUMBER})\s*(?:$|[)\]}}])"
+)
 _MISPLACED = "an operator or a bracket is missing or misplaced (write products with *)"
 
 
-class Formula:
-    """One formula in `names`, of which it `uses` some; `place` begins its error messages."""
+def states_uncertainty(text: str) -> bool:
+    """Whether a text that stands for one number gives an error with it."""
+    return bool(_UNCERTAINTY.search(text.translate(_LOOKALIKES)))
 
-    def __init__(self, text: str, names: Collection[str], place: str) -> None:
+
+class Formula:
+    """One formula in `names`, of which it `uses` some; `place` begins its error messages.
+
+    A constant, and a formula that `is_number` although it uses names, must not read as a value with its uncertainty.
+    """
+
+    def __init__(self, text: str, names: Collection[str], place: str, is_number: bool = False) -> None:
         self.text = text
         if len(text) > limits.FORMULA_CHARACTERS:
             raise LhagenError(f"{place} is longer than lhagen's limit of {limits.FORMULA_CHARACTERS} characters.")
         self._steps = _Parser(text, names, place).steps()
         self.uses = {step for step in self._steps if isinstance(step, str)}
+        if (is_number or not self.uses) and states_uncertainty(text):
+            raise LhagenError(
+                f"{place}: {quoted(text)} reads as a value with its uncertainty. Give one value; for a difference, "
+                "write a - b."
+            )
+        if factor := _UNCERTAIN_FACTOR.search(text.translate(_LOOKALIKES)):
+            warn(f"{place}: {quoted(factor[1])} is taken as a difference, not as a value with its uncertainty.")
 
     def __call__(self, values: Mapping[str, RealArray]) -> RealArray:
         """The result may hold NaN or infinity."""

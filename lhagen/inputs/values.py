@@ -54,10 +54,17 @@ def real(low: float, high: float, read: Callable[[str], float | None] = arithmet
     def convert(value: Any) -> float:
         given = read(value) if isinstance(value, str) else value
         if isinstance(given, bool) or not isinstance(given, numbers.Real) or not low <= float(given) <= high:
-            raise ValueError(f"a number from {low:g} to {high:g}")
+            raise ValueError(f"a number from {low:g} to {high:g}{_without_uncertainty(value)}")
         return Z_MASS if given is Z_MASS else float(given)
 
     return convert
+
+
+def _without_uncertainty(value: Any) -> str:
+    from lhagen.inputs.formula import states_uncertainty
+
+    match = _WITH_UNIT.fullmatch(text := str(value).strip())
+    return ", without its uncertainty" if states_uncertainty(match[1] if match else text) else ""
 
 
 def whole(low: int, high: int, word: str | None = None) -> Callable[[Any], int | str]:
@@ -65,9 +72,8 @@ def whole(low: int, high: int, word: str | None = None) -> Callable[[Any], int |
         if word and isinstance(value, str) and value.lower() == word:
             return word
         try:
-            given = real(low, high, lambda text: number(text.translate(_DASHES)))(
-                value
-            )  # no arithmetic: 3-5 is not a way to write -2
+            # No arithmetic: 3-5 is not a way to write -2.
+            given = real(low, high, lambda text: number(text.translate(_DASHES)))(value)
         except ValueError:
             given = math.nan
         if not given.is_integer():

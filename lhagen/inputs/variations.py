@@ -122,7 +122,7 @@ def _shift(name: str | None) -> str:
 def _formula(entry: Entry, names: list[str]) -> Formula:
     if not isinstance(entry.value, str) or not entry.value:
         raise entry.error("needs a number.")
-    return Formula(entry.value, names, f"{entry.place}: {entry.key}")
+    return Formula(entry.value, names, f"{entry.place}: {entry.key}", is_number=True)
 
 
 def _number(entry: Entry, formula: Formula, values: Mapping[str, float]) -> float:

@@ -110,6 +110,53 @@ def test_what_is_not_arithmetic_is_refused(text):
         Formula(text, ["x"], "here")
 
 
+WITH_UNCERTAINTY = ["{} +- 0.001", "{}+-0.001", "{} +− 0.001", "{} + - 0.001", "{} -+ 0.001", "({}+-0.001)"]
+WITH_UNCERTAINTY += ["{} +0.002 -0.001", "{} +0.002/-0.001", "{}-0.001+0.002", "{} ± 0.001", "{} +/- 0.001"]
+
+
+@pytest.mark.parametrize("form", WITH_UNCERTAINTY)
+def test_an_option_with_its_uncertainty_is_refused(form, run):
+    for flag, typed in (("--alphas", form.format(0.118)), ("--mb", form.format(4.18) + " GeV")):
+        result = run("info", TOY, flag, typed)
+        assert result.status == 2
+        assert "without its uncertainty" in " ".join(result.err.split())
+    assert run("eval", TOY, "--x", form.format(0.1), "--q", 10).status == 2
+
+
+def card_with(lines):
+    Path("card.yaml").write_text(f"q0: 1.3\norder: lo\nalphas: 0.118\nffns: 3\n{lines}\n")
+    return "card.yaml"
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [
+        "mb: 4.18+-0.03\ninput: {g: 1 - x}",
+        "parameters: {N: 1.7 +- 0.1}\ninput: {g: N * (1 - x)}",
+        "parameters: {A: 1.7, dA: 0.1, N: A +- dA}\ninput: {g: N * (1 - x)}",
+        "parameters: {N: 1.7}\ninput: {g: N * (1 - x)}\nvariations: [{N: N +- 0.1}]",
+        "input: {g: 1 - x}\nvariations: [{alphas: 0.118 +- 0.001}]",
+        "input: {N: 1.7 +- 0.1, g: N * (1 - x)}",
+    ],
+)
+def test_a_number_in_a_card_with_its_uncertainty_is_refused(lines):
+    with pytest.raises(lhagen.LhagenError, match="uncertainty"):
+        lhagen.evolve(card_with(lines))
+
+
+@pytest.mark.filterwarnings("error::lhagen.LhagenWarning")
+def test_adding_a_negative_term_stays_arithmetic():
+    assert Formula("(1+-0.5*x) * (x +- 1) * (2 +-x)", ["x"], "here")({"x": np.array(0.5)}) == 0.75 * -0.5 * 1.5
+    assert Formula("u+-d", ["u", "d"], "here")({"u": np.array(3.0), "d": np.array(1.0)}) == 2
+    assert Options.of({"mb": "5 + -0.25", "mc": "1 + 1 - 0.5"}).given() == {"mb": 4.75, "mc": 1.5}
+
+
+def test_a_factor_that_looks_uncertain_keeps_its_value_with_a_warning():
+    with pytest.warns(lhagen.LhagenWarning, match="'1.5 \\+- 0.5' is taken as a difference"):
+        member = lhagen.evolve(card_with("input:\n  g: (1.5 +- 0.5) * (1 - x)^2"))[0]
+    assert member.xfxQ(21, 0.5, 1.3) == pytest.approx(0.25, rel=1e-13)
+
+
 def test_partons_may_be_named(pristine):
     member = lhagen.load(pristine)[0]
     assert member.xfxQ("g", 0.1, 10) == member.xfxQ(21, 0.1, 10)
