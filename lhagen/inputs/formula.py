@@ -61,7 +61,7 @@ class Formula:
         self.text = text
         if len(text) > limits.FORMULA_CHARACTERS:
             raise LhagenError(f"{place} is longer than lhagen's limit of {limits.FORMULA_CHARACTERS} characters.")
-        self._steps = _Parser(text, names, place).steps()
+        self._steps = _FormulaParser(text, names, place).steps()
         self.uses = {step for step in self._steps if isinstance(step, str)}
         if (is_number or not self.uses) and states_uncertainty(text):
             raise LhagenError(
@@ -86,7 +86,7 @@ class Formula:
         return np.asarray(stack[0], float)
 
 
-class _Parser:
+class _FormulaParser:
     """Python's precedence: powers bind tightest and from the right, then signs, then products, then sums."""
 
     def __init__(self, text: str, names: Collection[str], place: str) -> None:
