@@ -39,17 +39,16 @@ def is_lost_beside_a_fall(q: RealArray) -> bool:
 
 def overshoot(q: RealArray, values: RealArray, cell: int, borders: IntArray, log: bool = True) -> Overshoot | None:
     """What missing the border in one `cell` does to values[q, ...]. `borders` are all the cells meant as one."""
-    beside = [
-        one for one in (cell - 1, cell + 1) if 0 <= one < len(q) - 1 and one not in borders and q[one] < q[one + 1]
-    ]
+    neighbours = [side for side in (cell - 1, cell + 1) if 0 <= side < len(q) - 1]
+    beside = [side for side in neighbours if side not in borders and q[side] < q[side + 1]]
     if not beside:
         return None
     scales, given, meant = [], [], []
-    for one in beside:
-        at = q[one] * (q[one + 1] / q[one]) ** np.array([1 / 3, 2 / 3])  # where the slopes at its ends weigh most
+    for side in beside:
+        at = q[side] * (q[side + 1] / q[side]) ** np.array([1 / 3, 2 / 3])  # where the slopes at its ends weigh most
         scales.append(at)
-        given.append(_interpolated(q, values, at, _piece_of(one, pieces(q)), log))
-        meant.append(_interpolated(q, values, at, _piece_of(one, pieces(q, borders)), log))
+        given.append(_interpolated(q, values, at, _piece_of(side, pieces(q)), log))
+        meant.append(_interpolated(q, values, at, _piece_of(side, pieces(q, borders)), log))
     return Overshoot(np.concatenate(scales), np.concatenate(given), np.concatenate(meant))
 
 

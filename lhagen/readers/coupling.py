@@ -151,7 +151,7 @@ def _formula(keys: Cascade, kind: str) -> Iterator[Problem]:
             "error", f"{uses} It ignores the set's table, as there is no 'AlphaS_Type: ipol'.", "coupling used"
         )
         return
-    remarks = ["It ignores the table AlphaS_Vals."] * ("AlphaS_Vals" in keys)
+    remarks = ["It ignores the table AlphaS_Vals."] if "AlphaS_Vals" in keys else []
     if "OrderQCD" in keys and loops != (expected := keys.integer("OrderQCD") + 1):
         remarks.append(f"It takes AlphaS_OrderQCD for the number of loops, and this set's order calls for {expected}.")
     if defaults := [name for name in switches if keys.is_default(name)]:

@@ -46,21 +46,22 @@ def check(ours: Metadata, document: Document, keys: Cascade, file: str, is_heade
     names = dict.fromkeys([KEYS.get(entry.key.lower(), "") for entry in ours.entries] + list(document.keys))
     used = [name for name in names if KEYS.get(name.lower()) == name and name not in _TEXTS]
     found = [_compare(name, ours, document, keys) for name in used if not (is_header and name in _OF_THE_SET)]
-    differences = [one for one in found if one]
-    unread = [one for one in differences if one.line >= document.end and one.name not in document.keys]
+    differences = list(filter(None, found))
+    unread = [key for key in differences if key.line >= document.end and key.name not in document.keys]
     if unread:
         message = (
             f"{place(file, document.end)} ends the keys for LHAPDF, so that it misses "
-            f"{listed([one.name for one in unread])}. Remove that line, or indent it as the first."
+            f"{listed([key.name for key in unread])}. Remove that line, or indent it as the first."
         )
-        yield Problem("error" if any(one.is_error for one in unread) else "warning", message, f"unread {is_header}")
+        is_error = any(key.is_error for key in unread)
+        yield Problem("error" if is_error else "warning", message, f"unread {is_header}")
     yield from _misspelt(ours, keys, file)
     if is_header:
         yield from _misplaced(document, keys, file)
-    for one in differences:
-        if one not in unread:
-            message = f"{place(file, one.line)} {one.cause}: LHAPDF {one.effect}."
-            yield Problem("error" if one.is_error else "warning", message, f"key {one.name} {is_header}")
+    for key in differences:
+        if key not in unread:
+            message = f"{place(file, key.line)} {key.cause}: LHAPDF {key.effect}."
+            yield Problem("error" if key.is_error else "warning", message, f"key {key.name} {is_header}")
 
 
 def _misspelt(ours: Metadata, keys: Cascade, file: str) -> Iterator[Problem]:
@@ -126,7 +127,7 @@ def _compare(name: str, ours: Metadata, document: Document, keys: Cascade) -> _D
 def _list_difference(name: str, text: str, given: list[float], meant: list[float]) -> tuple[str, str]:
     if len(given) != len(meant) or not text.startswith("["):
         return f"does not write {name} as [a, b, c]", f"reads it as {_shown(given)}"
-    at = next(at for at, (one, other) in enumerate(zip(given, meant, strict=True)) if one != other)
+    at = next(at for at in range(len(given)) if given[at] != meant[at])
     return f"has an entry {meant[at]:.9g} of {name} in a form that C++ does not read", f"takes {given[at]:.9g} for it"
 
 
@@ -173,5 +174,6 @@ def _is_same(given: Value, meant: Value) -> bool:
 
 def _shown(value: Value) -> str:
     if isinstance(value, list):
-        return f"[{', '.join(f'{one:g}' for one in value[:3])}{', …' * (len(value) > 3)}]"
+        first = ", ".join(f"{number:g}" for number in value[:3])
+        return f"[{first}, …]" if len(value) > 3 else f"[{first}]"
     return quoted(value, 30) if isinstance(value, str) else f"{value:.9g}"

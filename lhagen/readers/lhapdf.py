@@ -1,4 +1,4 @@
-"""Loads a set as LHAPDF 6.5.4 would, step by step, and says where that fails or differs from our own reading."""
+"""Loads a set as LHAPDF 6.5.6 would, step by step, and says where that fails or differs from our own reading."""
 
 import re
 from collections.abc import Iterator
@@ -11,9 +11,9 @@ from lhagen.grids.subgrid import Grid
 from lhagen.readers import cascade, coupling, document, keys, values
 from lhagen.readers.cascade import Cascade
 from lhagen.readers.problems import Problem, Refusal, listed, place
-from lhagen.readers.table import Table
+from lhagen.readers.table import LoadedTable
 
-VERSION = 60504
+NEWEST_VERSION = 60506
 _MEMBER_TYPES = ("central", "error", "replica")
 _ASKED_FOR = {"PdfType": "the member's type", "OrderQCD": "the order", "NumFlavors": "the number of flavours"}
 
@@ -83,7 +83,7 @@ def outcome(raw: bytes, file: str) -> str:
         header = document.read(raw, file)
         if (stated := header.keys.get("Format")) is None or stated.text != "lhagrid1":
             return "LHAPDF cannot load it either."
-        Table(raw).values()
+        LoadedTable(raw).values()
     except Refusal:
         return "LHAPDF cannot load it either."
     return "LHAPDF does not check this: it loads the table, and may give wrong values."
@@ -138,7 +138,7 @@ def _check_format(header: document.Document, grid: Grid) -> None:
 
 
 def _check_table(grid: Grid, file: str, of_member: Cascade | None) -> Iterator[Problem]:
-    table = Table(grid.raw)
+    table = LoadedTable(grid.raw)
     if of_member is None:
         stated = Cascade({"Flavors": document.Key(str(table.pids), file, 0)})
     elif "Flavors" in of_member:
@@ -159,9 +159,12 @@ def _check_settings(of_member: Cascade) -> Iterator[Problem]:
         key = of_member[name]
         return Problem("error", Refusal(cause, name, key.line).problem(key.file).message, name)
 
-    if (least := of_member.integer("MinLHAPDFVersion")) > VERSION:
-        message = f"MinLHAPDFVersion is {least}: LHAPDF 6.5.4, whose number is {VERSION}, cannot load the set."
-        yield Problem("error", message, "MinLHAPDFVersion")
+    if (least := of_member.integer("MinLHAPDFVersion")) > NEWEST_VERSION:
+        message = (
+            f"MinLHAPDFVersion is {least}: the newest LHAPDF that lhagen knows is {NEWEST_VERSION}, which refuses the "
+            "set. Check the number, or use a newer LHAPDF."
+        )
+        yield Problem("warning", message, "MinLHAPDFVersion")
     for name, known in (("Interpolator", INTERPOLATORS), ("Extrapolator", EXTRAPOLATORS)):
         if name not in of_member:
             yield Refusal(f"has no {name}, and neither has lhapdf.conf", name).problem("The set")

@@ -1,14 +1,19 @@
-"""What NeoPDF 0.4.0, parton 0.2.2 and Pythia 8.317 are known to refuse or misread. These are lists, not models."""
+"""What NeoPDF 0.4.0, parton 0.2.2 and Pythia 8.317 are known to refuse or misread. These are lists, not models.
+
+What is said of POWHEG and Sherpa was read in their interfaces to LHAPDF, and not tried, so it gives only notes.
+"""
 
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
 import yaml
 
-from lhagen.grids.metadata import KEYS, Metadata
+from lhagen.errors import LhagenError
+from lhagen.grids.metadata import KEYS, QUARKS, Metadata
 from lhagen.grids.subgrid import Grid
 from lhagen.grids.text import Quirk
 from lhagen.qcd.scheme import same_scale
@@ -82,7 +87,8 @@ def check_info(info: Metadata) -> Iterator[Obstacle]:
             is_signed = proper == "Particle"
             if not re.fullmatch(r"[+-]?\d+" if is_signed else r"\+?\d+", written := str(entry.value).strip()):
                 what = f"has {proper} {written[:20]}," if written else f"has an empty {proper}, which is"
-                yield Obstacle(f"{what} not a whole number{' from 0' * (not is_signed)}", (N,), entry.line, proper)
+                wanted = "a whole number" if is_signed else "a whole number from 0"
+                yield Obstacle(f"{what} not {wanted}", (N,), entry.line, proper)
         elif proper not in (None, "SetDesc", "Authors", "Reference", "Note") and _FORTRAN.search(entry.text):
             yield Obstacle(f"has a Fortran exponent in {proper}", (N,), entry.line)
     for key in _NEEDED_BY_NEOPDF:
@@ -121,6 +127,24 @@ def check_coupling(metadata: Metadata) -> Iterator[Obstacle]:
     kind = (metadata.text("AlphaS_Type") or "analytic").lower()
     if kind in ("ode", "analytic") and not metadata.entry("AlphaS_Vals"):
         yield Obstacle(f"has an {kind} coupling and no table of it", (N,))
+    if metadata.text("SetType") not in ("timelike", "fragfn"):
+        with suppress(LhagenError):  # a garbled key is another check's finding
+            yield from _generators(metadata)
+
+
+def _generators(metadata: Metadata) -> Iterator[Obstacle]:
+    """Event generators that run a coupling of their own, from the set's keys."""
+    if (order := metadata.integer("OrderQCD") or 0) > 2:
+        what = f"has OrderQCD {order}: POWHEG derives the Λ of its own coupling only for 0, 1 and 2, and has none here"
+        yield Obstacle(what, (), kind="POWHEG order")
+    moved = []
+    for quark in QUARKS[3 : metadata.integer("NumFlavors") or 5]:
+        mass, threshold = metadata.number(f"M{quark}"), metadata.number(f"Threshold{quark}")
+        if mass and threshold and not same_scale(mass, threshold):
+            moved.append(f"Threshold{quark} {threshold:g} and M{quark} {mass:g}")
+    if moved:
+        what = f"has {', '.join(moved)}: Sherpa ignores the thresholds, and its own coupling changes at the masses"
+        yield Obstacle(what, (), kind="Sherpa thresholds")
 
 
 def _quirks(quirks: list[Quirk], known: dict[str, tuple[str, tuple[str, ...]]]) -> Iterator[Obstacle]:

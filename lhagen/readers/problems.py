@@ -53,6 +53,7 @@ def listed(names: list[str] | tuple[str, ...], most: int = 6) -> str:
 def shown(data: bytes, most: int = 30) -> str:
     """Bytes of a file, with whatever is invisible spelt out."""
     try:
-        return ascii(data.decode()[:most]) + "…" * (len(data.decode()) > most)
+        text = data.decode()
+        return ascii(text[:most]) + ("…" if len(text) > most else "")
     except UnicodeDecodeError:
         return quoted(data[:most].decode("latin-1").encode("unicode_escape").decode(), 4 * most).replace("\\\\", "\\")

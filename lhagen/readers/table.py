@@ -21,16 +21,16 @@ _MOST_ODDITIES = 10
 
 
 @dataclass(frozen=True)
-class Line:
+class TableLine:
     start: int  # in bytes
     text: bytes
 
 
 @dataclass
-class Block:
+class SubgridLines:
     """The lines between two separators: up to three of knots and ids, then rows from byte `rows_from` to `end`."""
 
-    head: list[Line]
+    head: list[TableLine]
     rows_from: int
     end: int
     q: list[float] = field(default_factory=list)
@@ -44,7 +44,7 @@ class Oddity:
     what: str
 
 
-class Table:
+class LoadedTable:
     """The knots and ids are read at once and the rows on demand. Both raise Refusal."""
 
     def __init__(self, raw: bytes) -> None:
@@ -52,7 +52,7 @@ class Table:
         self.x: list[float] = []
         self.pids: list[int] = []
         self.oddities: list[Oddity] = []
-        self._rows: dict[int, Line] = {}
+        self._rows: dict[int, TableLine] = {}
         self.blocks = list(self._blocks())
         if not self.blocks:
             raise self._no_separator()
@@ -109,8 +109,8 @@ class Table:
 
     def first_oddity(self) -> Oddity | None:
         """The likely cause of whatever goes wrong after it."""
-        found = [one for one in (self._passed_over(), *self.oddities[:1]) if one]
-        return min(found, key=lambda one: one.line, default=None)
+        found = [oddity for oddity in (self._passed_over(), *self.oddities[:1]) if oddity]
+        return min(found, key=lambda oddity: oddity.line, default=None)
 
     def row_oddity(self, ix: int, iq: int) -> Oddity | None:
         """The line from which `values` filled a knot, if it is not made of ordinary numbers."""
@@ -122,13 +122,13 @@ class Table:
         is_split_otherwise = len(row) != len(line.text.split())
         return Oddity(self._number(line), "has numbers that run together") if is_split_otherwise else None
 
-    def _refusal(self, line: Line, cause: str, kind: str) -> Refusal:
+    def _refusal(self, line: TableLine, cause: str, kind: str) -> Refusal:
         first, number = self.first_oddity(), self._number(line)
         if first and first.line < number:
             return Refusal(f"{first.what}; then line {number} {cause}", kind, first.line)
         return Refusal(cause, kind, number)
 
-    def _read_head(self, block: Block, is_first: bool) -> None:
+    def _read_head(self, block: SubgridLines, is_first: bool) -> None:
         for place, line in enumerate(block.head):
             found: list[float] | list[int]
             if place == 2:
@@ -148,30 +148,30 @@ class Table:
             if not found or re.search(rb"[0-9]", rest):
                 self._note(line, f"gives {len(found)} {name}{_stop(rest)}")
 
-    def _note(self, line: Line, what: str) -> None:
+    def _note(self, line: TableLine, what: str) -> None:
         if len(self.oddities) < _MOST_ODDITIES:
             what = what if line.text.strip() else "is blank, and yet counts as a line of the table"
             self.oddities.append(Oddity(self._number(line), what))
 
-    def _blocks(self) -> Iterator[Block]:
+    def _blocks(self) -> Iterator[SubgridLines]:
         separators = list(self._separators())
         starts = [self._line_end(line.start) + 1 for line in separators]
         for start, end in zip(starts, [line.start for line in separators[1:]] + [len(self._raw)], strict=False):
             if start >= len(self._raw):
                 return
             head = [line for line, _ in zip(self._lines(start, end), range(3), strict=False)]
-            yield Block(head, self._line_end(head[-1].start) + 1 if len(head) == 3 else end, end)
+            yield SubgridLines(head, self._line_end(head[-1].start) + 1 if len(head) == 3 else end, end)
 
-    def _separators(self) -> Iterator[Line]:
+    def _separators(self) -> Iterator[TableLine]:
         for line in self._lines_with_dashes():
             if line.text == b"---":
                 yield line
 
-    def _lines_with_dashes(self) -> Iterator[Line]:
+    def _lines_with_dashes(self) -> Iterator[TableLine]:
         position = 0
         while (position := self._raw.find(b"---", position)) >= 0:
             start, position = self._raw.rfind(b"\n", 0, position) + 1, self._line_end(position)
-            yield Line(start, self._raw[start:position].strip(b" "))
+            yield TableLine(start, self._raw[start:position].strip(b" "))
 
     def _passed_over(self) -> Oddity | None:
         """The first line that looks like a separator and is not taken for one."""
@@ -185,24 +185,24 @@ class Table:
             return Refusal(first.what, "separator", first.line)
         return Refusal("has no table after a line '---'", "separator")
 
-    def _lines(self, position: int, end: int) -> Iterator[Line]:
+    def _lines(self, position: int, end: int) -> Iterator[TableLine]:
         while position < end:
             stop = self._line_end(position)
             text = self._raw[position:stop].strip(b" ")
             if not text.startswith(b"#"):
-                yield Line(position, text)
+                yield TableLine(position, text)
             position = stop + 1
 
-    def _last_line(self) -> Line:
+    def _last_line(self) -> TableLine:
         end = len(self._raw) - self._raw.endswith(b"\n")
         start = self._raw.rfind(b"\n", 0, end) + 1
-        return Line(start, self._raw[start:end].strip(b" "))
+        return TableLine(start, self._raw[start:end].strip(b" "))
 
     def _line_end(self, position: int) -> int:
         end = self._raw.find(b"\n", position)
         return end if end >= 0 else len(self._raw)
 
-    def _number(self, line: Line) -> int:
+    def _number(self, line: TableLine) -> int:
         return self._raw.count(b"\n", 0, line.start) + 1
 
 

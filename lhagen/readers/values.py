@@ -12,21 +12,21 @@ from lhagen.qcd.scheme import NOISE, same_scale
 from lhagen.readers import borders
 from lhagen.readers.cascade import Cascade
 from lhagen.readers.problems import Problem, Refusal, listed, place
-from lhagen.readers.table import Oddity, Table
+from lhagen.readers.table import LoadedTable, Oddity
 
 _OFF_AT_BORDER = 2e-3  # LHAPDF's own interpolation is seldom better
 _OFF_IN_SUBGRID = 0.05  # close knots may be meant there, and then the slopes at them differ a little
 _LARGEST_X = 0.7  # of those at which a border is judged
 
 
-def check_flavours(table: Table, keys: Cascade, grid: Grid, file: str) -> Iterator[Problem]:
+def check_flavours(table: LoadedTable, keys: Cascade, grid: Grid, file: str) -> Iterator[Problem]:
     """Raises Refusal. A list of other flavours than the columns' is left to the check of the metadata."""
     stated = keys.integers("Flavors")
     if {pid or 21 for pid in stated} != set(grid.pids) and _is_read_alike(stated, grid):
         return
     if len(stated) != len(table.pids):
         cause = f"gives {len(table.pids)} flavour ids, and Flavors {len(stated)}"
-        if stop := next((one.what for one in table.oddities if one.line == table.ids_line), None):
+        if stop := next((oddity.what for oddity in table.oddities if oddity.line == table.ids_line), None):
             cause = f"{stop}, and Flavors gives {len(stated)}"
         raise Refusal(cause, "flavour count", table.ids_line)
     if lost := [pid for pid in grid.pids if pid not in table.pids or pid not in stated]:
@@ -42,7 +42,7 @@ def _is_read_alike(stated: list[int], grid: Grid) -> bool:
     return entry is not None and list(map(str, stated)) == entry.value
 
 
-def check_table(table: Table, grid: Grid, file: str) -> Iterator[Problem]:
+def check_table(table: LoadedTable, grid: Grid, file: str) -> Iterator[Problem]:
     """Raises Refusal. The rows are read only if ours were untidy, or the knots differ."""
     if repeated := [knot for knot, before in zip(table.x[1:], table.x, strict=False) if knot == before]:
         twice = Oddity(table.x_line, f"has the x knot {repeated[0]:g} twice")
@@ -74,7 +74,7 @@ def check_table(table: Table, grid: Grid, file: str) -> Iterator[Problem]:
             return
 
 
-def _other_knots(table: Table, their_q: list[RealArray], ours: list[Subgrid]) -> str | None:
+def _other_knots(table: LoadedTable, their_q: list[RealArray], ours: list[Subgrid]) -> str | None:
     x = np.array(table.x)
     for subgrid in ours:
         if len(x) != len(subgrid.x):
@@ -97,7 +97,7 @@ def _misread(cause: Oddity | None, file: str, effect: str, kind: str) -> Problem
     return Problem("error", f"{file} is misread: LHAPDF {effect}.", kind)
 
 
-def check_sizes(table: Table, interpolator: str, file: str) -> Iterator[Problem]:
+def check_sizes(table: LoadedTable, interpolator: str, file: str) -> Iterator[Problem]:
     """Tables that load, and are too small to be interpolated."""
     lengths = [len(part) for part in borders.pieces(np.array(table.q))]
     if interpolator.endswith("cubic") and len(table.x) < 4:
@@ -123,7 +123,7 @@ def check_borders(grid: Grid, interpolator: str, file: str) -> Iterator[Problem]
         return
     x = grid.subgrids[0].x
     judged = x <= max(_LARGEST_X, x[0])
-    xf = np.concatenate([one.select(one.xf, grid.pids)[judged] for one in grid.subgrids], axis=1).swapaxes(0, 1)
+    xf = np.concatenate([part.select(part.xf, grid.pids)[judged] for part in grid.subgrids], axis=1).swapaxes(0, 1)
     for cell in narrow.tolist():
         if (found := borders.overshoot(q, xf, cell, narrow, log=interpolator == "logcubic")) is None:
             continue

@@ -1,4 +1,4 @@
-"""`validate` says of LHAPDF what LHAPDF does. Each outcome here was seen on LHAPDF 6.5.4."""
+"""`validate` says of LHAPDF what LHAPDF does. Each outcome here was seen on the real LHAPDF."""
 
 import json
 import re
@@ -68,7 +68,9 @@ def test_the_verdict_on_a_seeded_edit_is_the_one_that_lhapdf_calls_for(row, foun
         (INFO, "Flavors", "--- \nFlavors", "fail", "line 9, ends the keys for LHAPDF, so that it misses Flavors"),
         (INFO, "ForcePositive: 0", "ForcePositive: 3", "fail", "throws at every query"),
         (INFO, "MZ:", "Interpolator: spline\nMZ:", "fail", "Interpolator 'spline'"),
-        (INFO, "MZ:", "MinLHAPDFVersion: 60600\nMZ:", "fail", "MinLHAPDFVersion is 60600"),
+        (INFO, "MZ:", "MinLHAPDFVersion: 60505\nMZ:", "pass", ""),
+        (INFO, "MZ:", "MinLHAPDFVersion: 60506\nMZ:", "pass", ""),
+        (INFO, "MZ:", "MinLHAPDFVersion: 60600\nMZ:", "warn", "MinLHAPDFVersion is 60600: the newest"),
         (INFO, "AlphaS_Type: ipol", "AlphaS_Lambda4: 0.326\nAlphaS_Lambda5: 0.226", "fail", "ignores the set's table"),
         (INFO, "SetIndex: 0", "SetIndex:", "warn", "empty SetIndex.*NeoPDF"),
         (INFO, "Particle: 2212", "Particle:", "warn", "empty Particle.*NeoPDF"),
@@ -115,3 +117,18 @@ def test_a_name_with_a_dot_is_warned_of(tmp_path, run):
     result = run("evolve", "lhagen_toy_lo", "--x-knots", 20, "--q-knots", 12, "-o", "out/Toy_0.118")
     assert "InitPDFsetByName" in result.err
     assert any("looks for 'Toy_0'" in finding.message for finding in without_evolution("out/Toy_0.118")[0])
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "said"),
+    [
+        ("\nOrderQCD: 2", "\nOrderQCD: 3", "has OrderQCD 3: POWHEG"),
+        ("MZ:", "ThresholdBottom: 9\nMZ:", "ThresholdBottom 9 and MBottom 4.5: Sherpa ignores"),
+        ("MZ:", "ThresholdBottom: 4.5\nMZ:", None),
+        ("MZ:", "ThresholdTop: 500\nMZ:", None),  # of a set with five flavours
+    ],
+)
+def test_keys_that_a_generators_own_coupling_cannot_follow_get_a_note(old, new, said, tmp_path):
+    findings, _ = without_evolution(write(changed(INFO, old, new), tmp_path))
+    notes = {(found.severity, found.message) for found in findings if re.search("POWHEG|Sherpa", found.message)}
+    assert [(severity, said in message) for severity, message in notes] == ([("note", True)] if said else [])
