@@ -82,7 +82,7 @@ def check_free(number: int, members: int, folder: Path) -> None:
     listed = listings()
     others = [listing for listing in listed if listing.name != name]
     wanted = f"--set-index {number}" + (f", with members up to {last}," if members > 1 else "")
-    way_out = f"Choose another, such as {(max([last, *(one.number for one in listed)]) // 10_000 + 2) * 10_000}."
+    way_out = f"Choose another, such as {(max([last, *(line.number for line in listed)]) // 10_000 + 2) * 10_000}."
     for other in others:
         if number <= other.number <= last:
             raise LhagenError(f"{wanted} is in use: {other.file} gives {other.number} to {other.name}. {way_out}")

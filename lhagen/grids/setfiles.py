@@ -61,10 +61,8 @@ class SetFiles:
             return f"{self.name} has no member {absent[-1]}: it has {present or 'none'}. Choose among those."
         files = f"{self.name}_{absent[0]:04d}.dat" + (f" and {len(absent) - 1} more are" if absent[1:] else " is")
         way_out = f", or pass --members {present}" if present else ""
-        return (
-            f"{self.name} announces {self.size} member{'s' * (self.size > 1)}, but {files} missing from {self.home}. "
-            f"Complete the download{way_out}."
-        )
+        size = "1 member" if self.size == 1 else f"{self.size} members"
+        return f"{self.name} announces {size}, but {files} missing from {self.home}. Complete the download{way_out}."
 
     def read(self, member: int) -> Grid:
         if message := self.missing([member]):

@@ -99,9 +99,9 @@ def split_run(word: str) -> list[str]:
     parts = []
     for part in _BEFORE_SIGN.split(word):
         if match := _REPEATED.match(part):
-            one = rf"[+-]?\d\.\d{{{len(match[1])}}}[eEdD][+-]\d{{{len(match[2])}}}"
-            if re.fullmatch(f"(?:{one})+", part):
-                parts += re.findall(one, part)
+            number = rf"[+-]?\d\.\d{{{len(match[1])}}}[eEdD][+-]\d{{{len(match[2])}}}"
+            if re.fullmatch(f"(?:{number})+", part):
+                parts += re.findall(number, part)
                 continue
         parts.append(part)
     return parts if all("." in part for part in parts) else [word]
