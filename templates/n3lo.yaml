@@ -9,7 +9,7 @@ description: The Les Houches benchmark input, a toy and not a fit.
 reference: hep-ph/0204316
 
 q0: sqrt(2)       # the scale of the input, in GeV
-order: n3lo       # approximate: the mean of two approximations to the four-loop splitting functions
+order: n3lo       # approximate: the mean of two approximations to the four-loop singlet splitting functions
 alphas: 0.35      # the coupling ...
 alphas_q: sqrt(2) # ... at this scale; at a threshold, on its lower side
 mc: sqrt(2)       # pole masses

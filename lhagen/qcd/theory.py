@@ -18,6 +18,7 @@ from lhagen.qcd.scheme import Scale, Scheme
 SOLUTIONS = ("exact", "truncated")
 N3LO = ORDERS.index("n3lo")
 N3LO_VARIATIONS = ("the mean of its two approximations", "its first approximation", "its second approximation")
+N3LO_NONSINGLETS = "arXiv:2604.09534"
 TIMELIKE_SHARES = {"full": 1.0, "half": 0.5, "none": 0.0}
 
 
@@ -133,7 +134,17 @@ class Theory:
         """Which approximation stands for the order, if it is not known exactly."""
         if self.order != N3LO:
             return None
-        return f"the four-loop splitting functions as of arXiv:2512.10783, {N3LO_VARIATIONS[self.n3lo_variation]}"
+        singlet = f"the singlet as of arXiv:2512.10783, {N3LO_VARIATIONS[self.n3lo_variation]}"
+        return f"the four-loop non-singlets of {N3LO_NONSINGLETS} and {singlet}"
+
+    def approximation_caveat(self, name: str, recorded: str | None) -> str | None:
+        """A warning for a set that lhagen wrote with another N3LO, which its key has `recorded`."""
+        if self.order != N3LO or not recorded or N3LO_NONSINGLETS in recorded:
+            return None
+        return (
+            f"{name} was evolved with the approximate four-loop non-singlets of 2017. lhagen now uses those of "
+            f"{N3LO_NONSINGLETS}, which move each parton by about 1e-4, but s - sbar by tens of per cent at small x."
+        )
 
     @property
     def evolution(self) -> str:

@@ -145,6 +145,8 @@ def _tell_assumptions(statement: StatedTheory, options: Options, theory: Theory)
         warn(f"{statement.name} states no NumFlavors. Assuming {theory.scheme.heaviest}; --nf-max changes that.")
     if theory.order == statement.order == N3LO and options.n3lo_variation is statement.recorded.n3lo_variation is None:
         warn(f"N3LO is approximate, and {statement.name} does not say how. lhagen uses {theory.approximation}.")
+    if caveat := theory.approximation_caveat(statement.name, statement.metadata.text("Lhagen_N3LOApproximation")):
+        warn(caveat)
 
 
 def _tell_unconverted_masses(statement: StatedTheory, options: Options, theory: Theory) -> None:

@@ -75,8 +75,17 @@ def test_hoppet_agrees(case):
         assert below(1e-5, np.abs(ours / np.where(case["xf"], case["xf"], 1) - 1)[:, 13:].max(), "of themselves")
     else:
         ours = table(toy(**options), HOPPET["x"], case["q"])
-    bar = 2e-5 if options["order"] == "n3lo" else 1e-5 if "qed" in options else 2e-6
+    bar = 1e-5 if "qed" in options else 2e-6
+    if options.get("n3lo_variation"):  # HOPPET varies the singlet only together with the non-singlets of 2017
+        bar = 1e-4
     assert below(bar, relative(ours, case["xf"]), label(case))
+
+
+def test_the_strange_asymmetry_at_n3lo_is_that_of_the_exact_non_singlets():
+    """The approximations of 2017 are off by 40% at x = 1e-5. The table's nine digits leave three in the difference."""
+    case = next(case for case in HOPPET["cases"] if case["options"] == {"order": "n3lo", "n3lo_variation": 0})
+    ours = columns(table(toy(order="n3lo"), HOPPET["x"], case["q"]))["s_v"]
+    assert ours[1:4] == pytest.approx(columns(np.array(case["xf"]))["s_v"][1:4], rel=3e-3)
 
 
 @pytest.mark.filterwarnings("ignore::lhagen.LhagenWarning")  # the intrinsic charm spoils the sum rules

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from support import ROOT, TOY, published, relative, subgrids
+from support import ROOT, TOY, published, relative, set_keys, subgrids
 
 import lhagen
 
@@ -52,7 +52,16 @@ def test_n3lo_is_called_approximate_and_its_approximation_is_named(run):
         run("validate", "Set").out,
     ):
         assert "approximate N3LO" in " ".join(text.split())
-        assert "2512.10783" in text
+        assert "2512.10783" in text and "2604.09534" in text
+
+
+def test_a_set_with_the_non_singlets_of_release_0_2_is_evolved_again_with_a_warning(run):
+    path = lhagen.evolve(TOY, output="Set", order="n3lo", q_max=3, x_min=1e-3).path
+    assert "2017" not in run("eval", path, "--x", 0.1, "--q", 2).err
+    earlier = "the four-loop splitting functions as of arXiv:2512.10783, the mean of its two approximations"
+    set_keys(path, Lhagen_N3LOApproximation=earlier)
+    assert "non-singlets of 2017" in run("eval", path, "--x", 0.1, "--q", 2).err
+    assert "2017" not in run("eval", path, "--x", 0.1, "--q", 2, "--stored").err
 
 
 @pytest.mark.filterwarnings("ignore::lhagen.LhagenWarning")

@@ -25,7 +25,7 @@ def channels(s, nf, variation):
 def test_each_approximation_has_the_exact_moments_to_the_rounding_of_its_coefficients(nf, variation):
     """The moments are some thousands, and the coefficients up to some millions with six digits."""
     exact = reference("four-loop-moments.json")
-    tolerances = {"pure_singlet": 0.3, "qg": 0.6, "gq": 0.15, "gg": 0.1, "plus": 0.4, "minus": 0.4, "sea": 0.01}
+    tolerances = {"pure_singlet": 0.3, "qg": 0.6, "gq": 0.15, "gg": 0.1, "plus": 1e-3, "minus": 1e-3, "sea": 1e-4}
     for name, tolerance in tolerances.items():
         s = np.array([int(n) - 1.0 for n in exact[name]])
         qq, qg, gq, gg, plus, minus, valence = channels(s, nf, variation)
@@ -36,7 +36,7 @@ def test_each_approximation_has_the_exact_moments_to_the_rounding_of_its_coeffic
 @pytest.mark.parametrize("nf", FLAVOURS)
 def test_four_loops_conserve_momentum_and_valence_quarks(nf):
     assert_allclose(n3lo.singlet(np.array(1.0), nf).sum(axis=0), 0, atol=0.2)
-    assert_allclose(n3lo.nonsinglet(np.array(0.0), nf)[1:], 0, atol=0.9)
+    assert_allclose(n3lo.nonsinglet(np.array(0.0), nf)[1:], 0, atol=1e-3)
 
 
 @pytest.mark.parametrize("direction", [1, ARM, 1 / ARM])
@@ -52,8 +52,8 @@ def test_far_out_only_the_diagonal_grows_and_at_one_rate_for_all_quarks(directio
 HOPPET = """
 import hoppet
 variant, flavours, points = given
-hoppet.SetApproximateDGLAPN3LO(hoppet.n3lo_splitting_approximation_up_to_2512)
-hoppet.SetSplittingN3LO(getattr(hoppet, "n3lo_splitting_" + variant))
+if variant != "default":
+    hoppet.SetSplittingN3LO(getattr(hoppet, "n3lo_splitting_" + variant))
 hoppet.SetN3LOnfthresholds(hoppet.n3lo_nfthreshold_off)
 hoppet.SetPoleMassVFN(1.5, 4.5, 175.0)
 hoppet.StartExtended(10.0, 0.05, 1.0, 200.0, 0.2, 4, -6, hoppet.factscheme_MSbar)
@@ -66,8 +66,9 @@ for parton in (8, 6):
 """
 
 
-@pytest.mark.parametrize(("variation", "variant"), list(enumerate(["Nfitav", "Nfiterr1", "Nfiterr2"])))
+@pytest.mark.parametrize(("variation", "variant"), list(enumerate(["default", "Nfiterr1", "Nfiterr2"])))
 def test_every_four_loop_channel_convolves_as_in_hoppet(variation, variant):
+    """HOPPET's two variations bring the non-singlets of 2017, so there only the singlet's own parts are compared."""
     pytest.importorskip("hoppet")
     from_up, from_gluon = np.moveaxis(np.array(elsewhere(HOPPET, [variant, FLAVOURS, POINTS])), -1, 1)
     quarks, gluon, antiquarks = from_up[7:], from_up[6], from_up[5::-1]
@@ -79,9 +80,15 @@ def test_every_four_loop_channel_convolves_as_in_hoppet(variation, variant):
     s, step = 0.6 + 2j * np.sinh(t) - 2 * (np.cosh(t) - 1), 0.04 * (2j * np.cosh(t) - 2 * np.sinh(t))
     f = factorial(5) / np.prod([s + 0.5 + j for j in range(6)], axis=0)
     ours = [((channels(s, nf, variation) * f * step) @ POINTS ** -s[:, None]).imag / pi for nf in FLAVOURS]
-    assert_allclose(
-        np.swapaxes(ours, 0, 1), theirs, rtol=3e-7, atol=1e-3
-    )  # some of their coefficients are in single precision
+    ours = np.swapaxes(ours, 0, 1)
+    if variation:
+        ours, theirs = (np.array([values[0] - values[4], *values[1:4]]) for values in (ours, theirs))
+    assert_allclose(ours, theirs, rtol=3e-7, atol=1e-3)  # some of their coefficients are in single precision
+
+
+def test_a_variation_leaves_the_non_singlets_alone():
+    s = np.array([0.5 + 2j, 3])
+    assert_allclose([n3lo.nonsinglet(s, 4, 1), n3lo.nonsinglet(s, 4, 2)], [n3lo.nonsinglet(s, 4)] * 2, rtol=0)
 
 
 @pytest.mark.parametrize("nf", [3, 4, 5])

@@ -1,6 +1,7 @@
-"""Four-loop splitting functions, approximate: those up to arXiv:2512.10783, which HOPPET calls `2512`.
+"""Four-loop splitting functions, as in HOPPET 2.3 by default.
 
-Each is known as two approximations. Variation 0 is their mean, and 1 and 2 take the first or the second throughout.
+The non-singlets are known exactly. The pure singlet, P_qg, P_gq and P_gg are each known as two approximations.
+Variation 0 is their mean, and 1 and 2 take the first or the second throughout.
 """
 
 from functools import cache
@@ -18,17 +19,11 @@ def singlet(s: ComplexArray, nf: int, variation: int = 0) -> ComplexArray:
 
 
 def nonsinglet(s: ComplexArray, nf: int, variation: int = 0) -> ComplexArray:
-    """[P_plus, P_minus, P_valence], in units of (α_s/4π)⁴."""
-    return transforms(_nonsinglet(nf, variation), s)
+    """[P_plus, P_minus, P_valence], in units of (α_s/4π)⁴. They are the same in every variation."""
+    return transforms([plus(nf), minus(nf), minus(nf) + sea(nf)], s)
 
 
 @cache
 def _singlet(nf: int, variation: int) -> list[Formula]:
-    p_plus, p_ps, p_qg, p_gq, p_gg = (part(nf).chosen(variation) for part in (plus, pure_singlet, qg, gq, gg))
-    return [p_plus + p_ps, p_qg, p_gq, p_gg]
-
-
-@cache
-def _nonsinglet(nf: int, variation: int) -> list[Formula]:
-    p_plus, p_minus, p_sea = (part(nf).chosen(variation) for part in (plus, minus, sea))
-    return [p_plus, p_minus, p_minus + p_sea]
+    p_ps, p_qg, p_gq, p_gg = (part(nf).chosen(variation) for part in (pure_singlet, qg, gq, gg))
+    return [plus(nf) + p_ps, p_qg, p_gq, p_gg]
