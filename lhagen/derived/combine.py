@@ -6,9 +6,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from lhagen.arrays import RealArray
 from lhagen.derived import output, variations
 from lhagen.derived.members import OldMember, Selection
-from lhagen.derived.mesh import Mesh
+from lhagen.derived.mesh import KnotMesh
 from lhagen.derived.output import Batch, Derived, Plan
 from lhagen.errors import LhagenError, ranges, warn
 from lhagen.grids.errortype import ONE_SIGMA, ErrorType, sigmas
@@ -54,13 +55,15 @@ def _planned(selections: Sequence[Selection], options: Options, pool: Workers) -
         members = [replicas[0], *members]
     elif len(selections) == 1:
         numbers = [member.number for member in members]
-        whole = numbers == list(range(first.files.size))
-        made = "a copy of " + ("" if whole else f"member{'s' * (count > 1)} {ranges(numbers)} of ") + first.files.name
+        noun = "members" if count > 1 else "member"
+        part = "" if numbers == list(range(first.files.size)) else f"{noun} {ranges(numbers)} of "
+        made = f"a copy of {part}{first.files.name}"
     else:
         names = [str(selection) for selection in selections]
-        made = f"the members of {', '.join(names[:_LISTED])}{', ...' * (len(names) > _LISTED)}, in this order"
+        listed = [*names[:_LISTED], "..."] if len(names) > _LISTED else names
+        made = f"the members of {', '.join(listed)}, in this order"
     if errors and count > 1 and (len(selections) > 1 or members[0].number > 0 or options.error_type):
-        _tell_of_pitfalls(errors, members, first, is_merger)
+        _warn_of_pitfalls(errors, members, first, is_merger)
     keys = {} if is_merger else {"Lhagen_SourceMembers": _size_of_origin(first, count)}
     derivation = f"Made by lhagen {VERSION}: {made}."
     if len(selections) == 1 and not (is_merger or options.description) and count == first.files.size:
@@ -98,7 +101,7 @@ def _of_copy(selection: Selection) -> ErrorType | None:
 def _inferred(selections: Sequence[Selection]) -> ErrorType | None:
     """Replica sets merge; further members must be pairs that vary the coupling or a mass."""
     first = selections[0]
-    replica_sets = [one for one in selections if one.errors and one.errors.core == "replicas" and one.core]
+    replica_sets = [selection for selection in selections if selection.core_type == "replicas" and selection.core]
     if len(replica_sets) > 1 and replica_sets == list(selections[: len(replica_sets)]):
         base, rest = ErrorType("replicas"), selections[len(replica_sets) :]
     else:
@@ -151,7 +154,7 @@ def _check_count(errors: ErrorType, count: int, selections: Sequence[Selection],
     """A count may fit the type and still make variations of error members, or the other way round."""
     first, way_out = selections[0], "Mend the sources or --error-type."
     if is_merger:
-        _refuse_second_error_set([one for one in selections if one.errors and one.errors.core != "replicas"])
+        _refuse_second_error_set([selection for selection in selections if selection.core_type != "replicas"])
     else:
         _refuse_second_error_set(selections[1:])
     if misfit := errors.misfit(count):
@@ -172,10 +175,10 @@ def _refuse_unlike(selections: Sequence[Selection]) -> None:
     firsts = list({selection.files.home / selection.files.name: selection for selection in selections}.values())
     if len(firsts) == 1:
         return
-    kinds = [one.kind for one in firsts]
-    particles = [one.members[0].keys.values.get("Particle") for one in firsts]
+    kinds = [selection.kind for selection in firsts]
+    particles = [selection.members[0].keys.values.get("Particle") for selection in firsts]
     for what, stated in (("kind", kinds), ("Particle", particles)):
-        examples = {value: one for one, value in zip(firsts, stated, strict=True) if value is not None}
+        examples = {value: selection for selection, value in zip(firsts, stated, strict=True) if value is not None}
         if len(examples) > 1:
             listed = ", ".join(f"{value} in {name}" for value, name in examples.items())
             raise LhagenError(f"One set cannot hold members that differ in {what}: {listed}.")
@@ -184,10 +187,13 @@ def _refuse_unlike(selections: Sequence[Selection]) -> None:
 def _mean(replicas: Sequence[OldMember], pool: Workers) -> Batch:
     by_knots = {member.knots: member for member in replicas}
     grids = [member.read() for member in by_knots.values()]
-    mesh = Mesh.common(grids)
+    mesh = KnotMesh.common(grids)
     chunks = [replicas[start : start + 16] for start in range(0, len(replicas), 16)]
-    sums = pool.map("Averaging", lambda chunk: np.sum([mesh.vector(one.read()) for one in chunk], axis=0), chunks)
-    mean, first = np.sum(sums, axis=0) / len(replicas), replicas[0]
+
+    def total(chunk: Sequence[OldMember]) -> RealArray:
+        return np.sum([mesh.vector(member.read()) for member in chunk], axis=0)
+
+    mean, first = np.sum(pool.map("Averaging", total, chunks), axis=0) / len(replicas), replicas[0]
     if len(by_knots) > 1:
         warn("The replicas have different knots, so their mean is interpolated, over the range that all of them cover.")
     if other := next((member for member in replicas if member.keys.theory != first.keys.theory), None):
@@ -202,8 +208,8 @@ def _mean(replicas: Sequence[OldMember], pool: Workers) -> Batch:
     return Batch(keys, lambda: [mesh.subgrids(mean)], digits=output.NEW_DIGITS)
 
 
-def _tell_of_pitfalls(errors: ErrorType, members: Sequence[OldMember], first: Selection, is_merger: bool) -> None:
-    variations.tell_if_mislabelled(errors, members)
+def _warn_of_pitfalls(errors: ErrorType, members: Sequence[OldMember], first: Selection, is_merger: bool) -> None:
+    variations.warn_if_mislabelled(errors, members)
     core_size = errors.core_size(len(members))
     if core_size == 0:
         error_members.tell_of_variations_alone(errors)

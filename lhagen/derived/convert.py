@@ -11,9 +11,9 @@ import numpy as np
 
 from lhagen.arrays import RealArray
 from lhagen.derived import eigenvectors, output
-from lhagen.derived.eigenvectors import X_RANGE, Losses, Spread
+from lhagen.derived.eigenvectors import X_RANGE, Covariance, Losses
 from lhagen.derived.members import Selection
-from lhagen.derived.mesh import Mesh
+from lhagen.derived.mesh import KnotMesh
 from lhagen.derived.output import Batch, Derived, Plan
 from lhagen.errors import LhagenError, warn
 from lhagen.grids.errortype import ONE_SIGMA, ErrorType, sigmas
@@ -35,7 +35,7 @@ _WHERE = f"for x from {X_RANGE[0]:g} to {X_RANGE[1]:g}"
 class _Shifts:
     """A `centre`, and directions[direction, value] whose squares add up to the squared error at the set's own level."""
 
-    mesh: Mesh
+    mesh: KnotMesh
     centre: RealArray
     directions: RealArray
 
@@ -123,7 +123,7 @@ def _convertible(selection: Selection, form: Form) -> ErrorType:
 def _shifts(selection: Selection, errors: ErrorType, pool: Workers) -> _Shifts:
     central, core = selection.members[0], selection.core
     by_knots = {member.knots: member for member in (central, *core)}
-    mesh = Mesh.common([member.read() for member in by_knots.values()])
+    mesh = KnotMesh.common([member.read() for member in by_knots.values()])
     if len(by_knots) > 1:
         warn("The members have different knots, so they are interpolated to common ones, where all of them reach.")
     if other := next((member for member in core if member.keys.theory != central.keys.theory), None):
@@ -135,7 +135,7 @@ def _shifts(selection: Selection, errors: ErrorType, pool: Workers) -> _Shifts:
     pool.map("Loading", lambda row: np.copyto(values[row], mesh.vector(core[row].read())), range(len(core)))
     centre = values.mean(axis=0) if errors.core == "replicas" else mesh.vector(central.read())
     if errors.core == "hessian":
-        _tell_if_lopsided(selection, mesh, centre, values)
+        _warn_if_lopsided(selection, mesh, centre, values)
         return _Shifts(mesh, centre, (values[::2] - values[1::2]) / 2)
     values -= centre
     if errors.core == "replicas":
@@ -151,16 +151,16 @@ def _to_hessian(shifts: _Shifts, errors: ErrorType, form: Form) -> _Conversion:
     if kept == len(basis) and not from_replicas:
         axes = basis
     else:
-        spread = Spread(shifts.mesh, shifts.directions)
-        axes = spread.principal_axes(basis)[:kept]
+        covariance = Covariance(shifts.mesh, shifts.directions)
+        axes = covariance.principal_axes(basis)[:kept]
     if kept == len(basis):
         summary = f"all {kept} symmetric eigenvectors"
         return _Conversion(axes, new, output.NEW_DIGITS, summary, [("Eigenvectors", f"all {kept}: none is left out")])
-    losses = spread.losses(axes)
+    losses = covariance.losses(axes)
     lost = _loss_summary(losses)
     warn(f"With {kept} of {len(basis)} eigenvectors, {lost}.")
     rows = [("Eigenvectors", f"the leading {kept} of {len(basis)}")]
-    rows += [("Lost at most" * (at == 0), str(loss)) for at, loss in enumerate(losses.partons)]
+    rows += [("" if at else "Lost at most", str(loss)) for at, loss in enumerate(losses.partons)]
     rows += [("At other x", str(losses.outside))] if losses.outside else []
     summary = f"the leading {kept} of {len(basis)} symmetric eigenvectors, with which {lost}"
     return _Conversion(axes, new, output.NEW_DIGITS, summary, rows)
@@ -196,11 +196,11 @@ def _to_replicas(shifts: _Shifts, errors: ErrorType, form: Form) -> _Conversion:
     return _Conversion(draws * to_one_sigma, new, REPLICA_DIGITS, summary, rows, seed)
 
 
-def _tell_if_lopsided(selection: Selection, mesh: Mesh, centre: RealArray, values: RealArray) -> None:
+def _warn_if_lopsided(selection: Selection, mesh: KnotMesh, centre: RealArray, values: RealArray) -> None:
     """Half the difference of each pair is all that a Gaussian can keep of a Hessian set."""
     asymmetric = ErrorType("hessian").uncertainty(np.vstack([centre, values])).errsymm
     symmetric = np.linalg.norm(values[::2] - values[1::2], axis=0) / 2
-    judged = Spread(mesh, asymmetric[None]).judged.ravel()
+    judged = Covariance(mesh, asymmetric[None]).judged.ravel()
     change = np.abs(symmetric[judged] / asymmetric[judged] - 1)
     if judged.any() and (most := np.quantile(change, 0.95)) > 0.01:
         warn(
@@ -212,7 +212,7 @@ def _tell_if_lopsided(selection: Selection, mesh: Mesh, centre: RealArray, value
 
 def _clips(shifts: _Shifts, weights: RealArray) -> bool:
     """Whether a new member is negative at some knot where the uncertainty matters."""
-    judged = Spread(shifts.mesh, shifts.directions).judged.ravel()
+    judged = Covariance(shifts.mesh, shifts.directions).judged.ravel()
     return any(((shifts.centre + part @ shifts.directions)[:, judged] < 0).any() for part in _in_batches(weights))
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from lhagen.arrays import IntArray, RealArray
-from lhagen.derived.mesh import Mesh
+from lhagen.derived.mesh import KnotMesh
 from lhagen.qcd.flavours import name_of
 
 X_RANGE = (1e-5, 0.8)  # where the uncertainty is kept first
@@ -35,10 +35,10 @@ class Losses:
     outside: Loss | None
 
 
-class Spread:
+class Covariance:
     """An uncertainty whose covariance is the sum of the outer products of directions[direction, value]."""
 
-    def __init__(self, mesh: Mesh, directions: RealArray) -> None:
+    def __init__(self, mesh: KnotMesh, directions: RealArray) -> None:
         self._mesh, self._directions = mesh, directions
         self._errors = np.sqrt(np.einsum("dv,dv->v", directions, directions)).reshape(-1, len(mesh.pids))
         self._x, self._q = mesh.points()

@@ -67,6 +67,10 @@ class Selection:
         return completed(self.source, Options(), self.members[0].read()).kind
 
     @property
+    def core_type(self) -> str | None:
+        return self.errors.core if self.errors else None
+
+    @property
     def core(self) -> list[OldMember]:
         """The replicas or eigenvector members."""
         return self.members[1 : 1 + self.errors.core_size(len(self.members))] if self.errors else []

@@ -18,7 +18,7 @@ _NEAR = 1.01  # a knot within this factor of a new end of the range is left out,
 
 
 @dataclass(frozen=True)
-class Mesh:
+class KnotMesh:
     """The x and Q knots of each subgrid, and the columns. A vector holds xf[x, q, column] of one after the other."""
 
     x: list[RealArray]
@@ -26,12 +26,12 @@ class Mesh:
     pids: tuple[int, ...]
 
     @classmethod
-    def of(cls, grid: Grid) -> "Mesh":
+    def of(cls, grid: Grid) -> "KnotMesh":
         blocks = whole_subgrids(grid)
         return cls([block.x for block in blocks], [block.q for block in blocks], grid.pids)
 
     @classmethod
-    def common(cls, grids: Sequence[Grid]) -> "Mesh":
+    def common(cls, grids: Sequence[Grid]) -> "KnotMesh":
         """The range that all cover, with every one's borders, and the knots of whichever has most."""
         if len({(grid.knots_key, grid.pids) for grid in grids}) == 1:
             return cls.of(grids[0])

@@ -10,7 +10,7 @@ import numpy as np
 from lhagen import limits
 from lhagen.derived.keys import MemberKeys, shared_keys
 from lhagen.derived.members import OldMember, Selection, stored_files
-from lhagen.derived.mesh import Mesh
+from lhagen.derived.mesh import KnotMesh
 from lhagen.errors import LhagenError
 from lhagen.grids import staging, writing
 from lhagen.grids.destination import Destination
@@ -41,7 +41,7 @@ class Batch:
     def copy_of(cls, member: OldMember) -> "Batch":
         def tables() -> list[list[Subgrid]]:
             grid = member.read()
-            mesh = Mesh.of(grid)
+            mesh = KnotMesh.of(grid)
             return [mesh.subgrids(mesh.vector(grid))]
 
         return cls(member.keys, tables)

@@ -25,7 +25,7 @@ def pair_names(members: Sequence[OldMember], central: OldMember) -> tuple[str, .
     return pairs if list(pairs) == names[::2] == names[1::2] and len(set(pairs)) == len(pairs) else None
 
 
-def tell_if_mislabelled(errors: ErrorType, members: Sequence[OldMember]) -> None:
+def warn_if_mislabelled(errors: ErrorType, members: Sequence[OldMember]) -> None:
     """The order of the sources is easily not that of the terms."""
     for term in errors.terms(len(members)):
         name = term.name.lstrip("#$")

@@ -43,19 +43,19 @@ def source_error(
     A spline of higher degree is the better judge, unless it rings; then one of lower degree is nearer. The errors end
     at `x_max`, or at the first x if that is larger; the values go on.
     """
-    one = start.slice
-    whole = Operator(start.theory, [one], x, targets, DIGITS, reuse=reuse)
-    all_values = next(whole.apply([one]))
+    given = start.slice
+    whole = Operator(start.theory, [given], x, targets, DIGITS, reuse=reuse)
+    all_values = next(whole.apply([given]))
     judged = x[x <= max(x_max, x[0])]
-    operator = Operator(start.theory, [one], judged, targets, DIGITS, reuse=[whole.table] if whole.table else [])
-    values, degree = all_values[: len(judged)], one.space.degree
+    operator = Operator(start.theory, [given], judged, targets, DIGITS, reuse=[whole.table] if whole.table else [])
+    values, degree = all_values[: len(judged)], given.space.degree
 
-    degrees = [other for other in (degree - 2, degree + 2) if 0 < other < len(one.v)]
-    changes = [np.abs(next(operator.apply([replace(one, degree=other)])) - values) for other in degrees]
+    degrees = [other for other in (degree - 2, degree + 2) if 0 < other < len(given.v)]
+    changes = [np.abs(next(operator.apply([replace(given, degree=other)])) - values) for other in degrees]
     scale, noise = deviation.scale(values), np.zeros_like(values)
-    if one.digits < 17:
-        signs = np.random.default_rng(0).choice([-0.5, 0.5], (TRIALS, *one.xf.shape))
-        for shift in operator.apply([replace(one, xf=sign * last_digit(one.xf, one.digits)) for sign in signs]):
+    if given.digits < 17:
+        signs = np.random.default_rng(0).choice([-0.5, 0.5], (TRIALS, *given.xf.shape))
+        for shift in operator.apply([replace(given, xf=sign * last_digit(given.xf, given.digits)) for sign in signs]):
             np.maximum(noise, np.abs(shift), out=noise)
     return SourceError(np.min(changes, axis=0) / scale, noise / scale, all_values)
 

@@ -13,7 +13,7 @@ from lhagen.evolution.evolver import grouped
 from lhagen.evolution.operator import BATCH
 from lhagen.evolution.residuals import JUDGED_X
 from lhagen.evolution.resolution import worst_source_error
-from lhagen.generation.gridding_error import LARGEST_X, Gauge, GriddingError
+from lhagen.generation.gridding_error import LARGEST_X, GriddingCheck, GriddingError
 from lhagen.generation.layout import Layout
 from lhagen.grids import knots
 from lhagen.starts.initial import InitialCondition
@@ -86,10 +86,10 @@ def _measured(
 ) -> list[GriddingError]:
     errors: dict[int, GriddingError] = {}
     for places in grouped(starts):
-        gauge = Gauge([starts[place] for place in places], layout, digits)
+        check = GriddingCheck([starts[place] for place in places], layout, digits)
         size = BATCH if len(places) > 4 * BATCH else 1
         batches = [[starts[place] for place in places[first : first + size]] for first in range(0, len(places), size)]
-        measured = pool.map(stage, gauge.measure, batches)
+        measured = pool.map(stage, check.measure, batches)
         errors.update(zip(places, (error for batch in measured for error in batch), strict=True))
     return [errors[place] for place in range(len(starts))]
 

@@ -40,7 +40,7 @@ class GriddingError:
         return GriddingError(worse.worst, worse.x, worse.q, np.maximum(self.along_x, other.along_x), along_q)
 
 
-class Gauge:
+class GriddingCheck:
     """Evolves starts with one `key` to the quarters of every cell, and more finely where each subgrid begins.
 
     Those are sixteen times as many points as the grid has, so they are compared a tile at a time.
@@ -58,14 +58,15 @@ class Gauge:
         self._fine = fine = Layout(x[(x <= LARGEST_X) | np.isin(x, layout.x)], q)
         self._x = fine.x[fine.x <= LARGEST_X]
         self._x_knots = np.searchsorted(fine.x, layout.x)
-        self._x_runs = _runs(layout.x, self._x, _TILE_X)
+        self._x_stencils = stencils(layout.x, self._x, _TILE_X)
         slices = [start.slice for start in starts]
         self._operator = Operator(starts[0].theory, slices, fine.x, fine.scales, digits=_DIGITS, reuse=reuse)
 
     def measure(self, starts: Sequence[InitialCondition]) -> list[GriddingError]:
         if self._operator.table is None:
             return [self._compared(None) for _ in starts]
-        return [self._compared(responses) for responses in self._operator.responses([one.slice for one in starts])]
+        slices = [start.slice for start in starts]
+        return [self._compared(responses) for responses in self._operator.responses(slices)]
 
     def _compared(self, responses: RealArray | None) -> GriddingError:
         layout, x = self._layout, self._x
@@ -85,10 +86,10 @@ class Gauge:
         """The largest deviation over flavours, [x, q], at the fine points of one subgrid."""
         block, q = self._layout.q[nf], self._fine.q[nf]
         errors, on_x_knots = np.zeros((len(self._x), len(q))), responses[self._x_knots]
-        for in_q in _runs(block**2, q**2, _TILE_Q):
+        for in_q in stencils(block**2, q**2, _TILE_Q):
             table = _printed(self._mixer(block[in_q.knots], nf)(on_x_knots), self._digits)
             mixer = self._mixer(q[in_q.points], nf)
-            for in_x in self._x_runs:
+            for in_x in self._x_stencils:
                 read = in_x.weights @ table[:, in_x.knots] @ in_q.weights.T
                 tile = errors[in_x.points, in_q.points]
                 np.maximum(tile, _deviations(read, mixer(responses[in_x.points])), out=tile)
@@ -96,10 +97,10 @@ class Gauge:
 
     def _mixer(self, q: RealArray, nf: int) -> FlavourMixer:
         assert self._operator.table is not None
-        return FlavourMixer(self._operator.table, [Scale(one, nf) for one in q.tolist()])
+        return FlavourMixer(self._operator.table, [Scale(value, nf) for value in q.tolist()])
 
 
-class _Run(NamedTuple):
+class Stencil(NamedTuple):
     """Some points along one axis, the knots that LHAPDF draws on for them, and its weights [point, knot]."""
 
     points: slice
@@ -107,16 +108,16 @@ class _Run(NamedTuple):
     weights: RealArray
 
 
-def _runs(axis_knots: RealArray, at: RealArray, size: int) -> list[_Run]:
-    """Each run ends on the first point of the next, so that no change of sign is missed."""
-    runs = []
+def stencils(axis_knots: RealArray, at: RealArray, size: int) -> list[Stencil]:
+    """Each stencil ends on the first point of the next, so that no change of sign is missed."""
+    parts = []
     for first in range(0, max(len(at) - 1, 1), size):
         points = slice(first, min(first + size + 1, len(at)))
         weights = interpolation.matrix(axis_knots, at[points])
         used = np.flatnonzero(weights.any(axis=0))
         drawn_on = slice(used[0], used[-1] + 1)
-        runs.append(_Run(points, drawn_on, weights[:, drawn_on].copy()))
-    return runs
+        parts.append(Stencil(points, drawn_on, weights[:, drawn_on].copy()))
+    return parts
 
 
 def _printed(values: RealArray, digits: int) -> RealArray:

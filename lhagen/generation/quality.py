@@ -7,7 +7,7 @@ from lhagen.evolution.evolver import Evolver
 from lhagen.evolution.operator import Operator
 from lhagen.evolution.residuals import JUDGED_X
 from lhagen.evolution.resolution import SourceError, few_of, source_error
-from lhagen.generation.gridding_error import Gauge, GriddingError
+from lhagen.generation.gridding_error import GriddingCheck, GriddingError
 from lhagen.generation.layout import Layout
 from lhagen.runs.run import Run
 from lhagen.starts import sumrules
@@ -39,7 +39,7 @@ class Measurement:
         first = run.starts[0]
         self._tables = [evolver.table] if isinstance(evolver, Operator) and evolver.table else []
         self._gridding = pool.submit_apart(
-            lambda: gridding or Gauge([first], layout, digits, self._tables).measure([first])[0]
+            lambda: gridding or GriddingCheck([first], layout, digits, self._tables).measure([first])[0]
         )
         self._source_error = pool.submit(self._of_source)
 
