@@ -35,7 +35,7 @@ class _OneThread:
                     blas.set_num_threads(count)
 
     def after_fork(self) -> None:
-        """Another thread may have held the lock, and does not exist in the child to release it."""
+        """In a user's own child process: another thread may have held the lock, and is not there to release it."""
         self._lock = threading.Lock()
 
 

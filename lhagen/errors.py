@@ -1,7 +1,6 @@
 """The one error and the one warning that lhagen raises on purpose."""
 
 import difflib
-import warnings
 from collections.abc import Iterable
 
 
@@ -14,7 +13,9 @@ class LhagenWarning(UserWarning):
 
 
 def warn(message: str) -> None:
-    warnings.warn(message, LhagenWarning, stacklevel=2)
+    from lhagen import findings
+
+    findings.warn("assumption/text", text=message)
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:

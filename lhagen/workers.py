@@ -1,22 +1,21 @@
-"""Runs tasks on worker threads. They share the operator, and numpy and file access release Python's lock.
-
-Tasks that would hold that lock most of the time are run `apart`: in copies of the process, where that is allowed.
-"""
+"""The one way to other cores: worker threads. They share the operator, and numpy and files release Python's lock."""
 
 import os
+import re
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import CancelledError, Future, ThreadPoolExecutor, wait
-from contextlib import contextmanager
-from functools import partial
-from typing import Any, TypeVar
+from concurrent.futures import CancelledError, ThreadPoolExecutor, wait
+from contextlib import contextmanager, suppress
+from functools import cache, partial
+from math import ceil
+from pathlib import Path
+from typing import TypeVar
 
-from lhagen import blas, process
-from lhagen.forks import Fork
+from lhagen import blas, findings
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 Progress = Callable[[str, float], None]  # the stage, and the fraction of it that is done
-_WORTH_A_FORK = 8  # items
+MOST_BY_DEFAULT = 8
 
 
 def silent(stage: str, done: float) -> None:
@@ -25,63 +24,39 @@ def silent(stage: str, done: float) -> None:
 
 class Workers:
     def __init__(self, count: int, progress: Progress) -> None:
-        self._pool, self._count, self._progress, self._stopped = ThreadPoolExecutor(count), count, progress, False
-        self._running: set[Future[Any]] = set()
-        self._forks: list[Fork[Any]] = []
+        self._pool, self._progress, self._stopped = ThreadPoolExecutor(count), progress, False
 
-    def submit(self, task: Callable[..., Result], *arguments: object) -> Future[Result]:
-        future = self._pool.submit(task, *arguments)
-        self._running.add(future)
-        future.add_done_callback(self._running.discard)
-        return future
+    def submit(self, task: Callable[[], Result]) -> Callable[[], Result]:
+        """Starts a task, and gives the function that waits for its result.
 
-    @property
-    def _may_fork(self) -> bool:
-        return process.may_fork and self._count > 1 and not self._running
+        What the task reports is held until then, so that the caller hears it in its own thread and in a fixed order.
+        """
+        reported: list[findings.Finding] = []
+        future = self._pool.submit(findings.listening(reported.append)(task))
 
-    def submit_apart(self, task: Callable[[], Result]) -> Future[Result] | Fork[Result]:
-        """For a task that changes nothing outside itself, and whose result can be pickled."""
-        if not self._may_fork:
-            return self.submit(task)
-        self._forks.append(fork := Fork(task))
-        return fork
+        @cache
+        def result() -> Result:
+            while not wait([future], 0.2).done:  # short waits let Ctrl-C through on every system
+                pass
+            findings.report(*reported)
+            return future.result()
 
-    def map_apart(self, stage: str, task: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:
-        """As `map`, for such a task. The first share of the items is done here."""
-        count = min(self._count, len(items) // _WORTH_A_FORK)
-        if count < 2 or not self._may_fork:
-            return self.map(stage, task, items)
-        own, *others = (items[len(items) * at // count : len(items) * (at + 1) // count] for at in range(count))
+        return result
 
-        def of_share(share: Sequence[Item]) -> list[Result]:
-            return [task(item) for item in share]
-
-        forks = [self.submit_apart(partial(of_share, share)) for share in others]
+    def map(self, stage: str | None, task: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:
+        """The results in order. If tasks fail, the error is that of the first, however many workers there are."""
         results: list[Result] = []
-        for item in own:
-            self.report(stage, len(results) / len(own))
-            results.append(task(item))
-        return results + [result for fork in forks for result in fork.result()]
+        for result in [self.submit(partial(task, item)) for item in items]:
+            if stage:
+                self.report(stage, len(results) / len(items))
+            results.append(result())
+        return results
 
     def report(self, stage: str, done: float) -> None:
         """Reports progress. A long task calls this, and so ends early when the work is abandoned."""
         if self._stopped:
             raise CancelledError
         self._progress(stage, done)
-
-    def map(self, stage: str | None, task: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:
-        """The results in order. If tasks fail, the error is that of the first, however many workers there are."""
-        futures: list[Future[Result]] = [self.submit(task, item) for item in items]
-        results: list[Result] = []
-        for future in futures:
-            if stage and not results:
-                self.report(stage, 0.0)
-            while not wait([future], 0.2).done:  # short waits let Ctrl-C through on every system
-                pass
-            results.append(future.result())
-            if stage:
-                self.report(stage, len(results) / len(futures))
-        return results
 
     @contextmanager
     def finishing(self) -> Iterator[None]:
@@ -91,14 +66,33 @@ class Workers:
         finally:
             self._stopped = True
             self._pool.shutdown(cancel_futures=True)
-            for fork in self._forks:
-                fork.end()
 
 
 @contextmanager
 def workers(jobs: int | None, progress: Progress = silent) -> Iterator[Workers]:
     """BLAS keeps to one thread meanwhile, so that cores are not oversubscribed and digits repeat."""
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    pool = Workers(jobs or min(cores, 8), progress)
+    pool = Workers(jobs or min(usable_cores(), MOST_BY_DEFAULT), progress)
     with blas.one_thread, pool.finishing():
         yield pool
+
+
+def usable_cores(root: Path = Path("/")) -> int:
+    """The cores that this job may use. Batch systems give them out by affinity, OMP_NUM_THREADS or a cgroup's quota."""
+    limits = [len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1]
+    if threads := re.match(r"\s*([1-9]\d{0,5})\b", os.environ.get("OMP_NUM_THREADS", "")):
+        limits.append(int(threads[1]))
+    return min([*limits, *_quotas(root)])
+
+
+def _quotas(root: Path) -> Iterator[int]:
+    """The CPU quotas, in cores, of this process's cgroup and of those that hold it."""
+    groups = ["/"]
+    with suppress(OSError):
+        groups += re.findall(r"^\d+:(?:|.*\bcpu\b.*?):(/.*)$", (root / "proc/self/cgroup").read_text(), re.MULTILINE)
+    for group in {folder for name in groups for folder in (Path(name), *Path(name).parents)}:
+        for mount, files in (("", ["cpu.max"]), ("cpu", ["cpu.cfs_quota_us", "cpu.cfs_period_us"])):  # versions 2, 1
+            folder = root / "sys/fs/cgroup" / mount / group.relative_to("/")
+            with suppress(OSError, ValueError):  # 'max' is no quota
+                quota, period = map(int, " ".join((folder / file).read_text() for file in files).split())
+                if quota > 0 and period > 0:
+                    yield ceil(quota / period)

@@ -5,15 +5,15 @@ import os
 import signal
 import sys
 import threading
-import warnings
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
+from functools import cache, partial
 from typing import Any, NoReturn
 
-from lhagen import process
-from lhagen.cli import combine, compare, convert, evaluate, evolve, info, init, plot, validate
+from lhagen import findings
+from lhagen.cli import combine, compare, convert, evaluate, evolve, info, init, plot, process, validate
 from lhagen.cli.arguments import StoreOnce, normalised
-from lhagen.errors import LhagenError, LhagenWarning, suggestion
+from lhagen.errors import LhagenError, suggestion
 from lhagen.reports.terminal import complain
 from lhagen.version import VERSION
 
@@ -91,22 +91,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return 141 if isinstance(error, BrokenPipeError) else 2
 
 
-@contextmanager
-def _warnings_shown() -> Iterator[None]:
+def _warnings_shown() -> AbstractContextManager[None]:
     """Each warning once, however many members give it."""
-    seen: set[str] = set()
-    lock = threading.Lock()
-
-    def show(message: Warning | str, *_: Any) -> None:
-        with lock:
-            if str(message) not in seen:
-                seen.add(str(message))
-                complain("warning", str(message))
-
-    with warnings.catch_warnings():
-        warnings.simplefilter("always", LhagenWarning)
-        warnings.showwarning = show  # type: ignore[assignment]
-        yield
+    show = cache(partial(complain, "warning"))
+    return findings.listening(lambda finding: show(finding.message))
 
 
 @contextmanager

@@ -52,7 +52,7 @@ def generate(source: Source, options: Options, progress: Progress = silent) -> W
         run = Run.prepare(source, options, pool)
         error_members.tell_of_type(source, options, run.members, run.errors)
         run, layouts, gridding = _planned(run, digits, pool)
-        spot_check = pool.submit_apart(run.tell_if_source_differs) if run.grid else None
+        spot_check = pool.submit(run.tell_if_source_differs) if run.grid else None
         layout = layouts[run.starts[0].theory.scheme]
         pids = _columns(run.starts, layouts)
         theories = _theory_keys(run, layouts)
@@ -69,7 +69,7 @@ def generate(source: Source, options: Options, progress: Progress = silent) -> W
                 writer = _Writer(operator, mine, pids, digits, stage / folder.name, run.starts, headers)
                 pool.map("Writing", writer.write, [places[at : at + BATCH] for at in range(0, len(places), BATCH)])
             if spot_check:
-                spot_check.result()
+                spot_check()
             info |= {
                 "Lhagen_InterpolationError": float(f"{quality.result().gridding.worst:.2e}"),
                 "Lhagen_SourceError": float(f"{quality.result().source_error:.0e}"),

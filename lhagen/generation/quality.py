@@ -38,7 +38,7 @@ class Measurement:
         self._run, self._layout = run, layout
         first = run.starts[0]
         self._tables = [evolver.table] if isinstance(evolver, Operator) and evolver.table else []
-        self._gridding = pool.submit_apart(
+        self._gridding = pool.submit(
             lambda: gridding or GriddingCheck([first], layout, digits, self._tables).measure([first])[0]
         )
         self._source_error = pool.submit(self._of_source)
@@ -52,7 +52,7 @@ class Measurement:
 
     @cached_property
     def _quality(self) -> Quality:
-        error, x = self._source_error.result(), self._layout.x
+        error, x = self._source_error(), self._layout.x
         ends = error.values[:, [0, -1]]
         momentum, valence = sumrules.momentum(x, ends), sumrules.valence(x, ends, self._run.starts[0].theory.pids)
-        return Quality(momentum, valence, *error.worst(x), self._gridding.result())
+        return Quality(momentum, valence, *error.worst(x), self._gridding())

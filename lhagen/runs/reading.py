@@ -33,7 +33,7 @@ def read_starts(
 
     starts = [screened(*read(members[0]))]
     if source.files:
-        starts += [screened(*one) for one in pool.map_apart("Reading", read, members[1:])]
+        starts += [screened(*one) for one in pool.map("Reading", read, members[1:])]
     else:  # a user's functions need not be safe to call from several threads
         for member in members[1:]:
             pool.report("Reading", len(starts) / len(members))

@@ -7,18 +7,14 @@ import sys
 
 _M_TRIM_THRESHOLD, _M_TOP_PAD, _M_MMAP_THRESHOLD = -1, -2, -3  # of glibc's mallopt
 
-may_fork = False  # another program may have threads and libraries that do not survive it
-
 
 def tune() -> None:
     """To be called before numpy is imported."""
-    global may_fork
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the workers are ours, and BLAS starts faster without its own
     # Imports make many objects and next to no garbage. Nor is there a point in collecting any at the exit.
     gc.set_threshold(100_000, 5, 5)
     atexit.register(gc.freeze)
     if sys.platform == "linux":
-        may_fork = True
         _keep_freed_memory()
 
 

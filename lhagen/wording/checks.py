@@ -1,0 +1,3 @@
+"""Templates."""
+
+TEMPLATES: dict[str, str | tuple[str, ...]] = {}
