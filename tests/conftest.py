@@ -1,4 +1,6 @@
+import os
 import shutil
+import sys
 from types import SimpleNamespace
 
 import hypothesis
@@ -17,6 +19,14 @@ hypothesis.settings.load_profile("seeded")
 def _in_an_empty_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("PYTHONPATH", str(ROOT), prepend=":")
+
+
+@pytest.fixture(autouse=True)
+def _lhapdf_is_forgotten():
+    """lhagen acts on whether a program has imported lhapdf, so no test inherits that from another."""
+    yield
+    if sys.modules.pop("lhapdf", None) and "LHAPDF_DATA_PATH" not in os.environ:
+        os.unsetenv("LHAPDF_DATA_PATH")  # which lhapdf.pathsPrepend sets behind Python's back
 
 
 @pytest.fixture

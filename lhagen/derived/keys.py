@@ -10,7 +10,7 @@ from lhagen.grids.subgrid import Grid
 _OF_THE_SET = {
     "SetDesc", "SetIndex", "Authors", "Reference", "Format", "DataVersion", "NumMembers", "ErrorType", "ErrorConfLevel",
     "PdfType", "MemType", "Lhagen_Version", "Lhagen_Source", "Lhagen_SourceDesc", "Lhagen_SourceMembers", "Lhagen_Card",
-    "Lhagen_Seed",
+    "Lhagen_Seed", "MinLHAPDFVersion",
 }
 # fmt: on
 _LISTS = ("AlphaS_Qs", "AlphaS_Vals")

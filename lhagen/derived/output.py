@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import accumulate
 from pathlib import Path
+from typing import cast
 
 import numpy as np
 
@@ -100,12 +101,14 @@ def write(plan: Plan, destination: Destination, options: Options, pool: Workers)
 
     with destination.staged(count) as stage, pool.finishing():
         pool.map("Writing", lambda index: write_batch(stage, index), range(len(plan.batches)))
-        writing.write_info(stage / f"{name}.info", _info(plan, shared, options))  # last: a part is not yet a set
+        info = _info(plan, shared, options, destination.number)
+        pids = {pid for member in keys for pid in cast(list[int], member.values["Flavors"])}
+        writing.write_info(stage / f"{name}.info", info, pids)  # last: a part is not yet a set
         size = sum(file.stat().st_size for file in stage.iterdir())
     return Derived(destination, plan, size)
 
 
-def _info(plan: Plan, shared: Mapping[str, object], options: Options) -> dict[str, object]:
+def _info(plan: Plan, shared: Mapping[str, object], options: Options, number: int | None) -> dict[str, object]:
     infos = [selection.files.info for selection in plan.sources]
     history = [infos[0].text("SetDesc"), infos[0].text("Lhagen_SourceDesc")]
 
@@ -114,7 +117,7 @@ def _info(plan: Plan, shared: Mapping[str, object], options: Options) -> dict[st
 
     return {
         "SetDesc": " ".join(filter(None, (options.description, plan.derivation))),
-        "SetIndex": options.set_index or 0,
+        "SetIndex": number or 0,
         "Authors": options.authors or of_all("Authors"),
         "Reference": options.reference or of_all("Reference"),
         "Format": "lhagrid1",

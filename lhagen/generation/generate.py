@@ -71,6 +71,7 @@ def generate(source: Source, options: Options, progress: Progress = silent) -> W
             if spot_check:
                 spot_check()
             info |= {
+                "SetIndex": destination.number or 0,  # a set that is replaced keeps its number
                 "Lhagen_InterpolationError": float(f"{quality.result().gridding.worst:.2e}"),
                 "Lhagen_SourceError": float(f"{quality.result().source_error:.0e}"),
             }

@@ -1,27 +1,31 @@
 """Where a new set goes: into the folder that the user names, or onto LHAPDF's search path, perhaps with a number."""
 
 import os
+import sys
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
 from lhagen.errors import LhagenError, warn
-from lhagen.grids import index, paths, staging
+from lhagen.grids import numbering, paths, staging
+
+_written_names: set[str] = set()  # by this process
 
 
 @dataclass(frozen=True)
 class Destination:
-    """`folder` ends in the set's name. `number` is its LHAPDF ID, which is listed in the index if it is `installed`."""
+    """`folder` ends in the set's name. `number` is its LHAPDF ID, and `is_listed` says that the index gets it."""
 
     folder: Path
     force: bool = False
     installed: bool = False
     number: int | None = None
+    is_listed: bool = False
 
     @classmethod
     def of(cls, output: str | None, force: bool | None, install: bool | None, set_index: int | None) -> "Destination":
-        """From the options of these names."""
+        """From the options of these names. A set that replaces a listed one of lhagen's keeps its number and place."""
         if not output:
             raise LhagenError(f"Say where the set goes: -o {'NAME' if install else 'DIR/NAME'}.")
         folder = paths.user_path(output)
@@ -29,23 +33,40 @@ class Destination:
             raise LhagenError(f"-o {output} does not end in a name for the set. Give it as DIR/NAME.")
         if "." in folder.name:
             warn(f"Fortran's InitPDFsetByName cannot load {folder.name}: it takes the dot for an extension.")
-        if install:
-            if len(folder.parts) > 1:
-                warn(f"--install chooses the folder, so of -o {output} only the name {folder.name} is used.")
-            folder = (index.numbered_folder() if set_index else paths.install_folder()) / folder.name
-        return cls(folder, bool(force), bool(install), set_index)
+        if install and len(folder.parts) > 1:
+            warn(f"--install chooses the folder, so of -o {output} only the name {folder.name} is used.")
+        replaced = numbering.own_line(folder.name, paths.search_path() if install else [folder.parent])
+        if install and set_index:
+            folder = numbering.numbered_folder() / folder.name
+        elif install:
+            folder = (replaced.file.parent if replaced else paths.install_folder()) / folder.name
+        number = set_index or (replaced.number if replaced else None)
+        return cls(folder, bool(force), bool(install), number, is_listed=bool(number and (install or replaced)))
 
     def check(self, members: int, *sources: Path) -> None:
         """Refuses, before any work is done, what may not be written. `sources` are the homes of the sets being read."""
         for source in (*sources, None):
             staging.check_destination(self.folder, self.force, source)
         if self.number:
-            index.check_free(self.number, members, self.folder)
+            numbering.check_free(self.number, members, self.folder)
         if self.installed:
             self._check_hidden()
+        if self.installed or any(paths.same_file(self.folder.parent, entry) for entry in paths.search_path()):
+            numbering.check_name(self.number, self.folder, self.installed)
         if self.installed and self.number:
-            index.check_name(self.number, self.folder)
-            index.tell_if_madgraph_misses(self.folder.parent)
+            numbering.tell_if_madgraph_misses(self.folder.parent)
+        if "lhapdf" in sys.modules:
+            self._tell_if_cached()
+
+    def _tell_if_cached(self) -> None:
+        """LHAPDF reads the .info of a name once in a process. It cannot be asked whether it has, without doing so."""
+        name = self.folder.name
+        namesakes = [parent / name / f"{name}.info" for parent in (self.folder.parent, *paths.search_path())]
+        if name in _written_names or any(map(os.path.isfile, namesakes)):
+            warn(
+                f"If LHAPDF has loaded a set named {name} in this process, it will give the new partons with the old "
+                "α_s, masses and number of members. Choose another name, or restart Python before loading it."
+            )
 
     def _check_hidden(self) -> None:
         """LHAPDF loads the first set of a name on its search path, by number too."""
@@ -65,5 +86,6 @@ class Destination:
         """Yields a hidden folder to write into. If the block ends well, the set appears with its line in the index."""
         with ExitStack() as listing, staging.staged_folder(self.folder, self.force) as stage:
             yield stage
-            if self.installed and self.number:
-                listing.enter_context(index.listing_added(self.number, members, self.folder))
+            if self.is_listed and self.number:
+                listing.enter_context(numbering.line_added(self.number, members, self.folder))
+        _written_names.add(self.folder.name)

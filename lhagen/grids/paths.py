@@ -47,7 +47,7 @@ def search_path() -> list[Path]:
     if ask := getattr(sys.modules.get("lhapdf"), "paths", None):
         return list(dict.fromkeys(Path(folder) for folder in ask()))
     own = [] if _variable().endswith("::") else _installations() or _usual_folders()
-    return list(dict.fromkeys(_listed() + own))
+    return list(dict.fromkeys(listed_folders() + own))
 
 
 def other_folders() -> list[Path]:
@@ -58,7 +58,7 @@ def other_folders() -> list[Path]:
 def install_folder() -> Path:
     """The first writable folder on the search path; failing that, the first one listed that does not exist yet."""
     writable = [folder for folder in search_path() if folder.is_dir() and os.access(folder, os.W_OK | os.X_OK)]
-    candidates = [*writable, *(folder for folder in _listed() if not folder.exists())]
+    candidates = [*writable, *(folder for folder in listed_folders() if not folder.exists())]
     usable = [folder for folder in candidates if not str(folder).startswith("~")]
     if not usable:
         raise LhagenError(
@@ -73,16 +73,40 @@ def install_folder() -> Path:
 
 def tilde_hint() -> str:
     """A sentence to add to a message, if the search path has a ~ that no shell expanded."""
-    entry = next((folder for folder in _listed() if str(folder).startswith("~")), None)
+    entry = next((folder for folder in listed_folders() if str(folder).startswith("~")), None)
     return f" LHAPDF does not expand the ~ of {entry} in its search path: write $HOME instead." if entry else ""
 
 
-def _variable() -> str:
-    return os.environ.get("LHAPDF_DATA_PATH", os.environ.get("LHAPATH", ""))
+def is_found_by_name(folder: Path) -> bool:
+    """Whether each LHAPDF that is installed would load this set by its name, from any working folder."""
+    if lacks_configuration():
+        return False
+    listed = [entry for entry in listed_folders() if entry.is_absolute()]
+    own = [] if _variable().endswith("::") else _installations()
+    for searched in [[*listed, data] for data in own] or [listed]:
+        sets = [entry / folder.name for entry in searched]
+        first = next((path for path in sets if os.path.isfile(path / f"{folder.name}.info")), None)
+        if first is None or not same_file(first, folder):
+            return False
+    return True
 
 
-def _listed() -> list[Path]:
+def lacks_configuration() -> bool:
+    """Whether a final '::' keeps LHAPDF from every lhapdf.conf, without which it loads nothing."""
+    return _variable().endswith("::") and not any(os.path.isfile(entry / "lhapdf.conf") for entry in listed_folders())
+
+
+def listed_folders() -> list[Path]:
     return [Path(folder) for folder in _variable().split(os.pathsep) if folder]
+
+
+def variable_name() -> str:
+    """LHAPDF reads LHAPATH only if LHAPDF_DATA_PATH is not set."""
+    return "LHAPATH" if "LHAPATH" in os.environ and "LHAPDF_DATA_PATH" not in os.environ else "LHAPDF_DATA_PATH"
+
+
+def _variable() -> str:
+    return os.environ.get(variable_name(), "")
 
 
 def _installations() -> list[Path]:

@@ -11,7 +11,7 @@ from pathlib import Path
 
 from lhagen import limits
 from lhagen.errors import LhagenError, ranges, suggestion, warn
-from lhagen.grids import archive, datfile, paths
+from lhagen.grids import archive, datfile, index, paths
 from lhagen.grids.metadata import Metadata
 from lhagen.grids.subgrid import Grid
 
@@ -118,8 +118,6 @@ def _installed(name: str) -> Path | None:
 
 def _numbered(number: int) -> SetFiles:
     """The whole set that has this LHAPDF ID, or the one member that has it."""
-    from lhagen.grids import index  # which writes sets, and so imports this module
-
     listed = index.lookup(number)
     if listed is None:
         raise LhagenError(

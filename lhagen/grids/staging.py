@@ -8,14 +8,15 @@ import shutil
 import sys
 import zlib
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from lhagen.errors import LhagenError
-from lhagen.grids import paths
+from lhagen.grids import locks, paths
 from lhagen.grids.setfiles import MEMBER_FILE
 
 _PREFIX = ".lhagen-partial-"
+_LITTER = re.compile(r"\._.*|\.DS_Store|Thumbs\.db|desktop\.ini|\.nfs[0-9a-f]+")  # of macOS, Windows and NFS
 
 
 def check_destination(folder: Path, force: bool, source: Path | None) -> None:
@@ -27,7 +28,7 @@ def check_destination(folder: Path, force: bool, source: Path | None) -> None:
             raise LhagenError(f"The output {folder} would overwrite its own source. Choose another name.")
         if folder.is_symlink() or not folder.is_dir():
             raise LhagenError(f"{folder} exists and is not a set's folder, so it is not replaced. Choose another name.")
-        entries = sorted(entry for entry in folder.iterdir() if entry.name != ".DS_Store")
+        entries = sorted(entry for entry in folder.iterdir() if entry.is_dir() or not _LITTER.fullmatch(entry.name))
         foreign = [
             entry
             for entry in entries
@@ -51,10 +52,9 @@ def _with_links(source: Path) -> list[Path]:
 @contextmanager
 def staged_folder(folder: Path, force: bool) -> Iterator[Path]:
     """Yields a hidden folder beside `folder`, which takes its place if the block ends well."""
-    with _staging(folder) as stage, ExitStack() as locks:
+    with _staging(folder) as stage, locks.held(stage.with_name(f"{stage.name}.lock")):
         _remove_abandoned(folder.parent)
         stage.mkdir()
-        _lock(stage, locks)
         yield stage
         check_destination(folder, force, None)
         if not folder.exists():
@@ -104,21 +104,6 @@ def _reported(path: Path) -> Iterator[None]:
         raise LhagenError(f"Cannot write {path}: {error.strerror or error}. Nothing was changed.") from None
 
 
-def _lock(folder: Path, stack: ExitStack) -> bool:
-    """Holds a lock on a folder until the stack closes or the process dies; False if that cannot be had."""
-    if sys.platform == "win32":
-        return False
-    import fcntl
-
-    try:
-        descriptor = os.open(folder, os.O_RDONLY | os.O_DIRECTORY | os.O_NOFOLLOW)
-        stack.callback(os.close, descriptor)
-        fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
-    except OSError:
-        return False
-    return True
-
-
 def _own_prefix() -> str:
     """Begins the names of this host's staging folders. On NFS, the lock of another host's live run cannot be seen.
 
@@ -131,13 +116,13 @@ def _own_prefix() -> str:
 
 
 def _remove_abandoned(parent: Path) -> None:
-    """Removes what a killed run on this machine left: a staging folder with files in it that nobody has locked."""
+    """Removes what a killed run on this machine left: a staging folder whose lock nobody holds."""
     prefix = _own_prefix()
     for folder in parent.glob(f"{prefix}*"):
-        with ExitStack() as locks, suppress(OSError):
-            is_ours = re.fullmatch(re.escape(prefix) + "[0-9a-f]{12}", folder.name)
-            if is_ours and any(folder.iterdir()) and _lock(folder, locks):
-                shutil.rmtree(folder)
+        if re.fullmatch(re.escape(prefix) + "[0-9a-f]{12}", folder.name) and os.path.isdir(folder):
+            with locks.held(folder.with_name(f"{folder.name}.lock"), wait=False) as is_abandoned:
+                if is_abandoned:
+                    shutil.rmtree(folder, ignore_errors=True)
 
 
 def _exchange(first: Path, second: Path) -> bool:

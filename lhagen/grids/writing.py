@@ -2,11 +2,11 @@
 
 import os
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from functools import lru_cache
 from pathlib import Path
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 import numpy as np
 import yaml
@@ -39,8 +39,17 @@ def _spelled(value: object) -> str:
     return str(value)
 
 
-def write_info(path: Path, values: Mapping[str, object]) -> None:
-    path.write_bytes(metadata_text(values).encode())
+def write_info(path: Path, values: Mapping[str, Any], more_pids: Iterable[int] = ()) -> None:
+    """Adds MinLHAPDFVersion if the set needs it. `more_pids` are flavours that only members' headers list."""
+    needed = _least_version([*values.get("Flavors", ()), *more_pids], values.get("ErrorType") or "")
+    path.write_bytes(metadata_text({**values, "MinLHAPDFVersion": needed}).encode())
+
+
+def _least_version(pids: Iterable[int], error_type: str) -> int | None:
+    """LHAPDF before 6.5.2 crashes on leptons or misreads them; before 6.5.0 it takes *, $ and # for letters."""
+    if any(abs(pid) > 6 and pid not in (21, 22) for pid in pids):
+        return 60502
+    return 60500 if re.search(r"[*$#]", error_type) else None
 
 
 def write_member(path: Path, header: Mapping[str, object], subgrids: Sequence[Subgrid], digits: int) -> None:

@@ -1,7 +1,8 @@
 """What `lhagen combine` and `lhagen convert` print."""
 
 from lhagen.derived.output import Derived
-from lhagen.reports.summaries import counted, loading_rows
+from lhagen.reports.loading import loading_rows
+from lhagen.reports.summaries import counted
 from lhagen.reports.terminal import show
 
 
@@ -11,5 +12,5 @@ def show_derived(derived: Derived) -> None:
     if (errors := plan.errors) and plan.count > 1:
         level = f" at {errors.confidence:g}% C.L." if errors.confidence and errors.core != "replicas" else ""
         rows.insert(1, ("ErrorType", f"{errors}{level}"))
-    rows += loading_rows(destination.folder, destination.installed, destination.number)
+    rows += loading_rows(destination.folder)
     show(f"Wrote {destination.folder}: {counted(plan.count, 'member')}, {derived.size / 1e6:.1f} MB", rows)

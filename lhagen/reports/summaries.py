@@ -1,8 +1,6 @@
 """What `evolve` prints when it is done, and the rows that other commands share with it."""
 
-import shlex
 from collections.abc import Sequence
-from pathlib import Path
 
 from lhagen.errors import ranges
 from lhagen.evolution.residuals import JUDGED_X
@@ -10,8 +8,9 @@ from lhagen.generation.generate import Written
 from lhagen.generation.gridding_error import LARGEST_X
 from lhagen.inputs.source import Source
 from lhagen.qcd.flavours import HEAVY, name_of
-from lhagen.qcd.kinds import MOMENTUM, UNPOLARISED
-from lhagen.reports.terminal import TO_COPY, show
+from lhagen.qcd.kinds import MOMENTUM
+from lhagen.reports.loading import loading_rows
+from lhagen.reports.terminal import show
 from lhagen.runs.changes import listed
 from lhagen.runs.run import Run
 from lhagen.starts.initial import InitialCondition
@@ -63,19 +62,6 @@ def source_rows(source: Source) -> Rows:
     )
 
 
-def loading_rows(folder: Path, installed: bool, number: int | None = None, is_beam: bool = True) -> Rows:
-    """How to load a set that was just written. Only an unpolarised parton density `is_beam` to a generator."""
-    parent, name = folder.parent.absolute(), folder.name
-    lines = [] if installed else [f"export LHAPDF_DATA_PATH={shlex.quote(str(parent))}:$LHAPDF_DATA_PATH"]
-    lines += [f'LHAPDF: lhapdf.mkPDF("{name}", 0)']
-    lines += [f"Pythia: PDF:pSet = LHAGrid1:{parent / name / name}_0000.dat"] * is_beam
-    if number and installed:
-        lines.append(f"By number: lhaid = {number}, as listed in {parent / 'pdfsets.index'}")
-    elif number:
-        lines.append(f"By number, only once a pdfsets.index has the line '{number} {name} 1'; --install adds it")
-    return _labelled(TO_COPY, lines)
-
-
 def _labelled(label: str, lines: Sequence[str]) -> Rows:
     return [(label * (at == 0), line) for at, line in enumerate(lines)]
 
@@ -125,7 +111,5 @@ def show_written(written: Written) -> None:
     ]
     if gridding.worst > 5e-3 and not run.options.accuracy:
         rows.append(("", "--accuracy places knots for a smaller one"))
-    rows += loading_rows(
-        folder, bool(run.options.install), run.options.set_index, run.starts[0].theory.kind == UNPOLARISED
-    )
+    rows += loading_rows(folder)
     show(f"Wrote {folder}: {counted(count, 'member')}, {written.size / 1e6:.1f} MB", rows)
