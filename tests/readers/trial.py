@@ -19,7 +19,7 @@ from functools import cache
 from pathlib import Path
 
 import numpy as np
-from readers.drafts import MEMBERS, as_bytes, sound_set, write
+from readers.drafts import MEMBERS, Draft, as_bytes, sound_set, write
 from readers.edits import GROUPS, KINDS, edited
 
 import lhagen
@@ -117,6 +117,17 @@ def outcome(given: dict | None, meant: dict) -> tuple[str, str]:
     return ("flawed", " ".join(wrong)) if wrong else ("right", "")
 
 
+_meanings: dict[str, dict | None] = {}
+
+
+def live(draft: Draft) -> tuple[str, str]:
+    """The `outcome` of an edit with the LHAPDF that is installed."""
+    if (key := fingerprint(draft.meant)) not in _meanings:
+        _meanings[key] = read_by_lhapdf(draft.meant)
+    assert _meanings[key], "LHAPDF cannot read the sound set"
+    return outcome(read_by_lhapdf(draft.files), _meanings[key])
+
+
 def _deviation(given: np.ndarray, meant: np.ndarray | None) -> float:
     if meant is None or given.shape != meant.shape:
         return np.inf
@@ -189,17 +200,14 @@ def main() -> None:
     parser.add_argument("--record", type=Path, help="write every outcome to this file")
     arguments = parser.parse_args()
     warnings.simplefilter("ignore", lhagen.LhagenWarning)
-    validator, meanings, rows, seen = Validator(), {}, [], {fingerprint(sound_set())}
+    validator, rows, seen = Validator(), [], {fingerprint(sound_set())}
     for seed in range(arguments.seeds[0], arguments.seeds[1] + 1):
         for kind in arguments.kinds:
             draft = edited(kind, seed)
             if (bytes_key := fingerprint(draft.files)) in seen:
                 continue
             seen.add(bytes_key)
-            if (key := fingerprint(draft.meant)) not in meanings:
-                meanings[key] = read_by_lhapdf(draft.meant)
-            assert meanings[key], "LHAPDF cannot read the sound set"
-            lhapdf, why = outcome(read_by_lhapdf(draft.files), meanings[key])
+            lhapdf, why = live(draft)
             verdict, said = validator.verdict(draft.files)
             row = {"kind": kind, "seed": seed, "bytes": bytes_key, "lhapdf": lhapdf, "edit": "; ".join(draft.story)}
             rows.append(row | {"validate": verdict})

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from support import TOY, deviation, files, rewrite, set_keys, table
+from support import TOY, deviation, files, real_lhapdf, rewrite, set_keys, table
 
 import lhagen
 from lhagen import LhagenError, LhagenWarning
@@ -125,6 +125,6 @@ def test_an_object_with_xfxq_is_a_source(toy):
 
 
 def test_a_real_lhapdf_object_is_a_source(toy):
-    lhapdf = pytest.importorskip("lhapdf")
+    lhapdf = real_lhapdf()
     lhapdf.pathsPrepend(str(toy.parent))
     assert differs(lhagen.evolve(lhapdf.mkPDF(toy.name, 0))[0], toy) == 0
