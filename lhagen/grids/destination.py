@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from lhagen.errors import LhagenError, warn
-from lhagen.grids import numbering, paths, staging
+from lhagen.grids import index, numbering, paths, staging
 
 _written_names: set[str] = set()  # by this process
 
@@ -59,13 +59,18 @@ class Destination:
             self._tell_if_cached()
 
     def _tell_if_cached(self) -> None:
-        """LHAPDF reads the .info of a name once in a process. It cannot be asked whether it has, without doing so."""
+        """LHAPDF reads a name's .info, and the index, once in a process. To ask whether it has would make it do so."""
         name = self.folder.name
         namesakes = [parent / name / f"{name}.info" for parent in (self.folder.parent, *paths.search_path())]
         if name in _written_names or any(map(os.path.isfile, namesakes)):
             warn(
                 f"If LHAPDF has loaded a set named {name} in this process, it will give the new partons with the old "
                 "α_s, masses and number of members. Choose another name, or restart Python before loading it."
+            )
+        if self.is_listed and self.number and index.lookup(self.number) != (name, 0):
+            warn(
+                f"If LHAPDF has loaded any set by number in this process, it will not find {self.number}. "
+                "Load the new set by name, or restart Python."
             )
 
     def _check_hidden(self) -> None:

@@ -78,3 +78,14 @@ def test_a_name_written_again_beside_lhapdf_keeps_the_old_coupling_and_is_warned
     with pytest.warns(lhagen.LhagenWarning, match="with the old α_s"):
         again = lhagen.evolve(TOY, output=data / name, force=True, alphas=0.3, **TINY)
     assert lhapdf.mkPDF(name, 0).alphasQ(3.0) == before > 1.05 * again[0].alphasQ(3.0)
+
+
+def test_a_number_given_after_lhapdf_has_read_the_index_is_not_found_and_is_warned_of(data, pristine):
+    lhapdf = real_lhapdf()
+    with pytest.raises(RuntimeError, match="CT10"):  # which is listed, and not installed
+        lhapdf.mkPDF(10800)
+    with pytest.warns(lhagen.LhagenWarning, match="it will not find 9900000"):
+        lhagen.combine(pristine, output="NumberedLate", install=True, set_index=9900000)
+    with pytest.raises(RuntimeError):
+        lhapdf.mkPDF(9900000)
+    assert lhapdf.mkPDF("NumberedLate", 0).lhapdfID == 9900000
