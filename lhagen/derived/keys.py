@@ -18,7 +18,7 @@ _WHOLE = ("OrderQCD", "AlphaS_OrderQCD", "NumFlavors", "AlphaS_NumFlavors", "Par
 _TRUTHS: dict[str, object] = {"true": True, "false": False}
 _SET_TYPES: dict[str, object] = {"pdf": "spacelike", "fragfn": "timelike"}  # NeoPDF aborts on any other word
 _RANGE = ("XMin", "XMax", "QMin", "QMax")
-_ACCURACIES = ("Lhagen_InterpolationError", "Lhagen_SourceError")
+_ACCURACIES = ("Lhagen_MainInterpolationError", "Lhagen_InterpolationError", "Lhagen_SourceError")
 _NOT_THEORY = {"Note", "Flavors", "ForcePositive", "Interpolator", "Extrapolator", *_RANGE, *_ACCURACIES}
 
 

@@ -12,9 +12,11 @@ from lhagen.grids import deviation
 from lhagen.grids.subgrid import last_digit
 from lhagen.qcd.scheme import Scale
 from lhagen.starts.initial import InitialCondition
+from lhagen.starts.slices import Slice
 
 TRIALS = 4
 DIGITS = 7  # of the kernel, whose own error is the same in every trial
+ROUNDING_FLOOR = 1e-7  # of the input's peak; the inversion's rounding noise is up to 1e-12 of it
 
 
 @dataclass(frozen=True)
@@ -29,6 +31,16 @@ class SourceError:
         """The largest error, and which of its `x` that is at."""
         by_x = (self.knots + self.digits).max(axis=(1, 2))
         return float(by_x.max()), float(x[by_x.argmax()])
+
+
+def rounding_floor(given: Slice, x: RealArray) -> RealArray:
+    """The least that a deviation is measured against, at each x.
+
+    Evolution draws on the input at larger x. An input that vanishes toward small x, as intrinsic charm does, leaves
+    only rounding noise there until evolution fills it.
+    """
+    peaks = np.maximum.accumulate(np.abs(given.xf).max(axis=1))
+    return ROUNDING_FLOOR * np.interp(-np.log(x), given.v, peaks) + 1e-300
 
 
 def source_error(
@@ -52,7 +64,8 @@ def source_error(
 
     degrees = [other for other in (degree - 2, degree + 2) if 0 < other < len(given.v)]
     changes = [np.abs(next(operator.apply([replace(given, degree=other)])) - values) for other in degrees]
-    scale, noise = deviation.scale(values), np.zeros_like(values)
+    scale = np.maximum(deviation.scale(values), rounding_floor(given, judged)[:, None, None])
+    noise = np.zeros_like(values)
     if given.digits < 17:
         signs = np.random.default_rng(0).choice([-0.5, 0.5], (TRIALS, *given.xf.shape))
         for shift in operator.apply([replace(given, xf=sign * last_digit(given.xf, given.digits)) for sign in signs]):

@@ -72,9 +72,13 @@ def _unreachable(accuracy: float, cause: str, reachable: float) -> LhagenError:
 
 def _refuse_if_source_is_worse(starts: Sequence[InitialCondition], layout: Layout, accuracy: float) -> None:
     """Tables are often rough at large x, where they are all but zero; that alone only earns a warning."""
+    if all(start.slice.resample for start in starts):  # a formula has neither knots nor digits
+        limit = "rounding and lhagen's sampling of the input leave"
+    else:
+        limit = "the source is too coarse or noisy, and leaves"
     for x_max in (JUDGED_X, LARGEST_X):
         error, x = max(worst_source_error(start, layout.x, layout.scales, x_max) for start in starts)
-        cause = f"the source is too coarse or noisy, and leaves the true values uncertain by {error:.1e} at x = {x:.3g}"
+        cause = f"{limit} the true values uncertain by {error:.1e} at x = {x:.3g}"
         if error > max(accuracy, 1e-8):  # below that it is the size limit that binds
             if x_max == JUDGED_X:
                 raise _unreachable(accuracy, cause, 1.05 * error)

@@ -12,7 +12,7 @@ from lhagen.evolution.evolver import Evolver, evolver, grouped
 from lhagen.evolution.operator import BATCH, Operator
 from lhagen.generation import accuracy, describe
 from lhagen.generation.gridding_error import GriddingError
-from lhagen.generation.layout import Layout, chosen_layout, output_extent
+from lhagen.generation.layout import DIGITS, Layout, chosen_layout, output_extent
 from lhagen.generation.quality import Measurement, Quality
 from lhagen.generation.theory_keys import theory_keys
 from lhagen.grids import writing
@@ -26,8 +26,6 @@ from lhagen.runs.run import Run
 from lhagen.starts import sumrules
 from lhagen.starts.initial import InitialCondition
 from lhagen.workers import Progress, Workers, silent, workers
-
-DIGITS = 9
 
 
 @dataclass(frozen=True)
@@ -70,8 +68,10 @@ def generate(source: Source, options: Options, progress: Progress = silent) -> W
                 pool.map("Writing", writer.write, [places[at : at + BATCH] for at in range(0, len(places), BATCH)])
             if spot_check:
                 spot_check()
+            main = quality.result().main
             info |= {
                 "SetIndex": destination.number or 0,  # a set that is replaced keeps its number
+                "Lhagen_MainInterpolationError": main.bound if main else None,
                 "Lhagen_InterpolationError": float(f"{quality.result().gridding.worst:.2e}"),
                 "Lhagen_SourceError": float(f"{quality.result().source_error:.0e}"),
             }

@@ -10,6 +10,7 @@ from lhagen.arrays import RealArray
 from lhagen.evolution.kernel_table import KernelTable
 from lhagen.evolution.mixing import FlavourMixer
 from lhagen.evolution.operator import Operator
+from lhagen.evolution.resolution import rounding_floor
 from lhagen.generation.layout import Layout
 from lhagen.grids import deviation, interpolation, knots
 from lhagen.grids.subgrid import last_digit
@@ -43,11 +44,17 @@ class GriddingError:
 class GriddingCheck:
     """Evolves starts with one `key` to the quarters of every cell, and more finely where each subgrid begins.
 
-    Those are sixteen times as many points as the grid has, so they are compared a tile at a time.
+    Those are sixteen times as many points as the grid has, so they are compared a tile at a time. The `operator`
+    serves the points of `also` too.
     """
 
     def __init__(
-        self, starts: Sequence[InitialCondition], layout: Layout, digits: int, reuse: Sequence[KernelTable] = ()
+        self,
+        starts: Sequence[InitialCondition],
+        layout: Layout,
+        digits: int,
+        reuse: Sequence[KernelTable] = (),
+        also: Layout | None = None,
     ) -> None:
         self._layout, self._digits = layout, digits
         x = np.union1d(knots.subdivided(layout.x, QUARTERS), [LARGEST_X])
@@ -58,23 +65,27 @@ class GriddingCheck:
         self._fine = fine = Layout(x[(x <= LARGEST_X) | np.isin(x, layout.x)], q)
         self._x = fine.x[fine.x <= LARGEST_X]
         self._x_knots = np.searchsorted(fine.x, layout.x)
-        self._x_stencils = stencils(layout.x, self._x, _TILE_X)
+        self._x_stencils = _stencils(layout.x, self._x, _TILE_X)
         slices = [start.slice for start in starts]
-        self._operator = Operator(starts[0].theory, slices, fine.x, fine.scales, digits=_DIGITS, reuse=reuse)
+        all_x, scales = (np.union1d(fine.x, also.x), fine.scales + also.scales) if also else (fine.x, fine.scales)
+        self.operator = Operator(starts[0].theory, slices, all_x, scales, digits=_DIGITS, reuse=reuse)
 
     def measure(self, starts: Sequence[InitialCondition]) -> list[GriddingError]:
-        if self._operator.table is None:
-            return [self._compared(None) for _ in starts]
-        slices = [start.slice for start in starts]
-        return [self._compared(responses) for responses in self._operator.responses(slices)]
+        if self.operator.table is None:
+            return [self.compared(start, None) for start in starts]
+        responses = self.operator.responses([start.slice for start in starts])
+        return [self.compared(start, own) for start, own in zip(starts, responses, strict=True)]
 
-    def _compared(self, responses: RealArray | None) -> GriddingError:
-        layout, x = self._layout, self._x
+    def compared(self, start: InitialCondition, responses: RealArray | None) -> GriddingError:
+        """From the `operator`'s responses to a start, which are None if it holds only zeros."""
+        layout, x, least = self._layout, self._x, rounding_floor(start.slice, self._x)
+        if responses is not None and len(responses) > len(self._fine.x):
+            responses = responses[np.searchsorted(self.operator.x, self._fine.x)]
         x_knots = self._x_knots[self._x_knots < len(x)]
         worst, along_x, along_q = (0.0, float(x[0]), float(self._fine.scales[0].q)), np.zeros((2, len(x))), {}
         for nf, block in layout.q.items():
             q = self._fine.q[nf]
-            errors = np.zeros((len(x), len(q))) if responses is None else self._in_subgrid(responses, nf)
+            errors = np.zeros((len(x), len(q))) if responses is None else self._in_subgrid(responses, nf, least)
             ix, iq = np.unravel_index(errors.argmax(), errors.shape)
             worst = max(worst, (float(errors[ix, iq]), float(x[ix]), float(q[iq])))
             on_q_knots = errors[:, np.searchsorted(q, block)]
@@ -82,25 +93,26 @@ class GriddingCheck:
             along_q[nf] = _by_cell(np.array([errors[x_knots].max(axis=0), errors.max(axis=0)]), q, block)
         return GriddingError(MARGIN * worst[0], *worst[1:], _by_cell(along_x, x, layout.x), along_q)
 
-    def _in_subgrid(self, responses: RealArray, nf: int) -> RealArray:
+    def _in_subgrid(self, responses: RealArray, nf: int, least: RealArray) -> RealArray:
         """The largest deviation over flavours, [x, q], at the fine points of one subgrid."""
         block, q = self._layout.q[nf], self._fine.q[nf]
         errors, on_x_knots = np.zeros((len(self._x), len(q))), responses[self._x_knots]
-        for in_q in stencils(block**2, q**2, _TILE_Q):
-            table = _printed(self._mixer(block[in_q.knots], nf)(on_x_knots), self._digits)
-            mixer = self._mixer(q[in_q.points], nf)
+        for in_q in _stencils(block**2, q**2, _TILE_Q):
+            table = printed(mixer_for(self.operator, block[in_q.knots], nf)(on_x_knots), self._digits)
+            mixer = mixer_for(self.operator, q[in_q.points], nf)
             for in_x in self._x_stencils:
                 read = in_x.weights @ table[:, in_x.knots] @ in_q.weights.T
                 tile = errors[in_x.points, in_q.points]
-                np.maximum(tile, _deviations(read, mixer(responses[in_x.points])), out=tile)
+                np.maximum(tile, _deviations(read, mixer(responses[in_x.points]), least[in_x.points]), out=tile)
         return errors
 
-    def _mixer(self, q: RealArray, nf: int) -> FlavourMixer:
-        assert self._operator.table is not None
-        return FlavourMixer(self._operator.table, [Scale(value, nf) for value in q.tolist()])
+
+def mixer_for(operator: Operator, q: RealArray, nf: int) -> FlavourMixer:
+    assert operator.table is not None
+    return FlavourMixer(operator.table, [Scale(value, nf) for value in q.tolist()])
 
 
-class Stencil(NamedTuple):
+class _Stencil(NamedTuple):
     """Some points along one axis, the knots that LHAPDF draws on for them, and its weights [point, knot]."""
 
     points: slice
@@ -108,7 +120,7 @@ class Stencil(NamedTuple):
     weights: RealArray
 
 
-def stencils(axis_knots: RealArray, at: RealArray, size: int) -> list[Stencil]:
+def _stencils(axis_knots: RealArray, at: RealArray, size: int) -> list[_Stencil]:
     """Each stencil ends on the first point of the next, so that no change of sign is missed."""
     parts = []
     for first in range(0, max(len(at) - 1, 1), size):
@@ -116,23 +128,23 @@ def stencils(axis_knots: RealArray, at: RealArray, size: int) -> list[Stencil]:
         weights = interpolation.matrix(axis_knots, at[points])
         used = np.flatnonzero(weights.any(axis=0))
         drawn_on = slice(used[0], used[-1] + 1)
-        parts.append(Stencil(points, drawn_on, weights[:, drawn_on].copy()))
+        parts.append(_Stencil(points, drawn_on, weights[:, drawn_on].copy()))
     return parts
 
 
-def _printed(values: RealArray, digits: int) -> RealArray:
+def printed(values: RealArray, digits: int) -> RealArray:
     unit = last_digit(values, digits)
     return np.rint(values / unit) * unit
 
 
-def _deviations(read: RealArray, truth: RealArray) -> RealArray:
-    """The largest deviation over flavours, [x, q], of values [flavour, x, q].
+def _deviations(read: RealArray, truth: RealArray, least: RealArray) -> RealArray:
+    """The largest deviation over flavours, [x, q], of values [flavour, x, q], with a floor of at `least` [x].
 
     Where a flavour changes sign between two points, only the floor is left of the measure's scale, so the deviation
     peaks there.
     """
     error, size = np.abs(read - truth), np.abs(truth)
-    floor = deviation.FLOOR * size.sum(axis=0) + 1e-300
+    floor = np.maximum(deviation.FLOOR * size.sum(axis=0), least[:, None])
     result = (error / (size + floor)).max(axis=0)
     if truth.min() >= 0:
         return result

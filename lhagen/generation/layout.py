@@ -10,12 +10,15 @@ from lhagen import limits
 from lhagen.arrays import RealArray
 from lhagen.errors import LhagenError, warn
 from lhagen.grids import knots
+from lhagen.grids.digits import cell_width
 from lhagen.grids.subgrid import Subgrid
 from lhagen.inputs.options import Options
 from lhagen.qcd.scheme import NOISE, Scale, Scheme
 from lhagen.qcd.theory import Theory
 from lhagen.starts.initial import Extent, InitialCondition
 
+DIGITS = 9  # of the values, by default
+NARROWEST = 1e-4  # the least relative width of the range of Q
 SLOPE_REACH = 1.01**0.5  # LHAPDF's slope at QMin is a secant over 1% in Q²
 
 
@@ -53,8 +56,12 @@ def output_extent(starts: Sequence[InitialCondition], options: Options) -> Exten
         float(asked or shared)
         for asked, shared in zip((options.x_min, options.q_min, options.q_max), common, strict=True)
     )
-    if not q_max > q_min * (1 + 1e-4):
-        raise LhagenError(f"The range of Q, from {q_min:g} to {q_max:g} GeV, is empty. Check --q-min and --q-max.")
+    span = f"The range of Q, from {q_min:.10g} to {q_max:.10g} GeV,"
+    if q_max < q_min:
+        raise LhagenError(f"{span} is empty. Check --q-min and --q-max.")
+    if q_max <= q_min * (1 + NARROWEST):
+        enough = q_min * (1 + 2 * NARROWEST)
+        raise LhagenError(f"{span} is too narrow to keep its knots apart. --q-max {enough:.6g} or more would do.")
     left_to_us = [options.x_min is None, options.q_min is None, options.q_max is None]
     if not np.allclose(ranges[:, left_to_us], ranges[0, left_to_us], rtol=10 * NOISE, atol=0):
         warn(f"The members cover different ranges. All get x from {x_min:g}, and Q from {q_min:g} to {q_max:g} GeV.")
@@ -113,9 +120,37 @@ def chosen_layout(start: InitialCondition, extent: Extent, options: Options) -> 
     else:
         q = knots.q_knots(list(ranges.values()), options.q_knots, start.slice.scale.q)
     layout = Layout(x, dict(zip(ranges, q, strict=True)))
-    if layout.size > limits.GRID_KNOTS:
-        raise LhagenError(f"{len(x)} × {layout.q_count} knots are over lhagen's limit of {limits.GRID_KNOTS:,}.")
+    _refuse_if_too_large(layout, start, options.digits or DIGITS)
     return layout
+
+
+def _refuse_if_too_large(layout: Layout, start: InitialCondition, digits: int) -> None:
+    """lhagen must be able to read what it writes."""
+    columns = len(start.theory.active_pids(max([*layout.q, start.slice.scale.nf, *start.carried()])))
+    row = columns * cell_width(digits)
+    most = min(limits.GRID_KNOTS, int(0.99 * limits.DATA_FILE_BYTES / row))  # the rest is for the header and the knots
+    if layout.size <= most:
+        return
+    if most == limits.GRID_KNOTS:
+        cause = f"are over lhagen's limit of {limits.GRID_KNOTS:,}"
+    else:
+        cause = (
+            f"with {columns} columns of {digits} digits make files of {layout.size * row / 1e6:.0f} MB, too large for "
+            f"lhagen to read (its limit is {limits.DATA_FILE_BYTES / 1e6:.0f} MB, with the header)"
+        )
+    raise LhagenError(
+        f"{len(layout.x)} × {layout.q_count} knots {cause}. --x-knots {most // layout.q_count} would fit, or see "
+        "--accuracy."
+    )
+
+
+def doubled(layout: Layout, start: InitialCondition) -> Layout | None:
+    """Twice the knots along each axis that has fewer than the default; None if neither has."""
+    few_x, few_q = len(layout.x) < knots.X_KNOTS, layout.q_count < knots.Q_KNOTS
+    x = knots.x_knots(float(layout.x[0]), 2 * len(layout.x)) if few_x else layout.x
+    ranges = [(float(block[0]), float(block[-1])) for block in layout.q.values()]
+    q = knots.q_knots(ranges, 2 * layout.q_count, start.slice.scale.q) if few_q else list(layout.q.values())
+    return Layout(x, dict(zip(layout.q, q, strict=True))) if few_x or few_q else None
 
 
 def _filled(own: RealArray | None, default: RealArray) -> RealArray:

@@ -97,6 +97,9 @@ def show_written(written: Written) -> None:
     gridding = quality.gridding
     first = " (first member)" * (count > 1)
     measured_on = " (all members)" * (count > 1) if run.options.accuracy else first
+    if main := quality.main:
+        where = f"for {main.region}; worst for {main.place}{first}"
+        rows.append(("Main region", f"LHAPDF and Pythia interpolate each parton within {main.bound:.1e}, {where}"))
     rows += [
         (
             "Source error",
