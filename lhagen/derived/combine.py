@@ -1,5 +1,6 @@
 """One set from the members of several: a central set with its variations, a merger of replicas, or a plain copy."""
 
+import shlex
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
@@ -64,7 +65,11 @@ def _planned(selections: Sequence[Selection], options: Options, pool: Workers) -
         made = f"the members of {', '.join(listed)}, in this order"
     if errors and count > 1 and (len(selections) > 1 or members[0].number > 0 or options.error_type):
         _warn_of_pitfalls(errors, members, first, is_merger)
+    if errors and errors.core == "replicas" and not is_merger:
+        _warn_if_not_their_mean(errors, members, selections)
     keys = {} if is_merger else {"Lhagen_SourceMembers": _size_of_origin(first, count)}
+    if is_merger or members[0].number > 0:
+        keys["Lhagen_MainInterpolationError"] = None  # it was measured on another member
     derivation = f"Made by lhagen {VERSION}: {made}."
     if len(selections) == 1 and not (is_merger or options.description) and count == first.files.size:
         derivation = " ".join(filter(None, (first.files.info.text("SetDesc"), derivation)))
@@ -213,8 +218,6 @@ def _warn_of_pitfalls(errors: ErrorType, members: Sequence[OldMember], first: Se
     core_size = errors.core_size(len(members))
     if core_size == 0:
         error_members.tell_of_variations_alone(errors)
-    elif errors.core == "replicas" and not is_merger and not first.core:
-        warn(f"Member 0 is {members[0]} as it stands, and has not been made the mean of the replicas.")
     elif not is_merger and 0 < len(first.core) < core_size:
         warn(f"In a '{errors}' set, {members[len(first.core) + 1]} counts as a further eigenvector, not a variation.")
     if errors.variations and abs(errors.stated_confidence - ONE_SIGMA) > 1:
@@ -222,6 +225,23 @@ def _warn_of_pitfalls(errors: ErrorType, members: Sequence[OldMember], first: Se
             f"LHAPDF takes the variations to stand for {errors.stated_confidence:g}% C.L., like the other members, "
             f"and divides their effect by {sigmas(errors.stated_confidence):.3g} for one sigma."
         )
+
+
+def _warn_if_not_their_mean(errors: ErrorType, members: Sequence[OldMember], selections: Sequence[Selection]) -> None:
+    """A copied member 0 is the mean only of all the replicas that it came with."""
+    first, size = selections[0], errors.core_size(len(members))
+    stated = ErrorType.of(first.files.info)
+    has_all = stated and first.core_type == "replicas" and size == len(first.core) == stated.core_size(first.files.size)
+    if size == 0 or has_all:
+        return
+    if len(selections) == 1 and members[1].is_replica:
+        how = f"pass --members {ranges(member.number for member in members[1:])}"
+    else:
+        how = f"run 'lhagen combine' on the new set with --members {ranges(range(1, len(members)))}"
+    warn(
+        f"Member 0 is {members[0]} as it stands, and not the mean of the replicas written. To put their mean in its "
+        f"place, {how} --error-type {shlex.quote(str(errors))}."
+    )
 
 
 def _size_of_origin(first: Selection, count: int) -> int | None:

@@ -1,6 +1,7 @@
 """Another form of the same uncertainty. Each new member is the centre plus a weighted sum of the old members' shifts.
 
-Evolution is linear, so the new members solve the same equations as the old.
+Evolution is linear, so the new members solve the same equations as the old. Where those differ in their coupling or
+masses, the same sum of these is the new member's.
 """
 
 from collections.abc import Iterator, Sequence
@@ -12,9 +13,11 @@ import numpy as np
 from lhagen.arrays import RealArray
 from lhagen.derived import eigenvectors, output
 from lhagen.derived.eigenvectors import X_RANGE, Covariance, Losses
-from lhagen.derived.members import Selection
+from lhagen.derived.keys import MemberKeys
+from lhagen.derived.members import OldMember, Selection
 from lhagen.derived.mesh import KnotMesh
 from lhagen.derived.output import Batch, Derived, Plan
+from lhagen.derived.parameters import VariedParameters
 from lhagen.errors import LhagenError, warn
 from lhagen.grids.errortype import ONE_SIGMA, ErrorType, sigmas
 from lhagen.grids.subgrid import Subgrid
@@ -33,15 +36,27 @@ _WHERE = f"for x from {X_RANGE[0]:g} to {X_RANGE[1]:g}"
 
 @dataclass(frozen=True)
 class _Shifts:
-    """A `centre`, and directions[direction, value] whose squares add up to the squared error at the set's own level."""
+    """A `centre`, and directions[direction, value] whose squares add up to the squared error at the set's own level.
+
+    The `parameters` that differ among the members have a centre and directions likewise.
+    """
 
     mesh: KnotMesh
     centre: RealArray
     directions: RealArray
+    parameters: VariedParameters
+    parameter_centre: RealArray
+    parameter_directions: RealArray
 
     def tables(self, weights: RealArray) -> Iterator[list[Subgrid]]:
         """A member for each row of weights[member, direction]."""
         return map(self.mesh.subgrids, self.centre + weights @ self.directions)
+
+    def batches(self, weights: RealArray, keys: MemberKeys, digits: int) -> Iterator[Batch]:
+        """The members with these weights. Each has keys of its own if parameters vary."""
+        for part in _in_batches(weights, 1 if self.parameter_centre.size else _BATCH):
+            own = self.parameters.stated(keys, self.parameter_centre + part[0] @ self.parameter_directions)
+            yield Batch(own, partial(self.tables, part), len(part), digits)
 
 
 @dataclass(frozen=True)
@@ -74,10 +89,11 @@ def convert(source: Source, form: Form, options: Options, progress: Progress = s
             )
             options = replace(options, force_positive=0)
         digits = options.digits or new.digits
-        mean = Batch(keys, lambda: [shifts.mesh.subgrids(shifts.centre)], digits=digits)
-        batches = [mean if errors.core == "replicas" or is_resampled else Batch.copy_of(central)]
-        for weights in _in_batches(new.weights):
-            batches.append(Batch(keys, partial(shifts.tables, weights), len(weights), digits))
+        if errors.core == "replicas" or is_resampled:
+            batches = list(shifts.batches(0 * new.weights[:1], keys, digits))
+        else:
+            batches = [Batch.copy_of(central)]
+        batches += shifts.batches(new.weights, keys, digits)
         batches += map(Batch.copy_of, selection.variations)
 
         old = "replicas" if errors.core == "replicas" else f"{errors.core} members"
@@ -116,7 +132,8 @@ def _convertible(selection: Selection, form: Form) -> ErrorType:
             "Leave out --eigenvectors to keep the whole uncertainty."
         )
     if len(selection.members) < files.size:
-        warn(f"Only {len(selection.members)} of {files.size} members are used, so the uncertainty is theirs alone.")
+        theirs = "the mean and the uncertainty are" if errors.core == "replicas" else "the uncertainty is"
+        warn(f"Only {len(selection.members)} of {files.size} members are used, so {theirs} theirs alone.")
     return errors
 
 
@@ -126,21 +143,44 @@ def _shifts(selection: Selection, errors: ErrorType, pool: Workers) -> _Shifts:
     mesh = KnotMesh.common([member.read() for member in by_knots.values()])
     if len(by_knots) > 1:
         warn("The members have different knots, so they are interpolated to common ones, where all of them reach.")
-    if other := next((member for member in core if member.keys.theory != central.keys.theory), None):
-        warn(
-            f"{other} states another theory than member 0. The new members mix the two and state member 0's, so they "
-            "do not solve its evolution exactly."
-        )
+    parameters = VariedParameters.of([central, *core])
+    _warn_if_theories_differ(central, core, parameters)
     values = np.empty((len(core), mesh.size))
     pool.map("Loading", lambda row: np.copyto(values[row], mesh.vector(core[row].read())), range(len(core)))
-    centre = values.mean(axis=0) if errors.core == "replicas" else mesh.vector(central.read())
+    first = mesh.vector(central.read())
     if errors.core == "hessian":
-        _warn_if_lopsided(selection, mesh, centre, values)
-        return _Shifts(mesh, centre, (values[::2] - values[1::2]) / 2)
-    values -= centre
+        _warn_if_lopsided(selection, mesh, first, values)
+    of_parameters = _centred(errors, parameters.values[0], parameters.values[1:].copy())
+    return _Shifts(mesh, *_centred(errors, first, values), parameters, *of_parameters)
+
+
+def _centred(errors: ErrorType, first: RealArray, core: RealArray) -> tuple[RealArray, RealArray]:
+    """The centre and the directions, from member 0 and core[member, value], which is overwritten."""
+    if errors.core == "hessian":
+        return first, (core[::2] - core[1::2]) / 2
+    centre = core.mean(axis=0) if errors.core == "replicas" else first
+    core -= centre
     if errors.core == "replicas":
-        values /= np.sqrt(len(core) - 1)
-    return _Shifts(mesh, centre, values)
+        core /= np.sqrt(len(core) - 1)
+    return centre, core
+
+
+def _warn_if_theories_differ(central: OldMember, core: Sequence[OldMember], parameters: VariedParameters) -> None:
+    centre, others = central.keys.theory, [member for member in core if member.keys.theory != central.keys.theory]
+    for other in others:
+        own = other.keys.theory
+        differing = {key for key in own | centre if own.get(key) != centre.get(key)}
+        if lost := sorted(key for key in differing if not parameters.is_carried(key)):
+            warn(
+                f"{other} differs from member 0 in {', '.join(lost)}. The new members mix the two and state member "
+                "0's, so they do not solve its evolution exactly."
+            )
+            return
+    if others:
+        warn(
+            f"{others[0]} has a coupling or masses of its own. The new members mix those as they mix the partons, so "
+            "they keep that uncertainty, but solve their own evolution only to first order in the shifts."
+        )
 
 
 def _to_hessian(shifts: _Shifts, errors: ErrorType, form: Form) -> _Conversion:
@@ -157,7 +197,7 @@ def _to_hessian(shifts: _Shifts, errors: ErrorType, form: Form) -> _Conversion:
         summary = f"all {kept} symmetric eigenvectors"
         return _Conversion(axes, new, output.NEW_DIGITS, summary, [("Eigenvectors", f"all {kept}: none is left out")])
     losses = covariance.losses(axes)
-    lost = _loss_summary(losses)
+    lost = _loss_summary(losses) + _coupling_loss(shifts, axes)
     warn(f"With {kept} of {len(basis)} eigenvectors, {lost}.")
     rows = [("Eigenvectors", f"the leading {kept} of {len(basis)}")]
     rows += [("" if at else "Lost at most", str(loss)) for at, loss in enumerate(losses.partons)]
@@ -169,6 +209,14 @@ def _to_hessian(shifts: _Shifts, errors: ErrorType, form: Form) -> _Conversion:
 def _loss_summary(losses: Losses) -> str:
     worst = f", and at most {losses.partons[0]}" if losses.partons else ""
     return f"the uncertainty {_WHERE} is smaller by typically {losses.median:.1%}{worst}"
+
+
+def _coupling_loss(shifts: _Shifts, axes: RealArray) -> str:
+    directions = shifts.parameter_directions[:, shifts.parameters.coupling]
+    if not directions.any():
+        return ""
+    lost = 1 - np.linalg.norm(axes @ directions) / np.linalg.norm(directions)
+    return f"; that of the coupling is smaller by {max(lost, 0):.1%}"
 
 
 def _to_replicas(shifts: _Shifts, errors: ErrorType, form: Form) -> _Conversion:
@@ -216,5 +264,5 @@ def _clips(shifts: _Shifts, weights: RealArray) -> bool:
     return any(((shifts.centre + part @ shifts.directions)[:, judged] < 0).any() for part in _in_batches(weights))
 
 
-def _in_batches(weights: RealArray) -> list[RealArray]:
-    return np.split(weights, range(_BATCH, len(weights), _BATCH))
+def _in_batches(weights: RealArray, size: int = _BATCH) -> list[RealArray]:
+    return np.split(weights, range(size, len(weights), size))

@@ -1,5 +1,6 @@
 """combine and convert, on sets that are evolved from a toy fit."""
 
+import re
 import shutil
 from pathlib import Path
 
@@ -282,6 +283,84 @@ def test_symmetrised_pairs_keep_their_confidence_level(made):
     hessian, new = lhagen.load(made / "Hessian"), lhagen.convert(made / "Hessian", "symmhessian", output="New")
     assert (len(new), new.info["ErrorConfLevel"]) == (4, 90)
     assert_allclose(spread(new).errsymm, spread(hessian).errsymm, rtol=0.05, atol=1e-9)
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        "Bundle --members 0-3",
+        "Bundle --members 0,2,5,9,10",
+        "Bundle --members 0-3 --error-type replicas",
+        "Bundle/0 Bundle/1 Bundle/2 --error-type replicas",
+    ],
+)
+def test_a_member_0_that_is_not_the_mean_is_warned_of_with_options_that_make_it_so(arguments, made, run):
+    assert "mean" not in run("combine", made / "Replicas", made / "Low", made / "High", "-o", "Bundle").err
+    warning = " ".join(run("combine", *arguments.split(), "-o", "Some").err.split())
+    advice = re.search(r"not the mean of the replicas .*? (--members \S+ --error-type \S+)\.", warning)[1]
+    source = "Some" if "on the new set" in warning else "Bundle"
+    assert "not the mean" not in run("combine", source, *advice.split(), "-o", "Mended").err
+    some, mended = lhagen.load("Some"), lhagen.load("Mended")
+    assert np.array_equal(values(mended)[1:], values(some)[1:])
+    assert_allclose(values(mended)[0], spread(some).central, rtol=2e-10)
+
+
+def test_some_replicas_are_converted_about_their_own_mean(made):
+    with pytest.warns(lhagen.LhagenWarning, match="the mean and the uncertainty are theirs alone"):
+        new = lhagen.convert(made / "Replicas", "symmhessian", members="0-3", output="New")
+    assert_allclose(values(new)[0], values(lhagen.load(made / "Replicas"))[1:4].mean(axis=0), rtol=2e-10)
+
+
+def with_eigenvectors(made, *pairs, **keys):
+    """A Hessian set at one sigma: a pair that moves the gluon, and these. `keys` are set in every source."""
+    for name in ("Hessian", *pairs):
+        set_keys(shutil.copytree(made / name, Path(name)), **keys)
+    sources = ["Hessian/0", "Hessian/1", "Hessian/2", *pairs]
+    return lhagen.combine(sources, error_type="hessian", confidence_level=68.268949, output="Set")
+
+
+def error_of(quantity, pdfset):
+    return pdfset.uncertainty([quantity(member) for member in pdfset]).errsymm
+
+
+def gluon_fusion(member):
+    return member.alphasQ(125) ** 2 * member.luminosity("gg", 125, 13000)
+
+
+@pytest.mark.parametrize("form", ["symmhessian", "replicas"])
+@pytest.mark.parametrize("coupling", [{}, {"AlphaS_Type": "ode", "AlphaS_OrderQCD": 1}], ids=["ipol", "ode"])
+def test_an_eigenvector_carries_its_coupling(form, coupling, made):
+    old = with_eigenvectors(made, "Low", "High", **coupling)
+    with pytest.warns(lhagen.LhagenWarning, match="coupling or masses of its own"):
+        new = lhagen.convert(old, form, replicas=12 if form == "replicas" else None, output="New")
+    assert_allclose(error_of(lambda pdf: pdf.alphasQ(Q), new), error_of(lambda pdf: pdf.alphasQ(Q), old), rtol=3e-4)
+    assert error_of(gluon_fusion, new) == pytest.approx(error_of(gluon_fusion, old), rel=0.03)
+    for number, member in enumerate(new):
+        stated = setfiles.find(new.path).read(number).metadata.number("AlphaS_MZ")
+        assert member.alphasQ(91.1876) == pytest.approx(stated, rel=1e-5)
+
+
+def test_an_eigenvector_that_leaves_the_coupling_alone_states_none(made):
+    new = lhagen.convert(with_eigenvectors(made, "Low", "High"), "symmhessian", output="New")
+    assert ["AlphaS_Vals" in (new.path / f"New_000{member}.dat").read_text() for member in (1, 2)] == [False, True]
+
+
+def test_an_eigenvector_carries_its_mass_and_the_coupling_that_goes_with_it(made):
+    old = with_eigenvectors(made, "Light", "Heavy")
+    new = lhagen.convert(old, "symmhessian", output="New")
+    assert [setfiles.find(new.path).read(member).metadata.number("MBottom") for member in range(3)] == [4.75, 4.75, 4.5]
+    q = [1.35, 3.0, 4.6, 4.9]
+    assert_allclose(new[2].alphasQ(q), old[0].alphasQ(q) + (old[3].alphasQ(q) - old[4].alphasQ(q)) / 2, rtol=1e-5)
+
+
+def test_replicas_give_back_the_couplings_error_and_fewer_eigenvectors_say_what_they_lose_of_it(made):
+    replicas = lhagen.convert(with_eigenvectors(made, "Low", "High"), "replicas", replicas=6, output="Replicas")
+    again = lhagen.convert(replicas, "symmhessian", output="Again")
+    assert again[0].alphasQ(91.1876) == pytest.approx(0.118, rel=1e-5)
+    assert error_of(lambda pdf: pdf.alphasQ(91.1876), again) == pytest.approx(0.002, rel=1e-5)
+    leading = lhagen.convert(replicas, "symmhessian", eigenvectors=1, output="Leading")
+    lost = 1 - error_of(lambda pdf: pdf.alphasQ(91.1876), leading) / 0.002
+    assert f"that of the coupling is smaller by {lost:.1%}" in leading.info["SetDesc"]
 
 
 def test_clipping_does_not_narrow_the_replicas_of_ct10():
