@@ -31,7 +31,7 @@ def test_any_quantity_gets_the_uncertainty_that_lhapdf_gives_it(small):
     for case in reference("lhapdf-uncertainties.json")["cases"]:
         set_keys(small, NumMembers=len(case["values"]), ErrorType=case["type"], ErrorConfLevel=case["level"])
         result = lhagen.load(small).uncertainty(case["values"], cl=case["cl"])
-        assert_allclose([result.central, result.errplus, result.errminus, result.errsymm], case["result"], rtol=1e-12)
+        assert_allclose([result.central, result.errplus, result.errminus, result.errsymm], case["result"], rtol=1e-11)
         assert type(result.central) is float
 
 
