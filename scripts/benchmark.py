@@ -151,15 +151,15 @@ class Benchmark:
         show_table(("One NNLO member", "Time", "Peak memory"), rows())
 
     def latency(self) -> None:
-        one = [*LHAGEN, "evolve", CARD, "-o", self.folder / "One", "--force"]
+        evolve = [*LHAGEN, "evolve", CARD, "-o", self.folder / "One", "--force"]
         accurate = ["--accuracy", 2e-4, "--x-min", 1e-7, "--q-min", 1.2, "--q-max", 1e4]
         commands: dict[str, Sequence[object]] = {
             "`lhagen --help`": [*LHAGEN, "--help"],
-            "One member from formulas on the default grid, LO": one,
-            "The same at NNLO": [*one, "--order", "nnlo"],
-            "The same at N3LO": [*one, "--order", "n3lo"],
-            "The same at NNLO with QED": [*one, "--order", "nnlo", "--qed", "mixed"],
-            "One member at LO with `--accuracy 2e-4`": [*one, *accurate],
+            "One member from formulas on the default grid, LO": evolve,
+            "The same at NNLO": [*evolve, "--order", "nnlo"],
+            "The same at N3LO": [*evolve, "--order", "n3lo"],
+            "The same at NNLO with QED": [*evolve, "--order", "nnlo", "--qed", "mixed"],
+            "One member at LO with `--accuracy 2e-4`": [*evolve, *accurate],
         }
         if self.validate:
             commands[f"`validate` on {Path(self.validate).name}"] = [*LHAGEN, "validate", self.validate]

@@ -43,7 +43,7 @@ def seconds(arguments: list[object], output: Path, repeats: int) -> tuple[float,
 def compare_spreads(source: str, replicas: Path) -> None:
     """Between knots, as a reader interpolates both sets."""
     hessian = lhagen.load(source)
-    old, new = (np.array([member.xfxQ(PIDS, X, Q) for member in one]) for one in (hessian, lhagen.load(replicas)))
+    old, new = (np.array([member.xfxQ(PIDS, X, Q) for member in pdfset]) for pdfset in (hessian, lhagen.load(replicas)))
     level = float(str(hessian.info.get("ErrorConfLevel", 68.268949)))
     symmetric = np.linalg.norm(old[1::2] - old[2::2], axis=0) / 2 / sigmas(level)
     unclipped = old.min(axis=0) > 0  # elsewhere the source's ForcePositive narrows its own uncertainty

@@ -43,13 +43,13 @@ def fit() -> None:
     def input_of(member: int) -> Any:
         return np.array(job.partons(member, op.x0)).T
 
-    one, many = input_of(0), np.array([input_of(member) for member in range(BATCH)])
+    single, many = input_of(0), np.array([input_of(member) for member in range(BATCH)])
     job.report(
         preparation=preparation,
         seconds=job.median_seconds(lambda member: op(input_of(member)), 3001),
-        call=job.median_seconds(lambda _: op(one), 3001),
+        call=job.median_seconds(lambda _: op(single), 3001),
         in_batch=job.median_seconds(lambda _: op(many), 31) / BATCH,
-        xf=op(one).tolist(),
+        xf=op(single).tolist(),
     )
 
 

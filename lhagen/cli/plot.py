@@ -69,7 +69,7 @@ def run(parsed: argparse.Namespace) -> int:
     sweep = _sweep(parsed, centrals, kind)
     with progress_bar(bool(parsed.quiet)) as progress:
         drawn = [bands.band(members, errors, sweep, confidence, progress) for members, errors in opened]
-    _tell_if_empty(sweep, drawn)
+    _warn_if_empty(sweep, drawn)
     look = curves.Appearance(
         kind,
         labels or [style.literal(band.name) for band in drawn],
@@ -102,7 +102,8 @@ def _sweep(parsed: argparse.Namespace, centrals: "Sequence[Distributions]", kind
     if parsed.sqrt_s:
         raise LhagenError("--sqrt-s has no effect without --luminosity, such as --luminosity gg,qqbar.")
     default = "u,d,ubar,dbar" if kind == TRANSVERSITY else FLAVOURS
-    quantities = list({one.text: one for one in map(Combination.parse, _split(parsed.flavours or default))}.values())
+    given = map(Combination.parse, _split(parsed.flavours or default))
+    quantities = list({quantity.text: quantity for quantity in given}.values())
     if parsed.x is not None:
         return bands.PartonSweep.along_q(quantities, shared.numbers(parsed.x, "--x"), ends, covered)
     q = None if parsed.q is None else shared.scales(parsed.q, "--q")
@@ -120,7 +121,7 @@ def _common_kind(centrals: "Sequence[Distributions]") -> "Kind":
     return first
 
 
-def _tell_if_empty(sweep: "Sweep", drawn: "Sequence[Band]") -> None:
+def _warn_if_empty(sweep: "Sweep", drawn: "Sequence[Band]") -> None:
     for band in drawn:
         has_values = [(abs(curves) > 0).any() for curves in band.centre.T]
         if empty := [

@@ -27,7 +27,7 @@ def add_options(parser: argparse.ArgumentParser, *wanted: str) -> None:
         if key in wanted or title in wanted:
             if title not in groups:
                 groups[title] = parser.add_argument_group(_TITLES.get(title, title)) if title in wanted else parser
-            names = ["-o"] * (key == "output") + [flag(key)]
+            names = ["-o", flag(key)] if key == "output" else [flag(key)]
             action = argparse.BooleanOptionalAction if key in STATED_SWITCHES else "store_true"
             kind = {"metavar": definition["metavar"]} if definition["metavar"] else {"action": action}
             groups[title].add_argument(*names, default=None, help=definition["help"], **kind)

@@ -40,7 +40,7 @@ class Uncertainty:
 
 
 @dataclass(frozen=True)
-class Term:
+class ErrorTerm:
     """A varied parameter: its `name` with any prefix, which of the variations it belongs to, and its members."""
 
     name: str
@@ -97,11 +97,11 @@ class ErrorType:
     def core_size(self, members: int) -> int:
         return members - 1 - self.variation_size
 
-    def terms(self, members: int) -> list[Term]:
+    def terms(self, members: int) -> list[ErrorTerm]:
         terms, first = [], members - self.variation_size
         for index, group in enumerate(self.variations):
             for name in group.split("*"):
-                terms.append(Term(name, index, range(first, first + _size(name))))
+                terms.append(ErrorTerm(name, index, range(first, first + _size(name))))
                 first += _size(name)
         return terms
 

@@ -14,7 +14,7 @@ from lhagen.pdfs import luminosity, sets
 from lhagen.pdfs.combinations import Combination
 from lhagen.pdfs.distributions import Distributions, checked_q, checked_x
 from lhagen.pdfs.meaning import error_type_of
-from lhagen.pdfs.sets import Members
+from lhagen.pdfs.sets import OpenSet
 from lhagen.starts.initial import Extent
 from lhagen.workers import Progress, silent, workers
 
@@ -42,7 +42,7 @@ class PartonSweep:
     ) -> "PartonSweep":
         q = q or [min(SCALE, covered.q_max)]
         x = _spaced(ends or (max(covered.x_min, X_RANGE[0]), X_RANGE[1]), POINTS)
-        _tell_if_beyond(covered, x, q)
+        _warn_if_beyond(covered, x, q)
         return cls(True, x, q, quantities)
 
     @classmethod
@@ -50,7 +50,7 @@ class PartonSweep:
         cls, quantities: Sequence[Combination], x: Sequence[float], ends: Ends | None, covered: Extent
     ) -> "PartonSweep":
         q = _spaced(ends or (covered.q_min, covered.q_max), POINTS)
-        _tell_if_beyond(covered, x, q)
+        _warn_if_beyond(covered, x, q)
         return cls(False, q, x, quantities)
 
     def values(self, member: Distributions) -> RealArray:
@@ -81,7 +81,7 @@ class LuminositySweep:
             )
         masses = _spaced(ends or (lightest, heaviest), MASSES)
         luminosity.checked(masses[-1], min(sqrt_s))
-        _tell_if_beyond(covered, (masses / max(sqrt_s)) ** 2, masses)
+        _warn_if_beyond(covered, (masses / max(sqrt_s)) ** 2, masses)
         return cls(masses, sqrt_s, channels)
 
     def values(self, member: Distributions) -> RealArray:
@@ -104,7 +104,7 @@ class Band:
     has_errors: bool
 
 
-def open_for_bands(source: Source, with_errors: bool) -> tuple[Members, ErrorType | None]:
+def open_for_bands(source: Source, with_errors: bool) -> tuple[OpenSet, ErrorType | None]:
     """All members if they give an uncertainty, and else just the one to draw."""
     numbers = source.requested(source.card)
     if with_errors and len(numbers) > 1:
@@ -122,12 +122,12 @@ def open_for_bands(source: Source, with_errors: bool) -> tuple[Members, ErrorTyp
 
 def common_extent(members: Sequence[Distributions]) -> Extent:
     extents = [member.extent for member in members]
-    x_min, q_min = max(one.x_min for one in extents), max(one.q_min for one in extents)
-    return Extent(x_min, q_min, min(one.q_max for one in extents))
+    x_min, q_min = max(extent.x_min for extent in extents), max(extent.q_min for extent in extents)
+    return Extent(x_min, q_min, min(extent.q_max for extent in extents))
 
 
 def band(
-    members: Members, errors: ErrorType | None, sweep: Sweep, confidence: float, progress: Progress = silent
+    members: OpenSet, errors: ErrorType | None, sweep: Sweep, confidence: float, progress: Progress = silent
 ) -> Band:
     name = members.name + ("" if members.source.chosen is None else f"/{members.source.chosen}")
     if errors is None:
@@ -146,7 +146,7 @@ def _spaced(ends: Ends, count: int) -> RealArray:
     return np.geomspace(low, high, count)
 
 
-def _tell_if_beyond(covered: Extent, x: RealArray | Sequence[float], q: RealArray | Sequence[float]) -> None:
+def _warn_if_beyond(covered: Extent, x: RealArray | Sequence[float], q: RealArray | Sequence[float]) -> None:
     if checked_x(x).min() < covered.x_min or checked_q(q).min() < covered.q_min or max(q) > covered.q_max:
         warn(
             f"The sets cover x from {covered.x_min:g} and Q from {covered.q_min:g} to {covered.q_max:g} GeV; "

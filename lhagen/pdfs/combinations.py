@@ -65,7 +65,7 @@ class Combination:
     def degree(self) -> int | None:
         """1 for a sum of partons, 0 for a ratio of sums, and None for anything else."""
         point = {name: np.array(math.sqrt(place + 2)) for place, name in enumerate(sorted(self.formula.uses))}
-        value, doubled = self.formula(point), self.formula({name: 2 * one for name, one in point.items()})
+        value, doubled = self.formula(point), self.formula({name: 2 * xf for name, xf in point.items()})
         return next((degree for degree in (1, 0) if np.isclose(doubled, 2**degree * value)), None)
 
     def of(self, member: "Distributions", x: RealArray, q: RealArray) -> RealArray:

@@ -106,7 +106,7 @@ class Distributions(ABC):
         for first in range(0, len(qs), _SCALES_AT_ONCE):
             mine = (iq >= first) & (iq < first + _SCALES_AT_ONCE)
             xs, ix = np.unique(x[mine], return_inverse=True)
-            scales = [self.scale(one) for one in qs[first : first + _SCALES_AT_ONCE].tolist()]
+            scales = [self.scale(value) for value in qs[first : first + _SCALES_AT_ONCE].tolist()]
             values[mine] = self.on_mesh(xs, scales)[ix, iq[mine] - first]
         return values
 

@@ -67,7 +67,7 @@ def curves(member: Distributions, channels: Sequence[Pairs], masses: RealArray, 
         values = _integrand(member, weights, reach * nodes, reach, masses[:, None])
     else:  # an evolution to one scale at a time spares the x of all the others
         points = zip(reach, masses, strict=True)
-        values = np.array([_integrand(member, weights, one * nodes, one, mass) for one, mass in points])
+        values = np.array([_integrand(member, weights, end * nodes, end, mass) for end, mass in points])
     return np.einsum("mnc,n->mc", values, widths) * reach / masses[:, None] ** 2
 
 

@@ -5,7 +5,7 @@ from lhagen.grids.errortype import ErrorType
 from lhagen.inference.completion import completed
 from lhagen.inputs.options import Options
 from lhagen.pdfs.distributions import Distributions, StoredDistributions
-from lhagen.pdfs.sets import Members
+from lhagen.pdfs.sets import OpenSet
 from lhagen.qcd.kinds import KINDS, UNPOLARISED, Kind
 
 
@@ -17,7 +17,7 @@ def kind_of(member: Distributions) -> Kind:
     return member.statement.kind
 
 
-def error_type_of(members: Members) -> ErrorType:
+def error_type_of(members: OpenSet) -> ErrorType:
     """Raises, with the cause, if the members give no uncertainty."""
     source = members.source
     if len(members) == 1:

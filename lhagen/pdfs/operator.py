@@ -70,7 +70,7 @@ class EvolutionOperator:
         given = xf0 if type(xf0) is np.ndarray and xf0.dtype == float else _real_array(xf0, "The operator's input")
         expected = len(self.x0), len(self.pids)
         if given.shape[-2:] != expected:
-            swapped = " Swap its last two axes." * (given.shape[-2:] == expected[::-1])
+            swapped = " Swap its last two axes." if given.shape[-2:] == expected[::-1] else ""
             raise LhagenError(
                 f"The operator's input must have the shape (..., {expected[0]}, {expected[1]}), for x f at each of "
                 f"op.x0 and op.pids, not {given.shape}.{swapped}"
@@ -124,7 +124,7 @@ def operator(
             given_at = np.append(inner[0], np.exp(-knots.v[-2:0:-1]))
         else:
             knots, given_at = trials.for_knots(np.append(0, -np.log(own_knots[own_knots < 1][::-1]))), own_knots
-        _tell_if_short(knots, goal if own_knots is None else None)
+        _warn_if_short(knots, goal if own_knots is None else None)
         places: IntArray = len(knots.v) - 1 - np.arange(len(given_at))  # of each x0 among the knots in v
         linear_map = trials.linear_map(knots, places, points)
     return EvolutionOperator(linear_map, given_at, start.slice.scale.q, xs, qs, start.theory.pids)
@@ -159,7 +159,7 @@ def _no_partons(x: RealArray, _: object, pids: Any = PIDS, /) -> RealArray:
     return np.zeros((len(x), len(pids)))
 
 
-def _tell_if_short(knots: InputKnots, accuracy: float | None) -> None:
+def _warn_if_short(knots: InputKnots, accuracy: float | None) -> None:
     error = f"a smooth input evolves with an error of about {knots.error:.0e}, at x = {knots.worst_x:.3g}"
     if accuracy is None and knots.error > _ROUGH:
         warn(f"From these x0 {error}. Give more knots there, or leave out x0.")

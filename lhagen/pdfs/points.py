@@ -15,7 +15,7 @@ from lhagen.inputs.source import Source
 from lhagen.pdfs import sets
 from lhagen.pdfs.distributions import Distributions, EvolvedDistributions, checked_q, checked_x
 from lhagen.pdfs.meaning import error_type_of, kind_of
-from lhagen.pdfs.sets import Members
+from lhagen.pdfs.sets import OpenSet
 from lhagen.qcd.kinds import UNPOLARISED, Kind
 from lhagen.starts import stated_coupling
 from lhagen.workers import Progress, silent
@@ -41,7 +41,7 @@ class Quantities(Generic[Value]):
 
 
 @dataclass(frozen=True)
-class Spread:
+class PointErrors:
     errors: ErrorType
     confidence: float
     values: Quantities[Uncertainty]
@@ -55,7 +55,7 @@ class Evaluation:
     q: list[float]
     kind: Kind
     members: dict[int, Quantities[RealArray]]
-    spread: Spread | None = None
+    spread: PointErrors | None = None
     approximation: str | None = None  # what stands for N3LO in the first member
 
     def as_dict(self, every_member: bool = True) -> dict[str, object]:
@@ -65,7 +65,7 @@ class Evaluation:
         if self.approximation:
             result["approximation"] = self.approximation
         if spread := self.spread:
-            values = spread.values.as_dict(lambda one: {name: part.tolist() for name, part in vars(one).items()})
+            values = spread.values.as_dict(lambda errors: {key: part.tolist() for key, part in vars(errors).items()})
             result["uncertainty"] = {"error_type": str(spread.errors), "cl": spread.confidence} | values
         return result
 
@@ -106,14 +106,14 @@ def evaluate(
     if isinstance(first := members[0], EvolvedDistributions):
         approximation = first.start.theory.approximation
         start = first.start.reaching(min(x))
-        error, where = worst_source_error(start, np.unique(xs), [first.scale(one) for one in q], 1.0)
+        error, where = worst_source_error(start, np.unique(xs), [first.scale(value) for value in q], 1.0)
         if error > 1e-3:
             warn(f"The source's knots and digits leave these values uncertain by up to {error:.0e}, at x = {where:g}.")
     spread = _spread(list(values.values()), errors, confidence) if errors and confidence else None
     return Evaluation(list(x), list(q), kind, values, spread, approximation)
 
 
-def _stored(source: Source, flags: Options, options: Options, x: RealArray, q: RealArray) -> Members:
+def _stored(source: Source, flags: Options, options: Options, x: RealArray, q: RealArray) -> OpenSet:
     if unused := [flag(key) for key in flags.given() if key != "members" and key not in flags.given(RUN)]:
         raise LhagenError(f"--stored evolves nothing, so {', '.join(unused)} would have no effect. Leave one out.")
     source.members(options)  # names every missing file at once
@@ -137,7 +137,7 @@ def _quantities(member: Distributions, kind: Kind, x: RealArray, q: RealArray) -
     )
 
 
-def _spread(members: Sequence[Quantities[RealArray]], errors: ErrorType, confidence: float) -> Spread:
+def _spread(members: Sequence[Quantities[RealArray]], errors: ErrorType, confidence: float) -> PointErrors:
     def of(tables: Sequence[RealArray]) -> Uncertainty:
         return errors.uncertainty(np.array(tables), confidence)
 
@@ -153,4 +153,4 @@ def _spread(members: Sequence[Quantities[RealArray]], errors: ErrorType, confide
         of([member.singlet for member in members]),
         if_all_have([member.f2 for member in members]),
     )
-    return Spread(errors, confidence, values)
+    return PointErrors(errors, confidence, values)

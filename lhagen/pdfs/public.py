@@ -14,7 +14,7 @@ from lhagen.pdfs import luminosity
 from lhagen.pdfs.combinations import pid_of
 from lhagen.pdfs.distributions import Distributions, EvolvedDistributions, Values
 from lhagen.pdfs.meaning import error_type_of
-from lhagen.pdfs.sets import Members
+from lhagen.pdfs.sets import OpenSet
 
 
 class Member:
@@ -72,7 +72,7 @@ class EvolvedMember(Member):
 class PDFSet:
     """The members of a set, by index. `path` is its folder or archive, if it has one."""
 
-    def __init__(self, members: Members) -> None:
+    def __init__(self, members: OpenSet) -> None:
         self._members = members
         self.name: str = members.name
         self.path: Path | None = members.path
@@ -102,7 +102,7 @@ class PDFSet:
                 f"axis, but the values have the shape {table.shape}."
             )
         result = errors.uncertainty(table, level)
-        return result if table.ndim > 1 else Uncertainty(**{name: float(one) for name, one in vars(result).items()})
+        return result if table.ndim > 1 else Uncertainty(**{name: float(part) for name, part in vars(result).items()})
 
     def __len__(self) -> int:
         return len(self._members)
@@ -120,7 +120,7 @@ class PDFSet:
         return map(_face, self._members)
 
     def __repr__(self) -> str:
-        return f"<PDFSet {self.name}, {len(self)} member{'s' * (len(self) != 1)}>"
+        return f"<PDFSet {self.name}, {len(self)} {'member' if len(self) == 1 else 'members'}>"
 
     def __lhagen_source__(self) -> Source:
         return self._members.as_source()

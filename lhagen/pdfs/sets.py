@@ -15,7 +15,7 @@ from lhagen.starts.initial import Extent
 from lhagen.workers import Progress, silent, workers
 
 
-class Members:
+class OpenSet:
     """The members of a set, by index. `path` is its folder or archive, if it has one.
 
     `run` is what a set evolved in memory came from, and None for one that is stored.
@@ -54,21 +54,21 @@ class Members:
         return self[0].as_source()
 
 
-def stored(source: Source, options: Options) -> Members:
+def stored(source: Source, options: Options) -> OpenSet:
     """A set as it stands. Members are read when they are first used."""
     numbers = source.requested(options)
     if (files := source.files) is not None:
-        return Members(
+        return OpenSet(
             source,
             numbers,
             lambda at: StoredDistributions(source, numbers[at], files.read(numbers[at])),
         )
     if not source.depends_on_q:
         raise LhagenError(f"{source.name} gives a starting slice, and has no stored values.")
-    return Members(source, numbers, lambda _: ObjectDistributions(source))
+    return OpenSet(source, numbers, lambda _: ObjectDistributions(source))
 
 
-def evolved(source: Source, options: Options, progress: Progress = silent) -> tuple[Members, Run]:
+def evolved(source: Source, options: Options, progress: Progress = silent) -> tuple[OpenSet, Run]:
     """A source evolved in memory, with no grid."""
     with workers(options.jobs, progress) as pool:
         run = Run.prepare(source, options, pool)
@@ -84,10 +84,10 @@ def evolved(source: Source, options: Options, progress: Progress = silent) -> tu
         extent = Extent(options.x_min or own.x_min, options.q_min or own.q_min, options.q_max or own.q_max)
         return EvolvedDistributions(start, options, extent, operators)
 
-    return Members(source, [start.member for start in run.starts], member, run), run
+    return OpenSet(source, [start.member for start in run.starts], member, run), run
 
 
-def opened(source: Source, members: Options | None = None) -> Members:
+def opened(source: Source, members: Options | None = None) -> OpenSet:
     """What a source stands for: a set as it is stored, and a run card as it evolves."""
     options = (members or Options()).over(source.card)
     if source.card_file or not source.depends_on_q or source.theory:

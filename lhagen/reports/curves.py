@@ -124,8 +124,10 @@ def _add_legend(result: Figure, bands: Sequence[Band], words: _Words, look: Appe
         handles.append(Line2D([], [], color="0.2" if look.together else colour, ls=dashes))
         labels.append(f"{label}, {value}" if several else label)
     notes = [] if several else list(words.fixed)
-    notes += [f"bands: {look.confidence:.3g}% C.L.".replace("68.3%", "68%")] * any(band.has_errors for band in bands)
-    notes += [f"ratio to {look.labels[0]}"] * look.ratio
+    if any(band.has_errors for band in bands):
+        notes.append(f"bands: {look.confidence:.3g}% C.L.".replace("68.3%", "68%"))
+    if look.ratio:
+        notes.append(f"ratio to {look.labels[0]}")
     across = min(len(labels), columns + (not several and (look.together or columns == 2)))
     if several and 1 < len(bands) <= columns:  # a column for each set
         across = len(bands)

@@ -27,9 +27,9 @@ def show_evaluation(evaluation: Evaluation) -> None:
         return
     centre = "the mean of the replicas" if spread.errors.core == "replicas" else "member 0"
     print(f"Errors at {spread.confidence:.4g}% C.L. by {spread.errors}, about {centre}{what}")
-    named = _named(spread.values, kind, lambda one: one.central.any() or one.errsymm.any())
+    named = _named(spread.values, kind, lambda values: values.central.any() or values.errsymm.any())
     for iq, q in enumerate(evaluation.q):
-        rows = [row for name, one in named.items() for row in _error_rows(name, one, iq)]
+        rows = [row for name, values in named.items() for row in _error_rows(name, values, iq)]
         show_columns(f"Q = {q:.7g} GeV{_coupling(spread.values.alphas, iq)}", [head, *rows])
 
 
