@@ -9,19 +9,44 @@ from lhagen.errors import LhagenError, LhagenWarning
 from lhagen.version import VERSION as __version__
 
 if TYPE_CHECKING:
-    from lhagen.api import combine, compare, convert, evolve, kernels, load, operator, validate
+    from lhagen.api import (
+        Finding,
+        Member,
+        PDFSet,
+        Report,
+        combine,
+        compare,
+        convert,
+        evolve,
+        getPDFSet,
+        kernels,
+        load,
+        mkPDF,
+        mkPDFs,
+        operator,
+        setVerbosity,
+        validate,
+    )
 
 __all__ = [
+    "Finding",
     "LhagenError",
     "LhagenWarning",
+    "Member",
+    "PDFSet",
+    "Report",
     "__version__",
     "combine",
     "compare",
     "convert",
     "evolve",
+    "getPDFSet",
     "kernels",
     "load",
+    "mkPDF",
+    "mkPDFs",
     "operator",
+    "setVerbosity",
     "validate",
 ]
 

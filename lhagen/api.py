@@ -5,6 +5,7 @@ from typing import Any
 
 from lhagen.audit import comparison, validation
 from lhagen.audit.report import Report
+from lhagen.checks.findings import Finding
 from lhagen.derived import combine as combining
 from lhagen.derived import convert as converting
 from lhagen.errors import LhagenError
@@ -16,9 +17,26 @@ from lhagen.inputs.options import CHECK, COMBINING, CONVERTING, OUTPUT, RUN, THE
 from lhagen.inputs.source import open_source
 from lhagen.pdfs import sets
 from lhagen.pdfs.operator import operator
-from lhagen.pdfs.public import PDFSet
+from lhagen.pdfs.public import Member, PDFSet
 
-__all__ = ["combine", "compare", "convert", "evolve", "kernels", "load", "operator", "validate"]
+__all__ = [
+    "Finding",
+    "Member",
+    "PDFSet",
+    "Report",
+    "combine",
+    "compare",
+    "convert",
+    "evolve",
+    "getPDFSet",
+    "kernels",
+    "load",
+    "mkPDF",
+    "mkPDFs",
+    "operator",
+    "setVerbosity",
+    "validate",
+]
 
 PathLike = str | os.PathLike[str]
 _FOR_WRITING = ("x_knots", "q_knots", "accuracy", "digits", "particle", "force_positive", "set_index")
@@ -90,6 +108,24 @@ def convert(
     form = Form.of({"to": to, "eigenvectors": eigenvectors, "replicas": replicas, "seed": seed})
     chosen = _options("convert", options, RUN, *CONVERTING)
     return load(converting.convert(open_source(source), form, chosen).destination.folder.absolute())
+
+
+def getPDFSet(setname: Any) -> PDFSet:
+    """`load`, by LHAPDF's name. With this and the next three, a script may begin `import lhagen as lhapdf`."""
+    return load(setname)
+
+
+def mkPDF(setname: Any, member: int | None = None) -> Member:
+    """One member: of a set by its number, by default 0, or as "NAME/3", or by its LHAPDF ID."""
+    return load(setname).mkPDF(0 if member is None else member)
+
+
+def mkPDFs(setname: Any) -> list[Member]:
+    return load(setname).mkPDFs()
+
+
+def setVerbosity(vlevel: int) -> None:
+    """Changes nothing: the messages that it silences in LHAPDF are not printed here."""
 
 
 def _options(function: str, given: dict[str, Any], *allowed: str) -> Options:

@@ -1,9 +1,9 @@
 """Times lhagen beside HOPPET, and measures how it scales. Prints the tables of docs/speed.md.
 
-    python scripts/benchmark.py [hoppet] [limits] [theories] [latency] [scaling] [--folder DIR] [--validate SET]
+    python scripts/benchmark.py [hoppet] [limits] [theories] [latency] [scaling] [points] [options]
 
 `hoppet` and `limits`, the default, take six minutes together. `theories` takes five, and `scaling` needs 12 GB of disk.
-It needs Linux and the test dependencies.
+It needs Linux and the test dependencies, and `points` LHAPDF's Python module.
 """
 
 import argparse
@@ -16,6 +16,7 @@ from pathlib import Path
 
 import benchmark_job as job
 import benchmark_memory
+import benchmark_points
 import exact_lo
 import numpy as np
 from benchmark_tools import (
@@ -67,6 +68,7 @@ class Benchmark:
     members: int
     runs: int  # of the jobs with many members
     validate: str | None
+    read: str | None
 
     def hoppet(self) -> None:
         notes: list[str] = []
@@ -166,6 +168,12 @@ class Benchmark:
         times = ((label, median(measured(command) for _ in range(3))) for label, command in commands.items())
         show_table(("Whole process", "Time"), ((label, f"{usage.seconds:.2f} s") for label, usage in times))
 
+    def points(self) -> None:
+        folder = Path(self.read) if self.read else self.folder / "Read"
+        if not self.read:
+            lhagen.evolve(CARD, output=folder, order="nnlo", **grid_options())
+        show_table(("For each point", "LHAPDF", "lhagen", "Ratio"), benchmark_points.rows(folder.absolute()))
+
     def scaling(self) -> None:
         def run(members: int, x_knots: int) -> Usage:
             path = source(self.folder, "lo", members, x_knots)
@@ -192,16 +200,24 @@ def main() -> None:
     parser.add_argument("parts", nargs="*", metavar="PART")
     parser.add_argument("--folder", help="where to put the temporary sets")
     parser.add_argument("--validate", metavar="SET", help="a sound set whose validation `latency` times too")
+    parser.add_argument("--read", metavar="FOLDER", help="a set for `points` to read, in place of a generated one")
     parser.add_argument("--members", type=int, default=101, help="of the whole sets (default: 101)")
     parser.add_argument("--runs", type=int, default=3, help="of the whole sets; the median counts (default: 3)")
     arguments = parser.parse_args()
-    methods = (Benchmark.hoppet, Benchmark.limits, Benchmark.theories, Benchmark.latency, Benchmark.scaling)
+    methods = (
+        Benchmark.hoppet,
+        Benchmark.limits,
+        Benchmark.theories,
+        Benchmark.latency,
+        Benchmark.scaling,
+        Benchmark.points,
+    )
     parts: dict[str, Callable[[Benchmark], None]] = {method.__name__: method for method in methods}
     if unknown := set(arguments.parts) - set(parts):
         parser.error(f"{unknown.pop()} is not one of {', '.join(parts)}")
     print(f"Python {platform.python_version()}, numpy {np.__version__}; sets of {X_KNOTS} x {Q_KNOTS} knots")
     with tempfile.TemporaryDirectory(dir=arguments.folder) as name:
-        benchmark = Benchmark(Path(name), arguments.members, arguments.runs, arguments.validate)
+        benchmark = Benchmark(Path(name), arguments.members, arguments.runs, arguments.validate, arguments.read)
         as_installed(benchmark.folder)
         evolved(CARD, {"order": "nnlo"}, benchmark.folder)  # compiles the bytecode
         for part in arguments.parts or ("hoppet", "limits"):

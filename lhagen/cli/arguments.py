@@ -24,13 +24,16 @@ def _are_partons(word: str) -> bool:
 
 
 def _are_channels(word: str) -> bool:
-    return all(re.fullmatch("[gq]{2}(bar)?", part) for part in word.lower().split(",") if part)
+    from lhagen.pdfs.channels import is_channel
+
+    return all(is_channel(part) for part in word.split(",") if part)
 
 
 # Flags that take several values, each with the test for a further word that belongs to it.
 _LISTS = {
     "--x": _are_numbers,
     "--q": _are_numbers,
+    "--mass": _are_numbers,
     "--sqrt-s": _are_numbers,
     "--members": _are_members,
     "--flavours": _are_partons,
@@ -42,6 +45,9 @@ _SPELLINGS = {
     "--flavor": "--flavours",
     "--flavour": "--flavours",
     "--member": "--members",
+    "--masses": "--mass",
+    "--luminosities": "--luminosity",
+    "--ymax": "--y-max",
     "--sqrts": "--sqrt-s",
 }
 _UNITS = ("mev", "gev", "tev")

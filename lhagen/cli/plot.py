@@ -32,12 +32,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     fixed = what.add_mutually_exclusive_group()
     fixed.add_argument("--q", metavar="Q,...", help="draw against x at these scales (default: 100 GeV)")
     fixed.add_argument("--x", metavar="X,...", help="draw against Q at these x")
-    fixed.add_argument("--luminosity", metavar="gg,qqbar,qg,qq", help="draw these luminosities against the mass")
+    fixed.add_argument("--luminosity", metavar="gg,...", help=f"draw luminosities against the mass: {shared.CHANNELS}")
     what.add_argument("--sqrt-s", metavar="E,...", help=f"the collider's energy for them (default: {SQRT_S:g} GeV)")
+    shared.add_rapidity_cut(what)
     what.add_argument(
         "--flavours", metavar="g,u,...", help="partons, uv, u+, valence, singlet, or formulas like dbar-ubar"
     )
-    what.add_argument("--ratio", action="store_true", help="show the ratio to the first set (default with several)")
+    what.add_argument(
+        "--ratio",
+        action="store_true",
+        help="show the ratio to the first set (default with several, or with variations)",
+    )
     shared.add_confidence(what)
     what.add_argument("--no-bands", action="store_true", help="draw member 0 alone")
     how = parser.add_argument_group("how to draw it")
@@ -63,18 +68,20 @@ def run(parsed: argparse.Namespace) -> int:
     from lhagen.qcd.kinds import KINDS
     from lhagen.reports import curves, style
 
-    opened = [bands.open_for_bands(open_source(source), not parsed.no_bands) for source in parsed.sources]
+    level = None if parsed.no_bands else confidence
+    opened = [bands.open_for_bands(open_source(source), level) for source in parsed.sources]
     centrals = [members[0] for members, _ in opened]
     kind = KINDS[options.kind] if options.kind else _common_kind(centrals)
     sweep = _sweep(parsed, centrals, kind)
     with progress_bar(bool(parsed.quiet)) as progress:
-        drawn = [bands.band(members, errors, sweep, confidence, progress) for members, errors in opened]
+        drawn = [bands.band(members, budget, sweep, progress) for members, budget in opened]
     _warn_if_empty(sweep, drawn)
+    has_variations = any(band.budget and band.budget.variations for band in drawn)
     look = curves.Appearance(
         kind,
         labels or [style.literal(band.name) for band in drawn],
         confidence,
-        ratio=parsed.ratio or len(drawn) > 1 or ratio_range is not None,
+        ratio=parsed.ratio or len(drawn) > 1 or has_variations or ratio_range is not None,
         together=parsed.together,
         log_y=parsed.log_y,
         y_range=y_range,
@@ -96,11 +103,9 @@ def _sweep(parsed: argparse.Namespace, centrals: "Sequence[Distributions]", kind
         if parsed.flavours:
             raise LhagenError("--flavours and --luminosity exclude each other. Give one of them.")
         luminosity.require_hadrons(kind)
-        channels = dict.fromkeys(map(luminosity.channel_named, values.items(parsed.luminosity)))
         sqrt_s = shared.scales(parsed.sqrt_s, "--sqrt-s") if parsed.sqrt_s else [SQRT_S]
-        return bands.LuminositySweep.of(list(channels), sqrt_s, ends, covered)
-    if parsed.sqrt_s:
-        raise LhagenError("--sqrt-s has no effect without --luminosity, such as --luminosity gg,qqbar.")
+        return bands.LuminositySweep.of(shared.channels_of(parsed), sqrt_s, shared.cut_of(parsed), ends, covered)
+    shared.refuse_without_luminosity(parsed, "sqrt_s", "y_max")
     default = "u,d,ubar,dbar" if kind == TRANSVERSITY else FLAVOURS
     given = map(Combination.parse, _split(parsed.flavours or default))
     quantities = list({quantity.text: quantity for quantity in given}.values())

@@ -9,13 +9,14 @@ from typing import TYPE_CHECKING, Any, TypeVar
 from lhagen.errors import LhagenError, quoted
 from lhagen.grids.paths import same_file, user_path
 from lhagen.inputs.options import DEFINITIONS, STATED_SWITCHES, THEORY, Options, flag
-from lhagen.inputs.values import arithmetic, in_gev, percent
+from lhagen.inputs.values import arithmetic, in_gev, items, percent, real
 
 if TYPE_CHECKING:
     from lhagen.audit.report import Report
     from lhagen.inputs.source import Source
 
 Value = TypeVar("Value")
+CHANNELS = "gg, qqbar, qg, qq, W+, W-, Z, or two partons such as u:dbar"
 _TITLES = {THEORY: "theory (each defaults to what the source says)"}
 
 
@@ -59,13 +60,35 @@ def converted(convert: Callable[[str], Value], text: str | None, name: str) -> V
 
 
 def add_confidence(parser: Any) -> None:
-    parser.add_argument("--cl", metavar="PERCENT", help="confidence level of the errors (default: 68.27, one sigma)")
+    parser.add_argument(
+        "--cl", metavar="PERCENT", help="confidence level of the fit's errors (default: 68.27, one sigma)"
+    )
 
 
 def confidence_of(parsed: argparse.Namespace) -> float:
     from lhagen.grids.errortype import ONE_SIGMA
 
     return converted(percent, parsed.cl, "--cl") or ONE_SIGMA
+
+
+def add_rapidity_cut(parser: Any) -> None:
+    parser.add_argument("--y-max", metavar="Y", help="count only rapidities with |y| <= Y in a luminosity")
+
+
+def cut_of(parsed: argparse.Namespace) -> float | None:
+    return converted(real(1e-6, 100), parsed.y_max, "--y-max")
+
+
+def channels_of(parsed: argparse.Namespace) -> list[str]:
+    from lhagen.pdfs.channels import channel_named
+
+    return list(dict.fromkeys(map(channel_named, items(parsed.luminosity))))
+
+
+def refuse_without_luminosity(parsed: argparse.Namespace, *keys: str) -> None:
+    for key in keys:
+        if getattr(parsed, key) is not None:
+            raise LhagenError(f"{flag(key)} has no effect without --luminosity, such as --luminosity gg,qqbar.")
 
 
 def add_json(parser: argparse.ArgumentParser) -> None:
@@ -96,6 +119,16 @@ def write_json(content: object, target: str) -> None:
         print(text)
     else:
         staging.write_file(user_path(target), text.encode() + b"\n")
+
+
+def write_csv(text: str, target: str) -> None:
+    """Excel reads a file as UTF-8 only if it begins with a byte order mark, which plain text is better without."""
+    from lhagen.grids import staging
+
+    if target == "-":
+        print(text, end="")
+    else:
+        staging.write_file(user_path(target), text.encode("ascii" if text.isascii() else "utf-8-sig"))
 
 
 def deliver(report: "Report", parsed: argparse.Namespace) -> int:

@@ -7,7 +7,7 @@ or several joined by *. A term names a varied parameter and has two members, or 
 import math
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from statistics import NormalDist
 from typing import Any
 
@@ -30,13 +30,19 @@ def sigmas(confidence: float) -> float:
 class Uncertainty:
     """A quantity's central value, its errors upward and downward (neither is negative), and their mean.
 
-    Each is a float, or an array of the quantity's shape.
+    Each is a float, or an array of the quantity's shape. `errparts` are LHAPDF's: the errors upward and downward of the
+    core, and then of each group of variations, which are not rescaled.
     """
 
     central: Any
     errplus: Any
     errminus: Any
     errsymm: Any
+    errparts: Sequence[tuple[Any, Any]] = field(default=(), repr=False, compare=False)
+
+    def as_floats(self) -> "Uncertainty":
+        parts = [(float(up), float(down)) for up, down in self.errparts]
+        return Uncertainty(float(self.central), float(self.errplus), float(self.errminus), float(self.errsymm), parts)
 
 
 @dataclass(frozen=True)
@@ -105,6 +111,11 @@ class ErrorType:
                 first += _size(name)
         return terms
 
+    def groups(self, members: int) -> list[list[ErrorTerm]]:
+        """The terms of each of the `variations`."""
+        terms = self.terms(members)
+        return [[term for term in terms if term.group == group] for group in range(len(self.variations))]
+
     def fits(self, members: int) -> bool:
         size = self.core_size(members)
         return size >= 0 and not (self.core == "hessian" and size % 2)
@@ -142,25 +153,44 @@ class ErrorType:
             return None
         return ErrorType(self.core, tuple("*".join(names) for names in kept if names), self.confidence)
 
-    def uncertainty(self, values: RealArray, confidence: float = ONE_SIGMA) -> Uncertainty:
-        """Of values[member, …], as LHAPDF gives it. The variations are rescaled to `confidence` along with the core."""
-        centre, up_squared, down_squared = self._core_errors(values[0], values[1 : self.core_size(len(values)) + 1])
-        terms = self.terms(len(values))
-        for group in range(len(self.variations)):
-            shifts = [np.zeros_like(centre)]
-            for term in (term for term in terms if term.group == group):
-                signs = (1, -1) if term.name.startswith("$") else (1,)
-                shifts += [sign * (values[member] - centre) for member in term.members for sign in signs]
-            up_squared = up_squared + np.max(shifts, axis=0) ** 2
-            down_squared = down_squared + np.min(shifts, axis=0) ** 2
-        scale = sigmas(confidence) / sigmas(self.stated_confidence)
-        up, down = scale * np.sqrt(up_squared), scale * np.sqrt(down_squared)
-        return Uncertainty(centre, up, down, (up + down) / 2)
+    def rescaling(self, confidence: float) -> float:
+        """The factor from the members' own level to another."""
+        return sigmas(confidence) / sigmas(self.stated_confidence)
+
+    def uncertainty(self, values: RealArray, confidence: float = ONE_SIGMA, alternative: bool = False) -> Uncertainty:
+        """Of values[member, …], as LHAPDF gives it. The variations are rescaled to `confidence` along with the core.
+
+        The `alternative` for replicas is their median and percentiles. For eigenvectors it only stops their rescaling.
+        """
+        core, scale = values[1 : self.core_size(len(values)) + 1], self.rescaling(confidence)
+        if alternative and self.core == "replicas" and len(core):
+            centre, up, down = _percentiles(core, confidence)
+        else:
+            centre, up_squared, down_squared = self._core_errors(values[0], core)
+            factor = 1 if alternative else scale
+            up, down = factor * np.sqrt(up_squared), factor * np.sqrt(down_squared)
+        parts = [(up, down), *(envelope(values, centre, terms) for terms in self.groups(len(values)))]
+        for above, below in parts[1:]:
+            up, down = np.hypot(up, scale * above), np.hypot(down, scale * below)
+        return Uncertainty(centre, up, down, (up + down) / 2, parts)
+
+    def correlation(self, a: RealArray, b: RealArray) -> RealArray:
+        """Of two quantities [member, …] over the core, as LHAPDF gives it. NaN where either has no error."""
+        size = self.core_size(len(a))
+        first, second = (self._core_shifts(values[0], values[1 : size + 1]) for values in (a, b))
+        norm = np.sqrt((first**2).sum(axis=0) * (second**2).sum(axis=0))
+        return np.asarray((first * second).sum(axis=0) / np.where(norm > 0, norm, np.nan))
 
     def band(self, values: RealArray, confidence: float = ONE_SIGMA) -> tuple[RealArray, RealArray, RealArray]:
         """The centre, and the errors below and above it."""
         result = self.uncertainty(values, confidence)
         return result.central, result.errminus, result.errplus
+
+    def _core_shifts(self, central: RealArray, core: RealArray) -> RealArray:
+        """How far each replica or eigenvector moves a quantity, up to a common factor."""
+        if self.core == "hessian":
+            return core[::2] - core[1::2]
+        return core - (core.mean(axis=0) if self.core == "replicas" else central)
 
     def _core_errors(self, central: RealArray, core: RealArray) -> tuple[RealArray, RealArray, RealArray]:
         """The centre, and the squared errors above and below it (arXiv:1106.5788, as LHAPDF cites it)."""
@@ -176,6 +206,21 @@ class ErrorType:
             return central, (up**2).sum(axis=0), (down**2).sum(axis=0)
         squares = ((core - central) ** 2).sum(axis=0)
         return central, squares, squares
+
+
+def envelope(values: RealArray, centre: RealArray, terms: Sequence[ErrorTerm]) -> tuple[RealArray, RealArray]:
+    """How far above and below the centre the members of some terms reach, of values[member, …]."""
+    shifts = [np.zeros_like(centre)]
+    for term in terms:
+        signs = (1, -1) if term.name.startswith("$") else (1,)
+        shifts += [sign * (values[member] - centre) for member in term.members for sign in signs]
+    return np.max(shifts, axis=0), np.abs(np.min(shifts, axis=0))
+
+
+def _percentiles(replicas: RealArray, confidence: float) -> tuple[RealArray, RealArray, RealArray]:
+    """The median, and the distances up and down to the ends of the central interval."""
+    low, median, high = np.percentile(replicas, [50 - confidence / 2, 50, 50 + confidence / 2], axis=0)
+    return median, high - median, median - low
 
 
 def _size(term: str) -> int:

@@ -93,6 +93,8 @@ def _at_or_above(grid: Grid, pids: Sequence[int], x: RealArray, q: RealArray) ->
         subgrid, mine = grid.interpolated[index], which == index
         if x[mine].max() > subgrid.x[-1]:
             raise LhagenError(f"x = {x[mine].max():g} is above {subgrid.x[-1]:g}, the last x knot of {grid.label}.")
+        if len(pids) == 1:  # spares the work on all other columns
+            subgrid = Subgrid(subgrid.x, subgrid.q, tuple(pids), subgrid.select(subgrid.xf, pids))
         values[mine] = subgrid.select(_continued_in_x(subgrid, x[mine], q[mine], grid.rules), pids)
     return values
 
@@ -115,13 +117,19 @@ def _continued_in_q(subgrid: Subgrid, x: RealArray, q: RealArray, rules: Rules) 
     return values
 
 
+def is_linear(subgrid: Subgrid, rules: Rules) -> bool:
+    """With only two Q knots, LHAPDF's logcubic rule is linear in x too."""
+    return not rules.is_cubic or (rules.is_log and len(subgrid.q) == 2)
+
+
 def _inside(subgrid: Subgrid, x: RealArray, q: RealArray, rules: Rules) -> RealArray:
-    linear = not rules.is_cubic or (rules.is_log and len(subgrid.q) == 2)
+    linear = is_linear(subgrid, rules)
     ix, wx = stencil(subgrid.x, x, linear, rules.is_log)
     iq, wq = stencil(subgrid.q**2, q**2, linear, rules.is_log)
     values = np.zeros((len(x), len(subgrid.pids)))
+    rows, first = subgrid.xf.reshape(-1, len(subgrid.pids)), ix * len(subgrid.q)
     for j in range(4):
-        values += wq[:, j, None] * np.einsum("pi,pic->pc", wx, subgrid.xf[ix, iq[:, j, None]])
+        values += wq[:, j, None] * np.einsum("pi,pic->pc", wx, rows.take(first + iq[:, j, None], axis=0))
     return values
 
 

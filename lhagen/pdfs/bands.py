@@ -7,13 +7,12 @@ import numpy as np
 
 from lhagen.arrays import RealArray
 from lhagen.errors import LhagenError, warn
-from lhagen.grids.errortype import ErrorType
 from lhagen.inputs.options import Options
 from lhagen.inputs.source import Source
 from lhagen.pdfs import luminosity, sets
+from lhagen.pdfs.budget import ErrorBudget, ErrorParts
 from lhagen.pdfs.combinations import Combination
 from lhagen.pdfs.distributions import Distributions, checked_q, checked_x
-from lhagen.pdfs.meaning import error_type_of
 from lhagen.pdfs.sets import OpenSet
 from lhagen.starts.initial import Extent
 from lhagen.workers import Progress, silent, workers
@@ -67,10 +66,11 @@ class LuminositySweep:
     points: RealArray
     fixed: Sequence[float]
     quantities: Sequence[str]
+    y_max: float | None
 
     @classmethod
     def of(
-        cls, channels: Sequence[str], sqrt_s: Sequence[float], ends: Ends | None, covered: Extent
+        cls, channels: Sequence[str], sqrt_s: Sequence[float], y_max: float | None, ends: Ends | None, covered: Extent
     ) -> "LuminositySweep":
         lightest = max(LIGHTEST_MASS, covered.q_min, max(sqrt_s) * covered.x_min**0.5 * (1 + 1e-12))
         heaviest = min(min(sqrt_s) / 2, covered.q_max)
@@ -81,13 +81,14 @@ class LuminositySweep:
             )
         masses = _spaced(ends or (lightest, heaviest), MASSES)
         luminosity.checked(masses[-1], min(sqrt_s))
-        _warn_if_beyond(covered, (masses / max(sqrt_s)) ** 2, masses)
-        return cls(masses, sqrt_s, channels)
+        _warn_if_beyond(covered, luminosity.smallest_x(masses, max(sqrt_s), y_max), masses)
+        return cls(masses, sqrt_s, channels, y_max)
 
     def values(self, member: Distributions) -> RealArray:
         """[fixed, point, quantity]"""
-        channels = [luminosity.pairs_of(name) for name in self.quantities]
-        return np.array([luminosity.curves(member, channels, self.points, sqrt_s) for sqrt_s in self.fixed])
+        return np.array(
+            [luminosity.curves(member, self.quantities, self.points, sqrt_s, self.y_max) for sqrt_s in self.fixed]
+        )
 
 
 Sweep = PartonSweep | LuminositySweep
@@ -95,25 +96,24 @@ Sweep = PartonSweep | LuminositySweep
 
 @dataclass(frozen=True)
 class Band:
-    """Values [fixed, point, quantity] of one set. Without errors, the edges are the centre."""
+    """Values [fixed, point, quantity] of one set, and their `errors` if it has a `budget`."""
 
     name: str
     centre: RealArray
-    lower: RealArray
-    upper: RealArray
-    has_errors: bool
+    budget: ErrorBudget | None = None
+    errors: ErrorParts | None = None
 
 
-def open_for_bands(source: Source, with_errors: bool) -> tuple[OpenSet, ErrorType | None]:
-    """All members if they give an uncertainty, and else just the one to draw."""
+def open_for_bands(source: Source, confidence: float | None) -> tuple[OpenSet, ErrorBudget | None]:
+    """All members if they give an uncertainty and a `confidence` level asks for it, and else just the one to draw."""
     numbers = source.requested(source.card)
-    if with_errors and len(numbers) > 1:
+    if confidence and len(numbers) > 1:
         if source.files and (missing := source.files.missing(numbers)):
             warn(f"No band is drawn: {missing.partition(' Complete')[0]}")
         else:
             members = sets.opened(source)
             try:
-                return members, error_type_of(members)
+                return members, ErrorBudget.of(members, confidence)
             except LhagenError as cause:
                 warn(f"No band is drawn: {cause}")
                 return members, None
@@ -126,17 +126,14 @@ def common_extent(members: Sequence[Distributions]) -> Extent:
     return Extent(x_min, q_min, min(extent.q_max for extent in extents))
 
 
-def band(
-    members: OpenSet, errors: ErrorType | None, sweep: Sweep, confidence: float, progress: Progress = silent
-) -> Band:
+def band(members: OpenSet, budget: ErrorBudget | None, sweep: Sweep, progress: Progress = silent) -> Band:
     name = members.name + ("" if members.source.chosen is None else f"/{members.source.chosen}")
-    if errors is None:
-        centre = sweep.values(members[0])
-        return Band(name, centre, centre, centre, False)
+    if budget is None:
+        return Band(name, sweep.values(members[0]))
     with workers(None, progress) as pool:
         values = np.array(pool.map("Reading", lambda at: sweep.values(members[at]), range(len(members))))
-    result = errors.uncertainty(values, confidence)
-    return Band(name, result.central, result.central - result.errminus, result.central + result.errplus, True)
+    errors = budget.split(values)
+    return Band(name, errors.total.central, budget, errors)
 
 
 def _spaced(ends: Ends, count: int) -> RealArray:

@@ -1,7 +1,8 @@
 """The distributions of one member: read from a table, evolved on demand, or asked of another object."""
 
+import sys
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
@@ -14,7 +15,8 @@ from lhagen.errors import LhagenError, quoted
 from lhagen.evolution.evolver import evolver
 from lhagen.evolution.reuse import Operators
 from lhagen.grids import interpolation
-from lhagen.grids.metadata import Metadata
+from lhagen.grids.cubics import CouplingInterpolator, PointInterpolator
+from lhagen.grids.metadata import QUARKS, Metadata
 from lhagen.grids.subgrid import Grid
 from lhagen.inputs.options import Options
 from lhagen.inputs.source import Sampler, Source
@@ -28,6 +30,7 @@ from lhagen.starts.stated_theory import StatedTheory
 
 Values = float | RealArray
 _SCALES_AT_ONCE = 64
+_POINTS_AT_ONCE = 8192  # so that the work stays in the processor's cache
 _MESH_WASTE = 16  # points are taken from the mesh that they span, if it is at most so many times larger
 
 
@@ -39,34 +42,58 @@ class Distributions(ABC):
 
     def xfxQ(self, pid: Any, x: Any, q: Any) -> Values:
         """x f(x, Q) for a PDG id; 0 and 21 are the gluon, and an absent parton gives 0."""
-        values = self._all(x, q)
+        values = self.partons(x, q)
         ids = np.asarray(pid)
         chosen = np.where(ids == 0, 21, ids)[..., None] == np.array(self.pids)
-        return _unwrapped((values * chosen).sum(axis=-1))
+        starts = np.arange(0, values.size, len(self.pids)).reshape(values.shape[:-1])  # of each point's values
+        return _unwrapped(np.where(chosen.any(axis=-1), values.take(starts + chosen.argmax(axis=-1)), 0.0))
 
-    def xfxQ2(self, pid: Any, x: Any, q2: Any) -> Values:
-        return self.xfxQ(pid, x, _root(q2))
+    def xf_at_point(self, pids: Sequence[Any], x: float, q: float) -> list[float] | None:
+        """`xfxQ` of some partons at one point, if there is a quicker way to it."""
+        return None
 
     def alphasQ(self, q: Any) -> Values:
         q = checked_q(q)
         return _unwrapped(self._alphas(q.ravel()).reshape(q.shape))
 
-    def alphasQ2(self, q2: Any) -> Values:
-        return self.alphasQ(_root(q2))
+    def alphas_at_point(self, q: float) -> float | None:
+        """`alphasQ` at one scale, if there is a quicker way to it."""
+        return None
 
     def singlet(self, x: Any, q: Any) -> Values:
         """F_s = Σ x(q + q̄) over the active flavours."""
-        return _unwrapped(flavours.singlet(self._all(x, q)[..., : len(PIDS)], self._nf(q)))
+        return _unwrapped(flavours.singlet(self.partons(x, q)[..., : len(PIDS)], self._nf(q)))
 
     def f2(self, x: Any, q: Any) -> Values:
         """The LO structure function F₂^γp = Σ e_q² x(q + q̄) over the active flavours."""
         if self.order != 0:
             raise LhagenError("F2 is offered at LO only: beyond it, the coefficient functions are not trivial.")
-        return _unwrapped(flavours.f2(self._all(x, q)[..., : len(PIDS)], self._nf(q)))
+        return _unwrapped(flavours.f2(self.partons(x, q)[..., : len(PIDS)], self._nf(q)))
 
     @property
     def order(self) -> int | None:
         return self.statement.order
+
+    @cached_property
+    def flavours(self) -> tuple[int, ...]:
+        """The partons that it says it has, ascending."""
+        return tuple(sorted(self.pids))
+
+    @cached_property
+    def covered_range(self) -> tuple[float, ...]:
+        """The lowest and highest x, and the lowest and highest Q."""
+        extent = self.extent
+        return float(extent.x_min), 1.0, float(extent.q_min), float(extent.q_max)
+
+    @cached_property
+    def stated_range(self) -> tuple[float, ...]:
+        return self.covered_range
+
+    def quark_mass(self, quark: int) -> float | None:
+        return self.statement.metadata.number(f"M{QUARKS[quark - 1]}")
+
+    def quark_threshold(self, quark: int) -> float | None:
+        return self.statement.metadata.number(f"Threshold{QUARKS[quark - 1]}")
 
     @cached_property
     def scheme(self) -> Scheme:
@@ -90,7 +117,7 @@ class Distributions(ABC):
         q = np.asarray(q, float)
         return np.array([scale.nf for scale in self.scales(q.ravel())], int).reshape(q.shape)
 
-    def _all(self, x: Any, q: Any) -> RealArray:
+    def partons(self, x: Any, q: Any) -> RealArray:
         """Values [..., pid]. The last request is remembered, since callers go through the flavours one by one."""
         x, q = np.broadcast_arrays(checked_x(x), checked_q(q))
         key = x.shape, x.tobytes(), q.tobytes()
@@ -133,8 +160,42 @@ class StoredDistributions(Distributions):
         self.statement = StatedTheory(source.name, grid.metadata, heaviest_stored(grid))
         self.pids = tuple(dict.fromkeys(PIDS + grid.pids))
 
+    def xfxQ(self, pid: Any, x: Any, q: Any) -> Values:
+        x, q = np.broadcast_arrays(checked_x(x), checked_q(q))
+        if np.ndim(pid) or x.size < _POINTS_AT_ONCE // 8:
+            return super().xfxQ(pid, x, q)
+        pids = (int(pid) or 21,)  # of many points, only the parton that is asked for is worth interpolating
+        return _interpolated(self.grid, pids, x.ravel(), q.ravel()).reshape(x.shape)
+
+    @cached_property
+    def xf_at_point(self) -> Callable[[Sequence[Any], float, float], list[float] | None]:  # type: ignore[override]
+        return PointInterpolator(self.grid).xf
+
+    @cached_property
+    def alphas_at_point(self) -> Callable[[float], float | None]:  # type: ignore[override]
+        if stated_coupling.kind(self.grid.metadata) != "ipol":
+            return super().alphas_at_point
+        qs, values = map(np.array, stated_coupling.table(self.grid.metadata))
+        return CouplingInterpolator(np.maximum.accumulate(qs), values).alphas
+
+    @cached_property
+    def flavours(self) -> tuple[int, ...]:
+        stated = self.grid.metadata.numbers("Flavors") or self.grid.pids
+        return tuple(sorted({int(pid) or 21 for pid in stated}))
+
+    @cached_property
+    def covered_range(self) -> tuple[float, ...]:
+        q = self.grid.q
+        return self.grid.x_min, min(float(subgrid.x[-1]) for subgrid in self.grid.subgrids), float(q[0]), float(q[-1])
+
+    @cached_property
+    def stated_range(self) -> tuple[float, ...]:
+        """By the keys, with LHAPDF's values for those that are missing."""
+        unstated = {"XMin": sys.float_info.epsilon, "XMax": 1.0, "QMin": 0.0, "QMax": sys.float_info.max}
+        return tuple(self.grid.metadata.number(key) or value for key, value in unstated.items())
+
     def _at_points(self, x: RealArray, q: RealArray) -> RealArray:
-        return interpolation.xf(self.grid, self.pids, x, q)
+        return _interpolated(self.grid, self.pids, x, q)
 
     def on_mesh(self, x: RealArray, scales: Sequence[Scale]) -> RealArray:
         points = np.broadcast_arrays(x[:, None], np.array([scale.q for scale in scales]))
@@ -194,6 +255,14 @@ class EvolvedDistributions(Distributions):
             member = EvolvedDistributions(part, self._options, self._range, self._operators)
             result["singlet"][origin], result["gluon"][origin] = member.singlet(x, q), member.xfxQ(21, x, q)
         return result
+
+    def quark_mass(self, quark: int) -> float | None:
+        is_active = self.scheme.lightest < quark <= self.scheme.heaviest
+        return self.scheme.mass(quark) if is_active else super().quark_mass(quark)
+
+    def quark_threshold(self, quark: int) -> float | None:
+        is_active = self.scheme.lightest < quark <= self.scheme.heaviest
+        return self.scheme.threshold(quark) if is_active else super().quark_threshold(quark)
 
     def scale(self, q: float) -> Scale:
         """Q₀ is the side that the evolution starts from."""
@@ -255,6 +324,14 @@ class EvolvedDistributions(Distributions):
         )
 
 
+def _interpolated(grid: Grid, pids: Sequence[int], x: RealArray, q: RealArray) -> RealArray:
+    values = np.empty((len(x), len(pids)))
+    for first in range(0, len(x), _POINTS_AT_ONCE):
+        some = slice(first, first + _POINTS_AT_ONCE)
+        values[some] = interpolation.xf(grid, pids, x[some], q[some])
+    return values
+
+
 def checked_x(x: Any) -> RealArray:
     """The values as an array. Rounding above 1 counts as 1."""
     return np.minimum(_checked(x, 1e-300, 1 + 1e-12, "x must be above 0 and at most 1"), 1.0)
@@ -276,7 +353,8 @@ def _checked(given: Any, low: float, high: float, rule: str) -> RealArray:
     return values
 
 
-def _root(q2: Any) -> RealArray:
+def root(q2: Any) -> RealArray:
+    """Q, with the sign of Q² so that a negative one is refused."""
     return np.sign(q2) * np.sqrt(np.abs(q2))
 
 

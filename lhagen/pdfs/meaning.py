@@ -23,13 +23,9 @@ def error_type_of(members: OpenSet) -> ErrorType:
     if len(members) == 1:
         what = f"{source.name} is a single member" if source.size == 1 else f"Only one member of {source.name} is used"
         raise LhagenError(f"{what}, which gives no uncertainty.")
-    stated = ErrorType.of(source.info)
-    if members.run:
-        errors = members.run.errors
-    else:
-        errors = stated.of_subset(members.numbers, source.size) if stated and stated.fits(source.size) else None
-    if errors:
+    if errors := members.errors:
         return errors
+    stated = ErrorType.of(source.info)
     if stated is None:
         way_out = "--error-type" if members.run else "'lhagen combine --error-type', which writes a copy,"
         raise LhagenError(f"{source.name} states no ErrorType that LHAPDF knows. Say with {way_out} what it holds.")

@@ -1,62 +1,96 @@
-"""Values at chosen points: what `lhagen eval` shows."""
+"""Values at chosen points, and luminosities at chosen masses: what `lhagen eval` shows."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Generic, TypeVar
+from typing import Any
 
 import numpy as np
 
 from lhagen.arrays import RealArray
 from lhagen.errors import LhagenError, warn
 from lhagen.evolution.resolution import worst_source_error
-from lhagen.grids.errortype import ErrorType, Uncertainty
+from lhagen.grids.errortype import Uncertainty
 from lhagen.inputs.options import RUN, Options, flag
 from lhagen.inputs.source import Source
-from lhagen.pdfs import sets
+from lhagen.pdfs import luminosity, sets
+from lhagen.pdfs.budget import ErrorBudget, ErrorParts
 from lhagen.pdfs.distributions import Distributions, EvolvedDistributions, checked_q, checked_x
-from lhagen.pdfs.meaning import error_type_of, kind_of
+from lhagen.pdfs.meaning import kind_of
 from lhagen.pdfs.sets import OpenSet
 from lhagen.qcd.kinds import UNPOLARISED, Kind
 from lhagen.starts import stated_coupling
 from lhagen.workers import Progress, silent
 
-Value = TypeVar("Value")
+# A quantity is known by its place in the JSON, such as ("xf", "21"). Its values have the axes [q, x], except that the
+# coupling has only [q], and a luminosity [mass].
+Key = tuple[str, ...]
+Quantities = dict[Key, RealArray]
+LUMINOSITY = "luminosity"
 
 
 @dataclass(frozen=True)
-class Quantities(Generic[Value]):
-    """Values, or their uncertainties, with the axes [q, x]; the coupling has only the first."""
+class PartonPoints:
+    """Every x at every Q."""
 
-    alphas: Value | None
-    xf: dict[int, Value]
-    singlet: Value
-    f2: Value | None
+    x: list[float]
+    q: list[float]
 
-    def as_dict(self, listed: Callable[[Value], object]) -> dict[str, object]:
-        return {
-            "alphas": None if self.alphas is None else listed(self.alphas),
-            "xf": {str(pid): listed(table) for pid, table in self.xf.items()},
-            "singlet": listed(self.singlet),
-        } | ({} if self.f2 is None else {"f2": listed(self.f2)})
+    def span(self) -> tuple[RealArray, RealArray]:
+        """The x and the Q at which the partons are needed. Raises if they cannot be."""
+        return checked_x(self.x), checked_q(self.q)
+
+    def values(self, member: Distributions, kind: Kind) -> Quantities:
+        x, q = self.span()
+        values: dict[Key, Any] = {}
+        if isinstance(member, EvolvedDistributions) or stated_coupling.kind(member.statement.metadata):
+            values[("alphas",)] = member.alphasQ(q)
+        partons = member.partons(x, q[:, None])
+        values |= {("xf", str(pid)): partons[..., place] for place, pid in enumerate(member.pids)}
+        values[("singlet",)] = member.singlet(x, q[:, None])
+        if member.order == 0 and kind == UNPOLARISED:
+            values[("f2",)] = member.f2(x, q[:, None])
+        return values
+
+    def as_dict(self) -> dict[str, object]:
+        return {"x": self.x, "q": self.q, "alphas": [None] * len(self.q)}
 
 
 @dataclass(frozen=True)
-class PointErrors:
-    errors: ErrorType
-    confidence: float
-    values: Quantities[Uncertainty]
+class LuminosityPoints:
+    """Every channel at every mass."""
+
+    channels: list[str]
+    mass: list[float]
+    sqrt_s: float
+    y_max: float | None
+
+    def span(self) -> tuple[RealArray, RealArray]:
+        masses, _ = luminosity.checked(self.mass, self.sqrt_s)
+        return luminosity.smallest_x(masses, self.sqrt_s, self.y_max), masses
+
+    def values(self, member: Distributions, kind: Kind) -> Quantities:
+        luminosity.require_hadrons(kind)
+        values = luminosity.luminosities(member, self.channels, self.mass, self.sqrt_s, self.y_max)
+        return {(LUMINOSITY, channel): values[:, place] for place, channel in enumerate(self.channels)}
+
+    def as_dict(self) -> dict[str, object]:
+        return {"mass": self.mass, "sqrt_s": self.sqrt_s, "y_max": self.y_max}
+
+
+Points = PartonPoints | LuminosityPoints
 
 
 @dataclass(frozen=True)
 class Evaluation:
-    """The values of some members, by number, and the uncertainty that they give if that was asked for."""
+    """The values of some members, by number; and, if a `budget` was asked for, the `errors` that they give."""
 
-    x: list[float]
-    q: list[float]
+    name: str
+    points: Sequence[Points]
     kind: Kind
-    members: dict[int, Quantities[RealArray]]
-    spread: PointErrors | None = None
-    approximation: str | None = None  # what stands for N3LO in the first member
+    members: dict[int, Quantities]
+    budget: ErrorBudget | None
+    errors: dict[Key, ErrorParts]
+    approximation: str | None  # what stands for N3LO in the first member
 
     def as_dict(self, every_member: bool = True) -> dict[str, object]:
         numbers = list(self.members) if every_member else list(self.members)[:1]
@@ -64,53 +98,63 @@ class Evaluation:
         result = members[0] | ({"members": members} if members[1:] else {})
         if self.approximation:
             result["approximation"] = self.approximation
-        if spread := self.spread:
-            values = spread.values.as_dict(lambda errors: {key: part.tolist() for key, part in vars(errors).items()})
-            result["uncertainty"] = {"error_type": str(spread.errors), "cl": spread.confidence} | values
+        if self.budget:
+            result["uncertainty"] = self._errors_as_dict(self.budget)
         return result
 
     def _member_as_dict(self, number: int) -> dict[str, object]:
-        values = self.members[number].as_dict(lambda table: table.tolist())
-        values["alphas"] = values["alphas"] or [None] * len(self.q)
-        return {"member": number, "x": self.x, "q": self.q} | values
+        result: dict[str, object] = {"member": number}
+        for points in self.points:
+            result |= points.as_dict()
+        return result | _nested({key: values.tolist() for key, values in self.members[number].items()})
+
+    def _errors_as_dict(self, budget: ErrorBudget) -> dict[str, object]:
+        result: dict[str, object] = {"error_type": str(budget.errors), "cl": budget.confidence}
+        if any(isinstance(points, PartonPoints) for points in self.points):
+            result["alphas"] = None
+        result |= _listed({key: parts.as_lhapdf for key, parts in self.errors.items()})
+        result["fit"] = _listed({key: parts.fit for key, parts in self.errors.items() if parts.fit}) or None
+        numbers = list(self.members)
+        result["variations"] = {
+            variation.name: {"members": [numbers[at] for at in variation.members], "same_input": variation.keeps_input}
+            | _listed({key: parts.variations[variation.name] for key, parts in self.errors.items()})
+            for variation in budget.variations
+        }
+        return result
 
 
 def evaluate(
     source: Source,
     flags: Options,
-    x: Sequence[float],
-    q: Sequence[float],
+    points: Sequence[Points],
     stored: bool,
     confidence: float | None = None,
     progress: Progress = silent,
 ) -> Evaluation:
     """Member 0, unless the options or the source name others; with a `confidence` level all, and their uncertainty."""
-    xs, qs = checked_x(x), checked_q(q)
+    x, q = map(np.concatenate, zip(*(each.span() for each in points), strict=True))
     options = flags.over(source.card)
     if options.members is None and source.chosen is None and confidence is None:
         options = replace(options, members=(0,))
     if stored:
-        members = _stored(source, flags, options, xs, qs)
+        members = _stored(source, flags, options, x, q)
     else:
         members, run = sets.evolved(source, options, progress)
-        run.tell_if_flavours_end(max(q))
-    errors = None if confidence is None else error_type_of(members)
-    if errors and len(members) < source.size:
+        run.tell_if_flavours_end(q.max())
+    budget = None if confidence is None else ErrorBudget.of(members, confidence)
+    if budget and len(members) < source.size:
         warn(f"Only {len(members)} of {source.size} members are used, so the uncertainty is theirs alone.")
     kind = kind_of(members[0])
-    values: dict[int, Quantities[RealArray]] = {}
+    values: dict[int, Quantities] = {}
     for number, member in zip(members.numbers, members, strict=True):
         progress("Reading" if stored else "Evolving", len(values) / len(members))
-        values[number] = _quantities(member, kind, xs, qs)
+        values[number] = {key: table for each in points for key, table in each.values(member, kind).items()}
     approximation = source.info.text("Lhagen_N3LOApproximation")
     if isinstance(first := members[0], EvolvedDistributions):
         approximation = first.start.theory.approximation
-        start = first.start.reaching(min(x))
-        error, where = worst_source_error(start, np.unique(xs), [first.scale(value) for value in q], 1.0)
-        if error > 1e-3:
-            warn(f"The source's knots and digits leave these values uncertain by up to {error:.0e}, at x = {where:g}.")
-    spread = _spread(list(values.values()), errors, confidence) if errors and confidence else None
-    return Evaluation(list(x), list(q), kind, values, spread, approximation)
+        _warn_if_source_is_coarse(first, x, q)
+    errors = _errors(list(values.values()), budget) if budget else {}
+    return Evaluation(source.name, points, kind, values, budget, errors, approximation)
 
 
 def _stored(source: Source, flags: Options, options: Options, x: RealArray, q: RealArray) -> OpenSet:
@@ -127,30 +171,32 @@ def _stored(source: Source, flags: Options, options: Options, x: RealArray, q: R
     return members
 
 
-def _quantities(member: Distributions, kind: Kind, x: RealArray, q: RealArray) -> Quantities[RealArray]:
-    has_coupling = isinstance(member, EvolvedDistributions) or stated_coupling.kind(member.statement.metadata)
-    return Quantities(
-        np.asarray(member.alphasQ(q)) if has_coupling else None,
-        {pid: np.asarray(member.xfxQ(pid, x, q[:, None])) for pid in member.pids},
-        np.asarray(member.singlet(x, q[:, None])),
-        np.asarray(member.f2(x, q[:, None])) if member.order == 0 and kind == UNPOLARISED else None,
-    )
+def _warn_if_source_is_coarse(member: EvolvedDistributions, x: RealArray, q: RealArray) -> None:
+    start = member.start.reaching(float(x.min()))
+    error, where = worst_source_error(start, np.unique(x), [member.scale(value) for value in q.tolist()], 1.0)
+    if error > 1e-3:
+        warn(f"The source's knots and digits leave these values uncertain by up to {error:.0e}, at x = {where:g}.")
 
 
-def _spread(members: Sequence[Quantities[RealArray]], errors: ErrorType, confidence: float) -> PointErrors:
-    def of(tables: Sequence[RealArray]) -> Uncertainty:
-        return errors.uncertainty(np.array(tables), confidence)
+def _errors(members: Sequence[Quantities], budget: ErrorBudget) -> dict[Key, ErrorParts]:
+    """A parton that only some members have is zero in the others. Any other such quantity is left out."""
+    errors = {}
+    for key, example in {key: table for member in members for key, table in member.items()}.items():
+        if key[0] == "xf" or all(key in member for member in members):
+            errors[key] = budget.split(np.array([member.get(key, np.zeros_like(example)) for member in members]))
+    return errors
 
-    def if_all_have(tables: Sequence[RealArray | None]) -> Uncertainty | None:
-        present = [table for table in tables if table is not None]
-        return of(present) if len(present) == len(tables) else None
 
-    absent = np.zeros_like(members[0].singlet)
-    pids = dict.fromkeys(pid for member in members for pid in member.xf)
-    values = Quantities(
-        if_all_have([member.alphas for member in members]),
-        {pid: of([member.xf.get(pid, absent) for member in members]) for pid in pids},
-        of([member.singlet for member in members]),
-        if_all_have([member.f2 for member in members]),
-    )
-    return PointErrors(errors, confidence, values)
+def _listed(errors: Mapping[Key, Uncertainty]) -> dict[str, object]:
+    names = ("central", "errplus", "errminus", "errsymm")
+    return _nested({key: {name: getattr(error, name).tolist() for name in names} for key, error in errors.items()})
+
+
+def _nested(values: Mapping[Key, object]) -> dict[str, object]:
+    result: dict[str, Any] = {}
+    for (first, *rest), value in values.items():
+        if rest:
+            result.setdefault(first, {})[rest[0]] = value
+        else:
+            result[first] = value
+    return result

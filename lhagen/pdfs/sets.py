@@ -7,6 +7,7 @@ from pathlib import Path
 
 from lhagen.errors import LhagenError, warn
 from lhagen.evolution.reuse import Operators
+from lhagen.grids.errortype import ErrorType
 from lhagen.inputs.options import Options
 from lhagen.inputs.source import Source
 from lhagen.pdfs.distributions import Distributions, EvolvedDistributions, ObjectDistributions, StoredDistributions
@@ -36,6 +37,14 @@ class OpenSet:
         if self._stored:
             return self.source.info.as_dict()
         return {"NumMembers": len(self), "OrderQCD": self[0].order}
+
+    @property
+    def errors(self) -> ErrorType | None:
+        """The error type that is true of these members, if there is one."""
+        if self.run:
+            return self.run.errors
+        stated, size = ErrorType.of(self.source.info), self.source.size
+        return stated.of_subset(self.numbers, size) if stated and stated.fits(size) else None
 
     def __len__(self) -> int:
         return len(self.numbers)

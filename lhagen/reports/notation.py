@@ -8,7 +8,7 @@ from lhagen.qcd.kinds import Kind
 
 _SYMBOLS = {"photon": r"\gamma", SINGLET: r"\Sigma", "valence": "V", "mu": r"\mu", "tau": r"\tau"}
 _LEPTONS = ("e", "mu", "tau")
-_CHANNELS = {"qqbar": r"q\bar{q}"}
+_CHANNELS = {"qqbar": r"q\bar{q}", "W+": "W^+", "W-": "W^-"}
 
 
 def parton(pid: int, kind: Kind) -> str:
@@ -40,7 +40,10 @@ def any_parton(kind: Kind) -> str:
 
 
 def luminosity(channel: str | None = None) -> str:
-    return rf"$\mathcal{{L}}_{{{_CHANNELS.get(channel, channel)}}}$" if channel else r"$\mathcal{L}$"
+    if channel is None:
+        return r"$\mathcal{L}$"
+    written = " ".join(map(_symbol, channel.split(":"))) if ":" in channel else _CHANNELS.get(channel, channel)
+    return rf"$\mathcal{{L}}_{{{written}}}$"
 
 
 def _symbol(name: str) -> str:

@@ -190,4 +190,5 @@ def test_eighty_columns_break_neither_a_command_nor_a_number(pristine):
     assert any(line.endswith(f"export LHAPDF_DATA_PATH={Path('out').absolute()}:$LHAPDF_DATA_PATH") for line in lines)
     lines = on_a_narrow_terminal("eval", pristine, "--stored", "--q", 10, "--x", *np.linspace(0.1, 0.9, 9))
     assert max(map(len, lines)) <= 80
-    assert sum(len(line.split()) - 2 for line in lines if line.startswith("  x g")) == 9
+    columns = [name for line in lines if line.startswith("  Q ") for name in line.split()[2:]]
+    assert sum(len(line.split()) - 2 for line in lines if line.startswith("  10 ")) == 9 * len(columns) > 90

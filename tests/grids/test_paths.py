@@ -85,7 +85,8 @@ def test_the_file_behind_an_lhapdf_object_is_the_one_that_holds_its_values(small
     assert [lhagen.load(lhapdf_object(path)).path for path in (other, small)] == [other, small]
     del folders[0]
     with pytest.warns(lhagen.LhagenWarning, match="samples its interpolation"):
-        assert lhagen.load(lhapdf_object(other))[0].xfxQ(21, 0.1, 10) == lhagen.load(other)[0].xfxQ(21, 0.1, 10)
+        sampled = lhagen.load(lhapdf_object(other))[0].xfxQ(21, 0.1, 10)
+    assert sampled == pytest.approx(lhagen.load(other)[0].xfxQ(21, 0.1, 10), rel=1e-14)
 
 
 def test_a_number_is_a_source(small, run, monkeypatch):

@@ -9,7 +9,6 @@ from numpy.testing import assert_allclose
 from support import TOY, published, reference, rewrite, set_keys
 
 import lhagen
-from lhagen.reports import style
 
 FACTORS = (1.03, 0.96, 1.12)
 LHAPDF_CT10 = [8.054043868932954, 0.2546562189731736, 0.25164611261386305]
@@ -69,7 +68,7 @@ def test_eval_gives_each_value_its_errors(how, with_errors, run):
         assert_allclose(shown["uncertainty"][key]["errminus"], DOWN * np.array(shown[key]), rtol=1e-6)
     gluon = shown["uncertainty"]["xf"]["21"]
     assert_allclose([gluon["central"], gluon["errplus"]], np.multiply.outer([1, UP], shown["xf"]["21"]), rtol=1e-6)
-    assert f"+{gluon['errplus'][0][1]:.8e}" in run(*arguments).out
+    assert f"+{100 * UP:.1f}% -{100 * DOWN:.1f}%" in run(*arguments).out
     wider = json.loads(run(*arguments, "--cl", 95, "--json", "-").out)["uncertainty"]
     assert_allclose(wider["xf"]["21"]["errsymm"], 1.959963985 * np.array(gluon["errsymm"]), rtol=1e-8)
 
@@ -81,27 +80,13 @@ def test_eval_gives_the_numbers_of_lhapdf_for_a_published_set(run):
     assert_allclose([gluon[key][0][0] for key in ("central", "errplus", "errminus")], LHAPDF_CT10, rtol=1e-12)
 
 
-@pytest.fixture
-def drawn(run, monkeypatch):
-    """The figure that a plot command renders."""
-    figures, render = [], style.rendered
-    monkeypatch.setattr(style, "rendered", lambda figure, kind: figures.append(figure) or render(figure, kind, 40))
-
-    def call(*arguments):
-        result = run("plot", *arguments, "-o", "f.png")
-        assert result.status == 0, result.err
-        return figures[-1]
-
-    return call
-
-
 def band_edges(axis, x, index=0):
     corners = axis.collections[index].get_paths()[0].vertices
     return np.unique(corners[corners[:, 0] == x, 1])
 
 
 def test_combinations_are_formed_member_by_member(with_errors, drawn):
-    difference, ratio, valence = drawn(with_errors, "--q", 10, "--flavors", "dbar-ubar", "d/u", "valence").axes
+    difference, ratio, valence = drawn(with_errors, "--q", 10, "--flavors", "dbar-ubar", "d/u", "valence").axes[::2]
     member, (x, y) = lhagen.load(with_errors)[0], difference.lines[0].get_data()
     assert_allclose(y, member.xfxQ(-1, x, 10) - member.xfxQ(-2, x, 10))
     assert_allclose(band_edges(difference, x[200]), y[200] * np.array([1 - DOWN, 1 + UP]), rtol=1e-5)
@@ -160,6 +145,7 @@ def test_eval_and_plot_know_the_photon_and_the_leptons(run, drawn):
         ("--luminosity gg --range 10,20000", "cannot be made"),
         ("--luminosity gg --kind fragmentation", "no luminosity"),
         ("--sqrt-s 13000", "no effect"),
+        ("--y-max 2", "no effect"),
         ("--log-y --y-range 0,1", "--y-range must be"),
         ("--labels $\\frac{$", "cannot set"),
     ],
