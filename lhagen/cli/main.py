@@ -11,7 +11,7 @@ from functools import cache, partial
 from typing import Any, NoReturn
 
 from lhagen import findings
-from lhagen.cli import combine, compare, convert, evaluate, evolve, info, init, plot, process, validate
+from lhagen.cli import combine, compare, convert, evaluate, evolve, fktable, info, init, plot, process, validate
 from lhagen.cli.arguments import StoreOnce, normalised
 from lhagen.errors import LhagenError, suggestion
 from lhagen.reports.terminal import complain
@@ -24,6 +24,7 @@ COMMANDS = {
     "compare": compare,
     "combine": combine,
     "convert": convert,
+    "fktable": fktable,
     "plot": plot,
     "info": info,
     "init": init,

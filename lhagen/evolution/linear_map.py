@@ -99,6 +99,17 @@ class LinearMap:
             _evolve(plan, sources[first : first + step], results[first : first + step])
         return results
 
+    def at_scale(self, place: int) -> RealArray:
+        """The map to one of its Q, as the array [flavour, x, flavour, knot]."""
+        knots, size = len(self.factors[0].responses), len(self.to_combinations)
+        between = np.zeros((size, self.shape[1], size, knots))  # combinations
+        for group in self.groups:
+            for source in group:
+                responses, weights = self.factors[source]
+                by_rank = responses.reshape(knots, weights.shape[2], self.shape[1])
+                between[group, :, source] = np.einsum("tr,krx->txk", weights[:, place], by_rank)
+        return np.einsum("at,txsk,sb->axbk", self.to_flavours, between, self.to_combinations, optimize=True)
+
     def _plan(self, present: RealArray) -> _Plan:
         """Most inputs lack the heavy quarks, which halves the work. Two threads may both make a plan, to no harm."""
         key = present.tobytes()

@@ -17,7 +17,7 @@ from lhagen.inputs.values import real
 from lhagen.pdfs.distributions import EvolvedDistributions, checked_q, checked_x
 from lhagen.qcd.flavours import PIDS, name_of
 from lhagen.runs.run import Run
-from lhagen.starts.initial import InitialCondition, StartMaker
+from lhagen.starts.initial import StartMaker
 from lhagen.workers import workers
 
 ACCURACY = 1e-7
@@ -104,16 +104,28 @@ def operator(
     given on the ascending knots `x0`. By default those are chosen so that a smooth input evolves to `accuracy`, 1e-7.
     """
     xs, qs = checked_x(_listed(x, "x", limits.X_KNOTS)), checked_q(_listed(q, "q", limits.Q_KNOTS))
-    inner, points = np.unique(xs, return_inverse=True)
-    if inner[0] < limits.SMALLEST_X or inner[0] == 1:
-        raise LhagenError(f"The smallest x must be below 1 and at least {limits.SMALLEST_X:g}, not {inner[0]:g}.")
+    if xs.min() < limits.SMALLEST_X or xs.min() == 1:
+        raise LhagenError(f"The smallest x must be below 1 and at least {limits.SMALLEST_X:g}, not {xs.min():g}.")
     if x0 is not None and accuracy is not None:
         raise LhagenError("x0 and accuracy exclude each other, as accuracy chooses x0. Give one of them.")
-    own_knots = None if x0 is None else _checked_knots(x0, inner)
+    own_knots = None if x0 is None else _checked_knots(x0, np.unique(xs))
     goal = _checked_accuracy(accuracy)
 
-    start, chosen = _start(source, options, float(qs.max()))
-    scales = EvolvedDistributions(start, chosen, start.extent).scales(qs)
+    given = Options.of(options)
+    if foreign := given.given().keys() - given.given(THEORY).keys():
+        raise LhagenError(f"{min(foreign)} is not an option of operator(), which takes the theory's options alone.")
+    opened = None if source is None else open_source(source)
+    member, _ = single_member(opened, given, float(qs.max()), "This call of operator()")
+    linear_map, given_at = linear_map_of(member, xs, qs, goal, own_knots)
+    return EvolutionOperator(linear_map, given_at, member.start.slice.scale.q, xs, qs, member.pids)
+
+
+def linear_map_of(
+    member: EvolvedDistributions, x: RealArray, q: RealArray, goal: float, own_knots: RealArray | None = None
+) -> tuple[LinearMap, RealArray]:
+    """A member's evolution to the mesh of `q` and `x`, and its input's knots. Those reach the `goal`, unless given."""
+    start, scales = member.start, member.scales(q)
+    inner, points = np.unique(x, return_inverse=True)
     start.theory.alphas(min(scales))  # refuses the Landau pole by the scale asked for
     with blas.one_thread:
         trials = KnotTrials(
@@ -126,33 +138,31 @@ def operator(
             knots, given_at = trials.for_knots(np.append(0, -np.log(own_knots[own_knots < 1][::-1]))), own_knots
         _warn_if_short(knots, goal if own_knots is None else None)
         places: IntArray = len(knots.v) - 1 - np.arange(len(given_at))  # of each x0 among the knots in v
-        linear_map = trials.linear_map(knots, places, points)
-    return EvolutionOperator(linear_map, given_at, start.slice.scale.q, xs, qs, start.theory.pids)
+        return trials.linear_map(knots, places, points), given_at
 
 
-def _start(source: Any, given: dict[str, Any], q_max: float) -> tuple[InitialCondition, Options]:
-    """A start with the theory and scale that the arguments ask for. Its values play no part."""
-    options = Options.of(given)
-    if foreign := options.given().keys() - options.given(THEORY).keys():
-        raise LhagenError(f"{min(foreign)} is not an option of operator(), which takes the theory's options alone.")
+def single_member(
+    source: Source | None, options: Options, q_max: float, caller: str
+) -> tuple[EvolvedDistributions, Run | None]:
+    """The one member whose theory and Q₀ an operator has. Without a source it has no partons, and no `Run`."""
     if options.method == "paper":
         raise LhagenError("The paper's method takes functions, not values on knots. Leave out method, or use evolve().")
     if source is None:
-        blank = Source("This call of operator()", {}, sample=_no_partons, depends_on_q=False)
+        blank = Source(caller, {}, sample=_no_partons, depends_on_q=False)
         options = completed(blank, options, None).options
-        return StartMaker(blank, options).start(0), options
+        start = StartMaker(blank, options).start(0)
+        return EvolvedDistributions(start, options, start.extent), None
 
-    opened = open_source(source)
-    is_picked = options.members is not None or opened.chosen is not None
-    options = options.over(opened.card)
-    options = options if is_picked else replace(options, members=(opened.requested(options)[0],))
-    if len(opened.requested(options)) > 1:
+    is_picked = options.members is not None or source.chosen is not None
+    options = options.over(source.card)
+    options = options if is_picked else replace(options, members=(source.requested(options)[0],))
+    if len(source.requested(options)) > 1:
         raise LhagenError("An operator has one theory, so give one member: members=3, or the source NAME/3.")
     with workers(1) as pool:
-        run = Run.prepare(opened, options, pool)
+        run = Run.prepare(source, options, pool)
         run.tell_if_source_differs()
         run.tell_if_flavours_end(q_max)
-    return run.starts[0], run.options
+    return EvolvedDistributions(run.starts[0], run.options, run.starts[0].extent), run
 
 
 def _no_partons(x: RealArray, _: object, pids: Any = PIDS, /) -> RealArray:
