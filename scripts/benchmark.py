@@ -1,6 +1,6 @@
 """Times lhagen beside HOPPET, and measures how it scales. Prints the tables of docs/speed.md.
 
-    python scripts/benchmark.py [hoppet] [limits] [theories] [latency] [scaling] [points] [options]
+    python scripts/benchmark.py [hoppet] [structure] [limits] [theories] [latency] [scaling] [points] [options]
 
 `hoppet` and `limits`, the default, take six minutes together. `theories` takes five, and `scaling` needs 12 GB of disk.
 It needs Linux and the test dependencies, and `points` LHAPDF's Python module.
@@ -75,11 +75,18 @@ class Benchmark:
 
         def rows() -> Iterator[Row]:
             yield self._fit_step(notes)
+            yield self._structure_functions(notes)
             yield self._one_member(notes)
             for theory in ("lo", "nnlo"):
                 yield self._whole_set(theory, self.runs, notes)
 
         show_table(("Job", "HOPPET 2.3", "lhagen", "lhagen is"), rows())
+        print("", *notes, sep="\n")
+
+    def structure(self) -> None:
+        """One row of `hoppet`, by itself."""
+        notes: list[str] = []
+        show_table(("Job", "HOPPET 2.3", "lhagen", "lhagen is"), [self._structure_functions(notes)])
         print("", *notes, sep="\n")
 
     def theories(self) -> None:
@@ -103,6 +110,18 @@ class Benchmark:
         notes.append(f"Fit, the call alone: {1e3 * ours['call']:.3f} ms; in a batch: {1e3 * ours['in_batch']:.3f} ms")
         times = f"{1e3 * theirs['seconds']:.1f} ms", f"{1e3 * ours['seconds']:.3f} ms"
         return "A fit step at NNLO", *times, compared(ours["seconds"], theirs["seconds"])
+
+    def _structure_functions(self, notes: list[str]) -> Row:
+        pairs = [(measured([*HOPPET, "structure"]), measured([*IN_MEMORY, "structure"])) for _ in range(SHORT_RUNS)]
+        theirs, ours = (median(runs, own_seconds) for runs in zip(*pairs, strict=True))
+        differences = np.abs(np.divide(theirs.findings["table"], ours.findings["table"]) - 1)
+        notes.append(
+            f"Structure functions: they differ by {differences[:, np.array(job.FIT_X) <= 0.7].max():.0e} for x <= 0.7. "
+            f"Whole processes, with imports: HOPPET {theirs.seconds:.2f} s, lhagen {ours.seconds:.2f} s; "
+            f"their CPU times: {theirs.cpu_seconds:.2f} s, {ours.cpu_seconds:.2f} s"
+        )
+        times = f"{own_seconds(theirs):.2f} s", f"{own_seconds(ours):.2f} s"
+        return "Structure functions at NNLO", *times, compared(own_seconds(ours), own_seconds(theirs))
 
     def _one_member(self, notes: list[str]) -> Row:
         options = grid_options() | {"order": "nnlo"}
@@ -206,6 +225,7 @@ def main() -> None:
     arguments = parser.parse_args()
     methods = (
         Benchmark.hoppet,
+        Benchmark.structure,
         Benchmark.limits,
         Benchmark.theories,
         Benchmark.latency,

@@ -2,6 +2,7 @@
 
     python scripts/benchmark_job.py set FOLDER THEORY MEMBERS    writes a set
     python scripts/benchmark_job.py fit                          takes the steps of a fit
+    python scripts/benchmark_job.py structure                    makes a table of structure functions
 
 Each prints its findings as JSON, on a line that begins with RESULT.
 """
@@ -57,9 +58,6 @@ def write_set(folder: str, theory: str, members: int) -> None:
     loops, with_qed = LOOPS[theory], theory == "qed"
     if with_qed:
         hoppet.SetQED(True, True, False)
-    if theory == "n3lo":
-        hoppet.SetApproximateDGLAPN3LO(hoppet.n3lo_splitting_approximation_up_to_2512)
-        hoppet.SetSplittingN3LO(hoppet.n3lo_splitting_Nfitav)
     hoppet.SetPoleMassVFN(*MASSES)
     hoppet.StartExtended(-math.log(X_MIN), DY, Q_MIN, Q_MAX, DY / 4, loops, -6, hoppet.factscheme_MSbar)
     began, writing = time.perf_counter(), 0.0
@@ -94,8 +92,29 @@ def fit() -> None:
     report(preparation=preparation, seconds=median_seconds(step, 101), xf=xf)
 
 
+def structure() -> None:
+    """The start-up, the evolution and F₂, F_L and F₃ of the Z at NNLO, on tables that span only the points' range."""
+    import hoppet
+
+    began = time.perf_counter()
+    hoppet.SetPoleMassVFN(*MASSES)
+    hoppet.StartExtended(12.0, DY, Q0, FIT_Q[-1], DY / 4, 3, -6, hoppet.factscheme_MSbar)
+    hoppet.StartStrFctExtended(3, -1, hoppet.scale_choice_Q, 1.0, True, 80.377, 91.1876)
+    hoppet.Evolve(ALPHAS, Q0, 3, 1.0, lambda x, _: partons(0, x), Q0)
+    hoppet.InitStrFct(3, False, 1.0, 1.0)
+
+    def functions(x: float, q: float) -> list[float]:
+        values = hoppet.StrFct(x, q, q, q)
+        return [values[hoppet.iF2Z], values[hoppet.iF2Z] - 2 * x * values[hoppet.iF1Z], values[hoppet.iF3Z]]
+
+    table = [[functions(x, q) for x in FIT_X] for q in FIT_Q]
+    report(seconds=time.perf_counter() - began, table=table)
+
+
 if __name__ == "__main__":
     if sys.argv[1] == "fit":
         fit()
+    elif sys.argv[1] == "structure":
+        structure()
     else:
         write_set(sys.argv[2], sys.argv[3], int(sys.argv[4]))

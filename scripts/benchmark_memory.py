@@ -1,6 +1,6 @@
 """lhagen's side of the benchmark's jobs that write nothing. Each runs in a process of its own.
 
-python scripts/benchmark_memory.py fit|mesh|scattered|single
+python scripts/benchmark_memory.py fit|structure|mesh|scattered|single
 """
 
 import sys
@@ -53,6 +53,15 @@ def fit() -> None:
     )
 
 
+def structure() -> None:
+    """From the input to F₂, F_L and F₃ of the Z at NNLO."""
+    evolve = lhagen.evolve  # the imports are not part of the job
+    began = time.perf_counter()
+    member, q = evolve(function(0), **theory("nnlo"))[0], np.array(job.FIT_Q)[:, None]
+    table = np.stack([member.structure_function(name, job.FIT_X, q, "Z") for name in ("F2", "FL", "F3")], axis=-1)
+    job.report(seconds=time.perf_counter() - began, table=table.tolist())
+
+
 def points(kind: str) -> None:
     """All flavours of a new NNLO member, at 10,000 points over the whole range; or at one point after another."""
     member, random = lhagen.evolve(function(0), **theory("nnlo"))[0], np.random.default_rng(0)
@@ -68,5 +77,7 @@ def points(kind: str) -> None:
 if __name__ == "__main__":
     if sys.argv[1] == "fit":
         fit()
+    elif sys.argv[1] == "structure":
+        structure()
     else:
         points(sys.argv[1])

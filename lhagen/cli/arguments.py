@@ -29,6 +29,10 @@ def _are_channels(word: str) -> bool:
     return all(is_channel(part) for part in word.split(",") if part)
 
 
+def _are_functions(word: str) -> bool:
+    return all(re.fullmatch(r"x?f_?[123l]", part.strip()) for part in word.lower().split(",") if part)
+
+
 # Flags that take several values, each with the test for a further word that belongs to it.
 _LISTS = {
     "--x": _are_numbers,
@@ -38,6 +42,7 @@ _LISTS = {
     "--members": _are_members,
     "--flavours": _are_partons,
     "--luminosity": _are_channels,
+    "--structure-functions": _are_functions,
 }
 _PAIRS = dict.fromkeys(("--range", "--x-range", "--q-range", "--y-range", "--ratio-range"), _are_numbers)
 _SPELLINGS = {
@@ -47,6 +52,7 @@ _SPELLINGS = {
     "--member": "--members",
     "--masses": "--mass",
     "--luminosities": "--luminosity",
+    "--structure-function": "--structure-functions",
     "--ymax": "--y-max",
     "--sqrts": "--sqrt-s",
 }

@@ -1,4 +1,4 @@
-"""Evolve straight to chosen points, with no grid, or give luminosities."""
+"""Evolve straight to chosen points, with no grid, or give structure functions or luminosities."""
 
 import argparse
 from typing import TYPE_CHECKING
@@ -25,6 +25,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     shared.add_confidence(parser)
     shared.add_json(parser)
     parser.add_argument("--csv", metavar="FILE", help="write the table, a row for each point; - is standard output")
+    shared.add_structure_functions(parser.add_argument_group("structure functions, at the points"))
     group = parser.add_argument_group("luminosities")
     group.add_argument("--luminosity", metavar="gg,...", help=f"the channels: {shared.CHANNELS}")
     group.add_argument("--mass", metavar="M,...", help="their masses in GeV, which are the scales too")
@@ -65,10 +66,13 @@ def _points(parsed: argparse.Namespace) -> "list[Points]":
     points: list[Points] = []
     if parsed.luminosity is None:
         shared.refuse_without_luminosity(parsed, "mass", "sqrt_s", "y_max")
+    functions, boson = shared.structure_functions_of(parsed)
+    if functions and (parsed.x is None or parsed.q is None):
+        raise LhagenError("--structure-functions needs --x and --q, such as --x 0.01,0.1 --q 10.")
     if parsed.luminosity is None or parsed.x is not None or parsed.q is not None:
         if parsed.x is None or parsed.q is None:
             raise LhagenError("Give both --x and --q for partons, or --luminosity with --mass and --sqrt-s.")
-        points.append(PartonPoints(shared.numbers(parsed.x, "--x"), shared.scales(parsed.q, "--q")))
+        points.append(PartonPoints(shared.numbers(parsed.x, "--x"), shared.scales(parsed.q, "--q"), functions, boson))
     if parsed.luminosity is not None:
         channels = shared.channels_of(parsed)
         if parsed.mass is None or parsed.sqrt_s is None:

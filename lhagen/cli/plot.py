@@ -1,4 +1,4 @@
-"""Draw partons or luminosities, with uncertainty bands and ratios."""
+"""Draw partons, structure functions or luminosities, with uncertainty bands and ratios."""
 
 import argparse
 import re
@@ -9,6 +9,7 @@ from lhagen.cli import shared
 from lhagen.errors import LhagenError, warn
 from lhagen.grids.paths import user_path
 from lhagen.inputs import values
+from lhagen.inputs.options import flag
 from lhagen.reports.terminal import progress_bar
 
 if TYPE_CHECKING:
@@ -38,6 +39,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     what.add_argument(
         "--flavours", metavar="g,u,...", help="partons, uv, u+, valence, singlet, or formulas like dbar-ubar"
     )
+    shared.add_structure_functions(what)
     what.add_argument(
         "--ratio",
         action="store_true",
@@ -96,19 +98,24 @@ def run(parsed: argparse.Namespace) -> int:
 def _sweep(parsed: argparse.Namespace, centrals: "Sequence[Distributions]", kind: "Kind") -> "Sweep":
     from lhagen.pdfs import bands, luminosity
     from lhagen.pdfs.combinations import Combination
+    from lhagen.pdfs.structure import StructureFunction
     from lhagen.qcd.kinds import FRAGMENTATION, TRANSVERSITY
 
     ends, covered = shared.converted(_POSITIVE_RANGE, parsed.range, "--range"), bands.common_extent(centrals)
+    functions, boson = shared.structure_functions_of(parsed)
+    asked = [flag(key) for key in ("flavours", "structure_functions", "luminosity") if getattr(parsed, key)]
+    if len(asked) > 1:
+        raise LhagenError(f"{' and '.join(asked)} exclude each other. Give one of them.")
     if parsed.luminosity is not None:
-        if parsed.flavours:
-            raise LhagenError("--flavours and --luminosity exclude each other. Give one of them.")
         luminosity.require_hadrons(kind)
         sqrt_s = shared.scales(parsed.sqrt_s, "--sqrt-s") if parsed.sqrt_s else [SQRT_S]
         return bands.LuminositySweep.of(shared.channels_of(parsed), sqrt_s, shared.cut_of(parsed), ends, covered)
     shared.refuse_without_luminosity(parsed, "sqrt_s", "y_max")
     default = "u,d,ubar,dbar" if kind == TRANSVERSITY else FLAVOURS
     given = map(Combination.parse, _split(parsed.flavours or default))
-    quantities = list({quantity.text: quantity for quantity in given}.values())
+    quantities: Sequence[bands.Quantity] = list({quantity.text: quantity for quantity in given}.values())
+    if functions:
+        quantities = [StructureFunction(name, boson) for name in functions]
     if parsed.x is not None:
         return bands.PartonSweep.along_q(quantities, shared.numbers(parsed.x, "--x"), ends, covered)
     q = None if parsed.q is None else shared.scales(parsed.q, "--q")

@@ -91,6 +91,23 @@ def refuse_without_luminosity(parsed: argparse.Namespace, *keys: str) -> None:
             raise LhagenError(f"{flag(key)} has no effect without --luminosity, such as --luminosity gg,qqbar.")
 
 
+def add_structure_functions(parser: Any) -> None:
+    parser.add_argument("--structure-functions", metavar="F2,FL,F3", help="massless, at the source's order up to NNLO")
+    parser.add_argument("--boson", metavar="B", help="for them: photon (default), Z, photon-Z, W+ or W-")
+
+
+def structure_functions_of(parsed: argparse.Namespace) -> tuple[list[str], str]:
+    """Their names, if any, and the boson."""
+    from lhagen.pdfs.structure import boson_named, function_named
+
+    if parsed.structure_functions is None and parsed.boson is not None:
+        raise LhagenError("--boson has no effect without --structure-functions, such as --structure-functions F2,F3.")
+    names = [] if parsed.structure_functions is None else items(parsed.structure_functions)
+    return list(dict.fromkeys(map(function_named, names))), boson_named(
+        "photon" if parsed.boson is None else parsed.boson
+    )
+
+
 def add_json(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--json", metavar="FILE", help="write everything as JSON; - is standard output")
 

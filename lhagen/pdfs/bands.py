@@ -14,6 +14,7 @@ from lhagen.pdfs.budget import ErrorBudget, ErrorParts
 from lhagen.pdfs.combinations import Combination
 from lhagen.pdfs.distributions import Distributions, checked_q, checked_x
 from lhagen.pdfs.sets import OpenSet
+from lhagen.pdfs.structure import StructureFunction
 from lhagen.starts.initial import Extent
 from lhagen.workers import Progress, silent, workers
 
@@ -24,6 +25,7 @@ SCALE = 100.0
 LIGHTEST_MASS = 10.0
 
 Ends = tuple[float, float]
+Quantity = Combination | StructureFunction
 
 
 @dataclass(frozen=True)
@@ -33,11 +35,11 @@ class PartonSweep:
     against_x: bool
     points: RealArray
     fixed: Sequence[float]
-    quantities: Sequence[Combination]
+    quantities: Sequence[Quantity]
 
     @classmethod
     def along_x(
-        cls, quantities: Sequence[Combination], q: Sequence[float] | None, ends: Ends | None, covered: Extent
+        cls, quantities: Sequence[Quantity], q: Sequence[float] | None, ends: Ends | None, covered: Extent
     ) -> "PartonSweep":
         q = q or [min(SCALE, covered.q_max)]
         x = _spaced(ends or (max(covered.x_min, X_RANGE[0]), X_RANGE[1]), POINTS)
@@ -46,7 +48,7 @@ class PartonSweep:
 
     @classmethod
     def along_q(
-        cls, quantities: Sequence[Combination], x: Sequence[float], ends: Ends | None, covered: Extent
+        cls, quantities: Sequence[Quantity], x: Sequence[float], ends: Ends | None, covered: Extent
     ) -> "PartonSweep":
         q = _spaced(ends or (covered.q_min, covered.q_max), POINTS)
         _warn_if_beyond(covered, x, q)

@@ -64,10 +64,8 @@ class Distributions(ABC):
         """F_s = Σ x(q + q̄) over the active flavours."""
         return _unwrapped(flavours.singlet(self.partons(x, q)[..., : len(PIDS)], self._nf(q)))
 
-    def f2(self, x: Any, q: Any) -> Values:
-        """The LO structure function F₂^γp = Σ e_q² x(q + q̄) over the active flavours."""
-        if self.order != 0:
-            raise LhagenError("F2 is offered at LO only: beyond it, the coefficient functions are not trivial.")
+    def f2_at_lo(self, x: Any, q: Any) -> Values:
+        """Σ e_q² x(q + q̄) over the active flavours."""
         return _unwrapped(flavours.f2(self.partons(x, q)[..., : len(PIDS)], self._nf(q)))
 
     @property

@@ -1,20 +1,39 @@
 """What the members of an open set stand for: their kind, and how they give an uncertainty."""
 
-from lhagen.errors import LhagenError, ranges
+from weakref import WeakKeyDictionary
+
+from lhagen.errors import LhagenError, ranges, warn
 from lhagen.grids.errortype import ErrorType
-from lhagen.inference.completion import completed
+from lhagen.inference.completion import Completion, completed
 from lhagen.inputs.options import Options
 from lhagen.pdfs.distributions import Distributions, StoredDistributions
 from lhagen.pdfs.sets import OpenSet
 from lhagen.qcd.kinds import KINDS, UNPOLARISED, Kind
 
+_COMPLETIONS: WeakKeyDictionary[Distributions, Completion] = WeakKeyDictionary()
+
 
 def kind_of(member: Distributions) -> Kind:
     """Few published sets have a key for their kind, so a table is known by its values too."""
+    if not isinstance(member, StoredDistributions):
+        return member.statement.kind
+    name = _completion(member).kind
+    return KINDS[name] if name else UNPOLARISED
+
+
+def require_partons(member: Distributions) -> None:
+    """Refuses a table that is of no kind, and warns of one that is unpolarised but no hadron's."""
     if isinstance(member, StoredDistributions):
-        name = completed(member.source, Options(), member.grid).kind
-        return KINDS[name] if name else UNPOLARISED
-    return member.statement.kind
+        completion = _completion(member)
+        completion.require_kind(member.statement.name)
+        for doubt in () if completion.has_sum_rules else completion.doubts:
+            warn(doubt)
+
+
+def _completion(member: StoredDistributions) -> Completion:
+    if member not in _COMPLETIONS:
+        _COMPLETIONS[member] = completed(member.source, Options(), member.grid)
+    return _COMPLETIONS[member]
 
 
 def error_type_of(members: OpenSet) -> ErrorType:

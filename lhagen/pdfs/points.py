@@ -12,7 +12,7 @@ from lhagen.evolution.resolution import worst_source_error
 from lhagen.grids.errortype import Uncertainty
 from lhagen.inputs.options import RUN, Options, flag
 from lhagen.inputs.source import Source
-from lhagen.pdfs import luminosity, sets
+from lhagen.pdfs import luminosity, sets, structure
 from lhagen.pdfs.budget import ErrorBudget, ErrorParts
 from lhagen.pdfs.distributions import Distributions, EvolvedDistributions, checked_q, checked_x
 from lhagen.pdfs.meaning import kind_of
@@ -22,18 +22,20 @@ from lhagen.starts import stated_coupling
 from lhagen.workers import Progress, silent
 
 # A quantity is known by its place in the JSON, such as ("xf", "21"). Its values have the axes [q, x], except that the
-# coupling has only [q], and a luminosity [mass].
+# coupling has only [q], and a luminosity [mass]. The key of a structure function ends in its boson, after its place.
 Key = tuple[str, ...]
 Quantities = dict[Key, RealArray]
-LUMINOSITY = "luminosity"
+LUMINOSITY, STRUCTURE_FUNCTIONS = "luminosity", "structure_functions"
 
 
 @dataclass(frozen=True)
 class PartonPoints:
-    """Every x at every Q."""
+    """Every x at every Q. Beside the partons, the `functions` of a `boson` may be asked for, by their names."""
 
     x: list[float]
     q: list[float]
+    functions: Sequence[str] = ()
+    boson: str = "photon"
 
     def span(self) -> tuple[RealArray, RealArray]:
         """The x and the Q at which the partons are needed. Raises if they cannot be."""
@@ -48,11 +50,15 @@ class PartonPoints:
         values |= {("xf", str(pid)): partons[..., place] for place, pid in enumerate(member.pids)}
         values[("singlet",)] = member.singlet(x, q[:, None])
         if member.order == 0 and kind == UNPOLARISED:
-            values[("f2",)] = member.f2(x, q[:, None])
+            values[("f2",)] = member.f2_at_lo(x, q[:, None])
+        if self.functions:
+            found = structure.structure_functions(member, self.functions, x, q[:, None], self.boson)
+            values |= {(STRUCTURE_FUNCTIONS, name, self.boson): table for name, table in found.items()}
         return values
 
     def as_dict(self) -> dict[str, object]:
-        return {"x": self.x, "q": self.q, "alphas": [None] * len(self.q)}
+        asked: dict[str, object] = {"x": self.x, "q": self.q, "alphas": [None] * len(self.q)}
+        return asked | ({"boson": self.boson} if self.functions else {})
 
 
 @dataclass(frozen=True)

@@ -15,7 +15,7 @@ from lhagen.grids.errortype import ONE_SIGMA, ErrorType, Uncertainty
 from lhagen.grids.metadata import QUARKS
 from lhagen.inputs.source import Source
 from lhagen.inputs.values import percent
-from lhagen.pdfs import luminosity
+from lhagen.pdfs import luminosity, structure
 from lhagen.pdfs.combinations import pid_of
 from lhagen.pdfs.distributions import Distributions, EvolvedDistributions, Values, checked_q, checked_x, root
 from lhagen.pdfs.meaning import error_type_of
@@ -87,8 +87,16 @@ class Member:
         return self._distributions.singlet(x, q)
 
     def f2(self, x: Any, q: Any) -> Values:
-        """The LO structure function F₂^γp = Σ e_q² x(q + q̄) over the active flavours."""
-        return self._distributions.f2(x, q)
+        """The photon's massless F₂, at the member's order. At LO it is Σ e_q² x(q + q̄) over the active flavours."""
+        return structure.f2(self._distributions, x, q)
+
+    def structure_function(self, name: str, x: Any, q: Any, boson: str = "photon") -> Values:
+        """The function "F2", "FL" or "F3" (not x F₃) at the member's order, up to NNLO, with quark masses neglected.
+
+        The boson is "photon", "Z", their interference "photon-Z", "W+" or "W-". The W's normalisation is HOPPET's: at
+        LO, F₂ of the W⁺ is x(d + ū + …), which is half of what is usual in neutrino scattering.
+        """
+        return structure.StructureFunction.named(name, boson).at(self._distributions, x, q)
 
     def luminosity(self, channel: Any, mass: Any, sqrt_s: Any, y_max: Any = None) -> Values:
         """(1/s) ∫ dx/x f_a(x, M) f_b(M²/sx, M) in GeV⁻², summed over the ordered pairs of partons of a channel.

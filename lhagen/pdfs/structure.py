@@ -5,6 +5,7 @@ and inverted with the coefficients as kernels. That is the same for a table and 
 """
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import lru_cache
 from math import ceil, log, pi
 from typing import Any
@@ -12,14 +13,14 @@ from typing import Any
 import numpy as np
 
 from lhagen import blas, limits
-from lhagen.arrays import ComplexArray, RealArray
+from lhagen.arrays import ComplexArray, IntArray, RealArray
 from lhagen.errors import LhagenError, quoted, warn
 from lhagen.grids.knots import Density
 from lhagen.inputs.options import Options
-from lhagen.laplace.inversion import Inversion
-from lhagen.pdfs.distributions import Distributions, StoredDistributions, checked_q, checked_x
-from lhagen.pdfs.meaning import kind_of
-from lhagen.qcd.bosons import BOSONS, parton_weights
+from lhagen.laplace.inversion import Inversion, Matrices
+from lhagen.pdfs.distributions import Distributions, StoredDistributions, Values, checked_q, checked_x
+from lhagen.pdfs.meaning import kind_of, require_partons
+from lhagen.qcd.bosons import BOSONS, W_BOSONS, parton_weights
 from lhagen.qcd.coefficients import HIGHEST_ORDER, NAMES, coefficients
 from lhagen.qcd.coupling import running
 from lhagen.qcd.equation import re_expanded
@@ -34,6 +35,38 @@ _DEGREE = 5
 _FEWEST_CELLS = 40
 _SCALES_AT_ONCE = 64
 _ANTIPARTONS = [PIDS.index(pid if pid == 21 else -pid) for pid in PIDS]
+
+
+@dataclass(frozen=True)
+class StructureFunction:
+    """One function of one boson. As a curve in a figure, F₃ is x F₃."""
+
+    name: str
+    boson: str
+    degree = 1  # in the partons, as for a `Combination`
+
+    @classmethod
+    def named(cls, name: object, boson: object) -> "StructureFunction":
+        return cls(function_named(name), boson_named(boson))
+
+    def __str__(self) -> str:
+        return f"{self.name}({self.boson})"
+
+    def at(self, member: Distributions, x: Any, q: Any) -> Values:
+        values = structure_functions(member, [self.name], x, q, self.boson)[self.name]
+        return values if values.ndim else float(values)
+
+    def of(self, member: Distributions, x: RealArray, q: RealArray) -> RealArray:
+        return np.asarray(self.at(member, x, q)) * (x if self.name == "F3" else 1)
+
+
+def f2(member: Distributions, x: Any, q: Any) -> Values:
+    """The photon's F₂. Release 0.2 gave its LO sum for every kind, so there that is no error."""
+    if member.order != 0:
+        return StructureFunction("F2", "photon").at(member, x, q)
+    if (kind := kind_of(member)) != UNPOLARISED:
+        warn(f"{member.statement.name} holds {kind.description}, so their sum with squared charges is not F2.")
+    return member.f2_at_lo(x, q)
 
 
 def function_named(text: object) -> str:
@@ -53,35 +86,39 @@ def _named(text: object, known: Sequence[str], what: str) -> str:
 
 
 def structure_functions(
-    member: Distributions, names: Sequence[str], x: Any, q: Any, boson: str = "photon"
+    member: Distributions, names: Sequence[str], x: Any, q: Any, boson: str
 ) -> dict[str, RealArray]:
     """Each function by its name, at μ_F = Q. `x` and `q` broadcast."""
-    names, boson = list(dict.fromkeys(map(function_named, names))), boson_named(boson)
     x, q = np.broadcast_arrays(checked_x(x), checked_q(q))
     order = _order_of(member, boson)
     if not x.size:
         return {name: np.zeros(x.shape) for name in names}
     qs, iq = np.unique(q.ravel(), return_inverse=True)
     scales = _scales(member, qs)
-    xf = np.stack([np.ravel(member.xfxQ(pid, x, q)) for pid in PIDS], axis=1)
-    flavours = np.array([scale.nf for scale in scales])
-
     values = np.zeros((len(names), x.size))
-    for row, name in zip(values, names, strict=True):
-        if name != "FL":
-            for nf in set(flavours.tolist()):
-                mine = flavours[iq] == nf
-                row[mine] = xf[mine] @ parton_weights(boson, nf, name == "F3")
-    if order:
-        with blas.one_thread:
-            for first in range(0, len(scales), _SCALES_AT_ONCE):
-                mine = (iq >= first) & (iq < first + _SCALES_AT_ONCE) & (x.ravel() < 1)
-                if mine.any():
-                    xs, ix = np.unique(x.ravel()[mine], return_inverse=True)
+    if order:  # first, since the kernels of an evolution to the knots then serve the points too
+        for first in range(0, len(scales), _SCALES_AT_ONCE):
+            mine = (iq >= first) & (iq < first + _SCALES_AT_ONCE) & (x.ravel() < 1)
+            if mine.any():
+                xs, ix = np.unique(x.ravel()[mine], return_inverse=True)
+                with blas.one_thread:
                     mesh = _corrections(member, names, boson, order, xs, scales[first : first + _SCALES_AT_ONCE])
-                    values[:, mine] += mesh[:, ix, iq[mine] - first]
-    shaped = dict(zip(names, values.reshape(len(names), *x.shape), strict=True))
-    return {name: np.asarray(value / x if name == "F3" else value) for name, value in shaped.items()}
+                values[:, mine] = mesh[:, ix, iq[mine] - first]
+    xf, flavours = member.partons(x, q).reshape(x.size, -1), np.array([scale.nf for scale in scales])[iq]
+    result = {}
+    for name, row in zip(names, values, strict=True):
+        total = (row + _at_lo(name, boson, xf[:, : len(PIDS)], flavours)).reshape(x.shape)
+        result[name] = np.asarray(total / x) if name == "F3" else total
+    return result
+
+
+def _at_lo(name: str, boson: str, xf: RealArray, flavours: IntArray) -> RealArray:
+    """F₂, F_L or x F₃ from xf[point, flavour], with a number of flavours for each point."""
+    values = np.zeros(len(xf))
+    if name != "FL":
+        for nf in np.unique(flavours).tolist():
+            values[flavours == nf] = xf[flavours == nf] @ parton_weights(boson, nf, name == "F3")
+    return values
 
 
 def _order_of(member: Distributions, boson: str) -> int:
@@ -89,10 +126,11 @@ def _order_of(member: Distributions, boson: str) -> int:
     name, order = member.statement.name, member.order
     if (kind := kind_of(member)) != UNPOLARISED:
         raise LhagenError(f"F2, FL and F3 need unpolarised parton densities, but {name} holds {kind.description}.")
+    require_partons(member)
     way_out = "Add it to the source, or evolve the source with"
     if order is None:
         raise LhagenError(f"Structure functions need an order, but {name} states no OrderQCD. {way_out} --order.")
-    if (order or boson in ("W+", "W-")) and (missing := member.statement.scheme(Options())[1]):
+    if (order or boson in W_BOSONS) and (missing := member.statement.scheme(Options())[1]):
         raise LhagenError(
             f"Structure functions need the number of flavours at Q, but {name} lacks a quark's mass. "
             f"{way_out} {', '.join(missing)}."
@@ -116,7 +154,8 @@ def _corrections(
     """The terms beyond LO of F₂, F_L or x F₃, with the axes [name, x, scale], for ascending x below 1."""
     if x[0] < limits.SMALLEST_X:
         raise LhagenError(f"x = {x[0]:g} is below lhagen's limit of {limits.SMALLEST_X:g}.")
-    space, inversion = _inversion(x.tobytes())
+    key = x.tobytes()
+    space, inversion = _inversion(key)
     splines = space.fit(_on_knots(member, space.v, x[0], scales))
     ratio = member.statement.recorded.scale_ratio or 1.0
     result = np.empty((len(names), len(x), len(scales)))
@@ -128,8 +167,13 @@ def _corrections(
             kernels = _kernels(name, order, nf, ratio, inversion.s)
             total = np.zeros((len(x), len(a)))
             for part, partons in enumerate(_struck(splines[:, mine], parton_weights(boson, nf, name == "F3"), nf)):
-                if partons.any():
-                    total += (inversion.invert(kernels[:, part], space, partons) * powers).sum(axis=-1)
+                if not partons.any():
+                    continue
+                if len(scales) == _SCALES_AT_ONCE > len(x):
+                    terms = _matrices(key, name, order, nf, ratio, part).invert(partons)
+                else:
+                    terms = inversion.invert(kernels[:, part], space, partons)
+                total += (terms * powers).sum(axis=-1)
             row[:, mine] = total[::-1]
     return result
 
@@ -142,6 +186,13 @@ def _inversion(x: bytes) -> tuple[SplineSpace, Inversion]:
     density = Density.of(v, 10 + 16 / (v + min(0.003, 0.1 * targets[0])))
     knots = density.knots(max(ceil(density.total), _FEWEST_CELLS))
     return SplineSpace(knots, _DEGREE), Inversion(knots, targets)
+
+
+@lru_cache(maxsize=48)
+def _matrices(x: bytes, name: str, order: int, nf: int, ratio: float, part: int) -> Matrices:
+    """One of the `Coefficients` as matrices, which pay off where a few x are asked for at very many scales."""
+    space, inversion = _inversion(x)
+    return inversion.matrices(_kernels(name, order, nf, ratio, inversion.s)[:, part], space)
 
 
 def _on_knots(member: Distributions, v: RealArray, x_min: float, scales: Sequence[Scale]) -> RealArray:

@@ -8,7 +8,8 @@ import numpy as np
 from lhagen.arrays import RealArray
 from lhagen.qcd.flavours import PIDS
 
-BOSONS = ("photon", "Z", "photon-Z", "W+", "W-")
+W_BOSONS = ("W+", "W-")
+BOSONS = ("photon", "Z", "photon-Z", *W_BOSONS)
 SIN2_THETA_W = 1 - (80.377 / 91.1876) ** 2  # on shell, with the masses that HOPPET takes by default
 
 

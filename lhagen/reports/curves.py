@@ -17,6 +17,7 @@ from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 from lhagen.arrays import RealArray
 from lhagen.grids.errortype import Uncertainty
 from lhagen.pdfs.bands import Band, Ends, LuminositySweep, Sweep
+from lhagen.pdfs.structure import StructureFunction
 from lhagen.qcd.kinds import POLARISED, TRANSVERSITY, Kind
 from lhagen.reports import notation
 from lhagen.reports.style import COLOURS, DASHES, literal
@@ -105,8 +106,13 @@ def _words(sweep: Sweep, kind: Kind) -> _Words:
         spin = _SPIN_DIFFERENCES.get(kind, "")
         channels = [spin + notation.luminosity(channel) for channel in sweep.quantities]
         return _Words("$M$ [GeV]", spin + notation.luminosity(), " [GeV$^{-2}$]", channels, fixed)
-    names = [notation.combination(quantity, kind) for quantity in sweep.quantities]
+    names = [
+        notation.structure_function(each) if isinstance(each, StructureFunction) else notation.combination(each, kind)
+        for each in sweep.quantities
+    ]
     vertical = notation.any_parton(kind) if all(quantity.degree == 1 for quantity in sweep.quantities) else ""
+    if isinstance(sweep.quantities[0], StructureFunction):
+        vertical = "massless structure function"
     if sweep.against_x:
         return _Words(f"${kind.variable}$", vertical, "", names, [f"$Q$ = {q:g} GeV" for q in sweep.fixed])
     return _Words("$Q$ [GeV]", vertical, "", names, [f"${kind.variable}$ = {x:g}" for x in sweep.fixed])

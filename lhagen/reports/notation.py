@@ -1,14 +1,16 @@
-"""Partons, their combinations and luminosities in matplotlib's mathematics."""
+"""Partons, their combinations, structure functions and luminosities in matplotlib's mathematics."""
 
 import re
 
 from lhagen.pdfs.combinations import NAME, PARTONS, SINGLET, Combination
+from lhagen.pdfs.structure import StructureFunction
 from lhagen.qcd.flavours import name_of
 from lhagen.qcd.kinds import Kind
 
 _SYMBOLS = {"photon": r"\gamma", SINGLET: r"\Sigma", "valence": "V", "mu": r"\mu", "tau": r"\tau"}
 _LEPTONS = ("e", "mu", "tau")
 _CHANNELS = {"qqbar": r"q\bar{q}", "W+": "W^+", "W-": "W^-"}
+_BOSONS = {"photon": r"\gamma", "photon-Z": r"\gamma Z", "Z": "Z", "W+": "W^+", "W-": "W^-"}
 
 
 def parton(pid: int, kind: Kind) -> str:
@@ -33,6 +35,12 @@ def combination(quantity: Combination, kind: Kind) -> str:
 
     body = NAME.sub(written, text).replace("*", r"\,")
     return f"${kind.variable}({body})$" if degree == 1 else f"${body}$"
+
+
+def structure_function(function: StructureFunction) -> str:
+    """As it is drawn: F₃ with its x."""
+    factor = "x" if function.name == "F3" else ""
+    return f"${factor}F_{function.name[1]}^{{{_BOSONS[function.boson]}}}$"
 
 
 def any_parton(kind: Kind) -> str:

@@ -14,7 +14,8 @@ import numpy as np
 from lhagen.arrays import RealArray
 from lhagen.grids.errortype import Uncertainty
 from lhagen.pdfs.budget import ErrorBudget, ErrorParts
-from lhagen.pdfs.points import LUMINOSITY, Evaluation, Key, LuminosityPoints, PartonPoints, Points
+from lhagen.pdfs.points import LUMINOSITY, STRUCTURE_FUNCTIONS, Evaluation, Key, LuminosityPoints, PartonPoints, Points
+from lhagen.qcd.bosons import W_BOSONS
 from lhagen.qcd.flavours import name_of
 from lhagen.qcd.kinds import UNPOLARISED, Kind
 from lhagen.reports.terminal import printable, show_columns
@@ -36,7 +37,8 @@ def show_evaluation(evaluation: Evaluation) -> None:
             heading = _heading(evaluation, points, f"{evaluation.name}, member {number}")
             show_columns(heading, _value_rows(evaluation, points, number))
     width = shutil.get_terminal_size().columns if sys.stdout.isatty() else 120
-    for note in _notes(evaluation.budget) if evaluation.budget else ():
+    notes = [note for points in evaluation.points for note in _notes_on_functions(points)]
+    for note in notes + list(_notes(evaluation.budget) if evaluation.budget else ()):
         print(textwrap.fill(printable(note), width, break_long_words=False, break_on_hyphens=False))
 
 
@@ -102,6 +104,13 @@ def _percent(value: float) -> str:
         if value >= smallest:
             return format(value, form)
     return "0"
+
+
+def _notes_on_functions(points: Points) -> Iterator[str]:
+    if isinstance(points, PartonPoints) and points.functions:
+        yield "Quark masses are neglected in the structure functions."
+        if points.boson in W_BOSONS:
+            yield "For a W they are normalised as in HOPPET, and are half of those usual in neutrino scattering."
 
 
 def _notes(budget: ErrorBudget) -> Iterator[str]:
@@ -187,6 +196,8 @@ def _label(key: Key, kind: Kind) -> str:
     if key[0] == "xf":
         prefix = re.sub(r"[\\_^{} ]", "", kind.symbol)  # x, xDelta, xh1 or zD
         return f"{prefix}{'_' if len(prefix) > 1 else ''}{name_of(int(key[1]))}"
+    if key[0] == STRUCTURE_FUNCTIONS:
+        return f"{key[1]}({key[2]})"
     return _LABELS.get(key[0], key[-1])
 
 
