@@ -19,7 +19,9 @@ from lhagen.qcd.splitting.qed import lo, mixed
 COLOURS = 3
 TAU_MASS = 1.77693
 FINE_STRUCTURE = 1 / 137.035999178
-# Σ N_c e² and the mass in GeV of the electron, the muon and, with the effective mass that HOPPET gives them, u, d and s
+# Σ N_c e² and the mass in GeV of the electron, the muon, and u, d and s together. The quarks' is the effective mass of
+# Karlberg, Nason, Salam, Zanderighi and Dreyer (arXiv:2510.09310), with which one-loop running gives the measured α at
+# m_τ and M_Z. It was read from HOPPET 2.3 and its manual.
 LIGHT_FERMIONS = ((1, 0.51099895e-3), (1, 0.1056583755), (2, 0.1055))
 DEFAULT_Q = 1.0
 DEFAULT_ALPHA = 1 / (

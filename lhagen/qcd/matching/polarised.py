@@ -2,8 +2,8 @@
 
 As for unpolarised ones, the first change is of second order. The coefficients are the operator matrix elements of
 Bierenbaum, Blümlein, De Freitas, Goedicke, Klein and Schönwald, arXiv:2211.15337, in the Mellin variable n = s + 1
-and continued from odd n. They follow EKO's transcription, but for hg: that is the one in the authors' own library,
-libome, from which EKO 0.15.8 differs by a sign and a factor ζ₂.
+and continued from odd n. They were read from EKO 0.15.8's transcription, and not from the paper. The exception is hg:
+that is the one in the authors' own library, libome, from which EKO differs by a sign and a factor ζ₂.
 """
 
 from lhagen.arrays import ComplexArray

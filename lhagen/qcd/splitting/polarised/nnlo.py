@@ -29,7 +29,11 @@ def nonsinglet(s: ComplexArray, nf: int) -> ComplexArray:
 
 # fmt: off
 def _sea(n: ComplexArray, nf: int) -> ComplexArray:
-    """ΔP^s = ΔP_valence − ΔP_minus, the d^abc d_abc term, exact (arXiv:1506.04517, equation 24, as EKO has it)."""
+    """ΔP^s = ΔP_valence − ΔP_minus, the d^abc d_abc term, exact.
+
+    It is equation 24 of Moch, Vermaseren and Vogt, arXiv:1506.04517, read from EKO's transcription and not from the
+    paper.
+    """
     s1, _, s3, sm2, sm3, sm21 = sums_at(n, EVEN)
     s1m2 = s1*sm2 + sm3 - sm21  # S_1,−2
     eta = 1 / (n * (n + 1))

@@ -1,7 +1,7 @@
 """Splitting functions of order α α_s, exact. Leptons have none.
 
-They are those of de Florian, Sborlini and Rodrigo, arXiv:1512.00612, as HOPPET 2.3 transcribes them. The paper expands
-in α/2π and α_s/2π, hence the factors of 4.
+They are those of de Florian, Sborlini and Rodrigo, arXiv:1512.00612. The formulas were read from HOPPET 2.3's
+transcription, and not from the paper. It expands in α/2π and α_s/2π, hence the factors of 4.
 """
 
 from functools import cache

@@ -1,7 +1,8 @@
 """Four-loop splitting functions, as in HOPPET 2.3 by default.
 
-The non-singlets are known exactly. The pure singlet, P_qg, P_gq and P_gg are each known as two approximations.
-Variation 0 is their mean, and 1 and 2 take the first or the second throughout.
+The non-singlets are known exactly (arXiv:2604.09534). The pure singlet, P_qg, P_gq and P_gg are each known as two
+approximations, by Falcioni, Herzog, Moch, Pelloni and Vogt (up to arXiv:2512.10783). Variation 0 is their mean, and 1
+and 2 take the first or the second throughout. The two modules beside this one say where the numbers were read.
 """
 
 from functools import cache

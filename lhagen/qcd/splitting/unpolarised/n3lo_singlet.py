@@ -1,8 +1,8 @@
 """Four-loop singlet splitting functions, in the approximations of Falcioni, Herzog, Moch, Pelloni and Vogt.
 
 Each is its known logarithms at small and large x, plus one of two fits to its lowest even moments, for n_f = 3 to 6.
-The coefficients are those of the authors' routines as HOPPET 2.3 distributes them, up to arXiv:2512.10783. All are in
-units of (α_s/4π)⁴.
+The papers are named by each function, and the latest is arXiv:2512.10783. The coefficients were read from the authors'
+routines as HOPPET 2.3 distributes them, and not from the papers. All are in units of (α_s/4π)⁴.
 """
 
 from functools import cache
@@ -16,7 +16,7 @@ X1 = 1 - X
 # fmt: off
 @cache
 def pure_singlet(nf: int) -> Approximations:
-    """P_ps = P_qq − P^+ (DESY 23-022)."""
+    """P_ps = P_qq − P^+ (arXiv:2302.07593)."""
     known = (
         1749.2273*nf * L0**2/X
         + (-7.5061728*nf + 0.79012346*nf**2) * L0**6
@@ -52,7 +52,7 @@ def pure_singlet(nf: int) -> Approximations:
 
 @cache
 def qg(nf: int) -> Approximations:
-    """Gluon-to-quark P_qg, summed over quarks and antiquarks (DESY 23-096)."""
+    """Gluon-to-quark P_qg, summed over quarks and antiquarks (arXiv:2307.04158)."""
     known = (
         3935.7613*nf * L0**2/X
         + (-19.588477*nf + 2.7654321*nf**2) * L0**6
