@@ -1,5 +1,6 @@
 """Sources with a photon: what QED they are found to follow, and how well they are regenerated."""
 
+import re
 import shutil
 
 import numpy as np
@@ -87,7 +88,14 @@ def test_an_option_leaves_the_rest_of_the_sources_qed_as_it_is(foreign, option):
 
 def test_a_photon_that_is_too_large_is_doubted(foreign):
     change_photon(foreign, lambda photon, _: 1.15 * photon)
-    assert "grows as if 1/alpha(M_Z) were 1" in completion(foreign).doubts[0]
+    stated = re.search(r"grows as if 1/alpha\(M_Z\) were ([\d.]+)\.", completion(foreign).doubts[0])[1]
+    assert float(stated) == pytest.approx(129 / 1.15, rel=0.03)  # a scaled photon solves no equation exactly
+
+
+def test_a_photon_that_grows_with_too_large_an_alpha_is_doubted_with_that_alpha():
+    path = lhagen.evolve(CARD, output="Strong", order="nlo", leptons=False, alpha=1 / 119.4, nf_max=5, **SMALL).path
+    set_keys(path, **UNRECORDED)
+    assert "grows as if 1/alpha(M_Z) were 119.4." in completion(path).doubts[0]
 
 
 def test_a_photon_that_does_not_evolve_is_doubted_and_gets_the_usual_alpha(foreign):
