@@ -18,8 +18,8 @@ SETTING = {"q0": Q0, "alphas": 0.35, "alphas_q": Q0, "mc": Q0, "mb": 4.5, "mt": 
 KINDS = ["polarised", "transversity", "fragmentation"]
 
 
-def evolved(kind, **options):
-    terms = TABLES[kind]["input"]
+def evolved(kind, terms=None, **options):
+    terms = terms or TABLES[kind]["input"]
 
     def source(pid, x):
         return sum((c * x**a * (1 - x) ** b for c, a, b in terms.get(str(pid), [])), 0 * x)
@@ -66,6 +66,24 @@ def test_the_polarised_les_houches_tables_are_reproduced(case):
     assert found < 1e-4
 
 
+@pytest.mark.parametrize("case", reference("apfel-pegasus.json")["cases"], ids=lambda case: case["file"])
+def test_the_tables_of_apfel_and_pegasus_are_reproduced(case):
+    kind, x, terms = case["kind"], np.array(TABLES[case["kind"]]["x"]), None
+    if case["program"] == "QCD-Pegasus":  # its L_m shows that it began with ū and d̄ both at their mean
+        terms = TABLES[kind]["input"]
+        sea = [[-0.05, 0.3, 7.0]]
+        terms = terms | {"1": terms["1"][:2] + sea, "2": terms["2"][:2] + sea, "-1": sea, "-2": sea}
+    ours = columns(table(evolved(kind, terms, **case["options"]), x, 100))
+    as_printed = {"d_v": -1, "L_m": -2, "L_p": -1}
+    ours, printed = np.transpose([as_printed.get(name, 1) * ours[name] for name in case["table"]]), case["table"]
+    printed = np.transpose(list(printed.values()))
+    print(f"{case['file']}: {(found := relative(ours, printed)):.1e}")
+    assert found < 1e-4
+    # Entry by entry too, but for L_m and large x, where small differences of large numbers have lost their digits.
+    by_entry = np.abs(ours / printed - 1)[x <= 0.5][:, [name != "L_m" for name in case["table"]]].max()
+    assert by_entry < 8e-5
+
+
 def with_ekos_a_hg(s, correct=polarised_matching.two_loop):
     """The matching of EKO 0.15.8. Its A_Hg has the wrong sign on the paper's a_Qg, and no ζ₂ on the term beside it."""
     n, elements = s + 1, correct(s)
@@ -78,19 +96,19 @@ def with_ekos_a_hg(s, correct=polarised_matching.two_loop):
 def test_helicity_at_nnlo_agrees_with_an_evolution_in_mellin_space(case, monkeypatch):
     if case.get("matching") == "eko":
         monkeypatch.setattr(polarised_matching, "two_loop", with_ekos_a_hg)
-    assert against_table(of_case("polarised", case), "polarised", case) < 1e-4
+    assert against_table(of_case("polarised", case), "polarised", case) < 2e-5
 
 
 @pytest.mark.parametrize("case", TABLES["transversity"]["cases"], ids=label)
 def test_transversity_agrees_with_an_evolution_in_mellin_space(case):
-    assert against_table(of_case("transversity", case), "transversity", case) < 1e-5
+    assert against_table(of_case("transversity", case), "transversity", case) < {"lo": 2e-7, "nlo": 1e-5}[case["order"]]
 
 
 @pytest.mark.parametrize("case", TABLES["fragmentation"]["cases"], ids=label)
 def test_fragmentation_agrees_with_an_evolution_in_mellin_space(case, monkeypatch):
     monkeypatch.setattr(timelike_nnlo, "singlet", partial(timelike_nnlo.singlet, corrected=False))
     member = of_case("fragmentation", case, timelike_matching=case.get("matching"))
-    assert against_table(member, "fragmentation", case) < 1e-5
+    assert against_table(member, "fragmentation", case) < 4e-7
 
 
 HOPPET = """
@@ -109,7 +127,7 @@ result = [[list(hoppet.Eval(x, q)) for q in qs] for x in xs]
 @pytest.mark.parametrize(
     ("kind", "scheme", "x_min", "dy", "bar"),
     [
-        ("polarised", "factscheme_PolMSbar", 1e-7, 0.05, 2e-6),
+        ("polarised", "factscheme_PolMSbar", 1e-7, 0.05, 1e-6),
         ("fragmentation", "factscheme_FragMSbar", 0.01, 0.02, 1e-5),
     ],
 )
@@ -147,7 +165,7 @@ def test_helicity_matching_at_nnlo_leaves_a_change_of_the_next_order():
     large, small = (
         change_from_moving_the_bottom_threshold(alphas, kind="polarised", order="nnlo") for alphas in (0.02, 0.01)
     )
-    assert small / large == pytest.approx(1 / 4, abs=0.04)
+    assert small / large == pytest.approx(1 / 4, abs=3e-3)
 
 
 @pytest.mark.parametrize(
@@ -165,13 +183,16 @@ def test_the_other_solution_and_another_scale_differ_at_the_next_order(kind, ord
     assert np.log2(change(0.008) / change(0.004)) == pytest.approx(power, abs=0.2)
 
 
-@pytest.mark.parametrize(("kind", "order"), [("polarised", "nnlo"), ("transversity", "nlo"), ("fragmentation", "nnlo")])
-def test_devolution_through_a_threshold_returns_to_the_input(kind, order):
+@pytest.mark.parametrize(
+    ("kind", "order", "bar"),
+    [("polarised", "nnlo", 1e-11), ("transversity", "nlo", 8e-12), ("fragmentation", "nnlo", 1e-10)],
+)
+def test_devolution_through_a_threshold_returns_to_the_input(kind, order, bar):
     start, x = evolved(kind, order=order, q0=3.0), np.geomspace(0.01, 0.6, 12)
     back = lhagen.evolve(start, q0=20.0)[0]
     found = relative(table(back, x, 3.0), table(start, x, 3.0))
     print(f"{kind} round trip: {found:.1e}")
-    assert found < 1e-6
+    assert found < bar
     assert relative(table(start, x, 20.0), table(start, x, 3.0)) > 1e-2
 
 
@@ -180,4 +201,4 @@ def test_nnlo_fragmentation_agrees_with_mellin_space_down_to_a_billionth(monkeyp
     case = TABLES["fragmentation"]["small z"]
     found = relative(table(evolved("fragmentation", order="nnlo"), case["z"], 100), case["xf"])
     print(f"down to z = 1e-9: {found:.1e}")
-    assert found < 1e-6
+    assert found < 4e-7
