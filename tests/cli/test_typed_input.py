@@ -84,9 +84,9 @@ def test_likely_slips_are_refused(given):
 def test_mz_is_the_z_mass_of_the_source(small, evaluated):
     set_keys(small, MZ=91.0)
     shown = evaluated(small, "--alphas", 0.12, "--alphas-q", "MZ", "--x", 0.1, "--q", 91)
-    assert shown["alphas"] == pytest.approx([0.12], rel=1e-9)
+    assert shown["alphas"] == pytest.approx([0.12], abs=1e-15)
     over_a_card = evaluated(TOY, "--alphas", 0.12, "--alphas-q", "m_Z", "--x", 0.1, "--q", "MZ")
-    assert over_a_card["alphas"] == pytest.approx([0.12], rel=1e-9)
+    assert over_a_card["alphas"] == pytest.approx([0.12], abs=1e-15)
 
 
 @pytest.mark.parametrize(
@@ -154,7 +154,7 @@ def test_adding_a_negative_term_stays_arithmetic():
 def test_a_factor_that_looks_uncertain_keeps_its_value_with_a_warning():
     with pytest.warns(lhagen.LhagenWarning, match="'1.5 \\+- 0.5' is taken as a difference"):
         member = lhagen.evolve(card_with("input:\n  g: (1.5 +- 0.5) * (1 - x)^2"))[0]
-    assert member.xfxQ(21, 0.5, 1.3) == pytest.approx(0.25, rel=1e-13)
+    assert member.xfxQ(21, 0.5, 1.3) == pytest.approx(0.25, abs=5e-15)
 
 
 def test_partons_may_be_named(pristine):

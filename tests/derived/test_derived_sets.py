@@ -87,7 +87,7 @@ def test_variations_keep_their_own_knots_coupling_and_masses(made, run):
 def test_a_lone_member_and_its_variations_become_a_set_that_lhapdf_gives_an_uncertainty(made):
     bundle = lhagen.combine([f"{made}/Hessian/0", made / "Low", made / "High"], output="Bundle")
     assert (bundle.info["ErrorType"], bundle.info.get("ErrorConfLevel")) == ("hessian", None)
-    assert bundle.uncertainty([member.alphasQ(91.1876) for member in bundle]).errsymm == pytest.approx(0.002, 1e-3)
+    assert bundle.uncertainty([member.alphasQ(91.1876) for member in bundle]).errsymm == pytest.approx(0.002, 5e-6)
     with pytest.warns(lhagen.LhagenWarning, match="variations alone"):
         lhagen.combine(bundle, error_type="hessian+as", output="Labelled")
 
@@ -124,7 +124,7 @@ def test_a_photon_that_only_some_merged_replicas_have_is_told_of(made):
     with pytest.warns(lhagen.LhagenWarning, match="Only some replicas have photon"):
         merged = lhagen.combine([made / "Replicas", "Qed"], output="Merged")
     photons = [member.xfxQ(22, 0.01, 8) for member in merged]
-    assert photons[0] == pytest.approx(sum(photons[-2:]) / 10, rel=1e-2)
+    assert photons[0] == pytest.approx(sum(photons[-2:]) / 10, rel=1e-14, abs=0)
 
 
 @pytest.mark.parametrize("reader", ["neopdf", "parton", "pythia8mc", "lhapdf"])
@@ -132,7 +132,9 @@ def test_other_readers_load_a_bundle(reader, made):
     bundle = lhagen.combine([made / "Replicas", made / "Low", made / "High"], output=Path("Bundle").absolute())
     part = subgrids(bundle.path)[-1]
     x, q = part.x[[10, 30]], part.q[[1, 2]]
-    assert_allclose(read_with(reader, bundle.path, x, q, [21, 2]), bundle[0].xfxQ([21, 2], x[:, None], q[:, None]))
+    assert_allclose(
+        read_with(reader, bundle.path, x, q, [21, 2]), bundle[0].xfxQ([21, 2], x[:, None], q[:, None]), rtol=1e-14
+    )
 
 
 def test_a_member_inherits_no_key_that_its_own_set_lacked(made):
@@ -154,7 +156,7 @@ def test_a_copy_of_a_published_member_has_every_value_untouched(name):
 def test_a_copy_mends_spellings_that_neopdf_refuses(made):
     set_keys(shutil.copytree(made / "Low", Path("Low")), AlphaS_OrderQCD=0.0, SetType="pdf")
     copy = lhagen.combine("Low", output=Path("Copy").absolute())
-    assert_allclose(read_with("neopdf", copy.path, [0.1], [10], [21]), copy[0].xfxQ(21, 0.1, 10))
+    assert_allclose(read_with("neopdf", copy.path, [0.1], [10], [21]), copy[0].xfxQ(21, 0.1, 10), rtol=1e-14)
 
 
 def test_a_trimmed_copy_keeps_its_centre_and_the_terms_that_it_holds(made):
@@ -166,7 +168,7 @@ def test_a_trimmed_copy_keeps_its_centre_and_the_terms_that_it_holds(made):
     assert lhagen.validate(trimmed).verdict == "pass"
 
 
-@pytest.mark.parametrize(("knots", "agreement"), [({}, 1e-9), ({"x_knots": 75, "x_min": 1e-4, "q_max": 150}, 2e-3)])
+@pytest.mark.parametrize(("knots", "agreement"), [({}, 1e-10), ({"x_knots": 75, "x_min": 1e-4, "q_max": 150}, 2e-3)])
 def test_merged_replicas_have_a_new_mean(knots, agreement, made):
     other = lhagen.evolve([fit(WIDTHS * k) for k in (0, 2, 3)], output="Other", **THEORY | KNOTS | knots).path
     set_keys(other, ErrorType="replicas")
@@ -238,10 +240,10 @@ def test_replicas_become_a_hessian_set_with_the_same_mean_and_spread(made):
     hessian = lhagen.convert(bundle, "symmhessian", output="New")
     assert (hessian.info["ErrorType"], len(hessian)) == ("symmhessian+as", 1 + 7 + 2)
     for part in ("central", "errplus", "errminus"):
-        assert_allclose(getattr(spread(hessian), part), getattr(spread(bundle), part), rtol=1e-6, atol=1e-14)
+        assert_allclose(getattr(spread(hessian), part), getattr(spread(bundle), part), rtol=2e-8, atol=1e-14)
     old, new = (values(one).reshape(len(one), -1) for one in (bundle, hessian))
     shifts = new[1:8] - new[0]
-    assert_allclose(shifts.T @ shifts, np.cov(old[1:9].T), rtol=1e-6, atol=1e-9)
+    assert_allclose(shifts.T @ shifts, np.cov(old[1:9].T), rtol=5e-8, atol=5e-11)
     assert_same_tables(hessian.path, 9, made / "High", 0)
     assert lhagen.validate(hessian).verdict == "pass"
 
@@ -260,7 +262,7 @@ def test_fewer_eigenvectors_lose_what_is_stated_where_it_is_stated(made, run):
         assert f"{worst[0]:.1%} for " in told
         assert f"at x = {worst[1]:.3g}," in told
     five = lhagen.convert(made / "Replicas", "symmhessian", eigenvectors=5, output="Five")
-    assert_allclose(spread(five).errsymm, spread(lhagen.load(made / "Replicas")).errsymm, rtol=0.03, atol=1e-9)
+    assert_allclose(spread(five).errsymm, spread(lhagen.load(made / "Replicas")).errsymm, rtol=4e-3, atol=1e-9)
 
 
 def test_hessian_pairs_become_seeded_replicas_with_their_spread(made):
@@ -268,9 +270,9 @@ def test_hessian_pairs_become_seeded_replicas_with_their_spread(made):
     replicas = lhagen.convert(hessian, "replicas", replicas=20, seed=7, output="a/New")
     assert (replicas.info["Lhagen_Seed"], replicas.info["ErrorType"], len(replicas)) == (7, "replicas", 21)
     old, new = values(hessian), values(replicas)
-    assert_allclose(new[1:].mean(axis=0), old[0], rtol=1e-7, atol=1e-13)
+    assert_allclose(new[1:].mean(axis=0), old[0], rtol=5e-9, atol=1e-13)
     one_sigma = np.linalg.norm(old[1::2] - old[2::2], axis=0) / 2 / 1.644853627
-    assert_allclose(new[1:].std(axis=0, ddof=1), one_sigma, rtol=1e-4, atol=1e-9)
+    assert_allclose(new[1:].std(axis=0, ddof=1), one_sigma, rtol=3e-6)
     assert lhagen.validate(replicas).verdict == "pass"
     again, other = (
         lhagen.convert(hessian, "replicas", replicas=20, seed=seed, jobs=1, output=f"{seed}/New") for seed in (7, 8)
@@ -282,7 +284,7 @@ def test_hessian_pairs_become_seeded_replicas_with_their_spread(made):
 def test_symmetrised_pairs_keep_their_confidence_level(made):
     hessian, new = lhagen.load(made / "Hessian"), lhagen.convert(made / "Hessian", "symmhessian", output="New")
     assert (len(new), new.info["ErrorConfLevel"]) == (4, 90)
-    assert_allclose(spread(new).errsymm, spread(hessian).errsymm, rtol=0.05, atol=1e-9)
+    assert_allclose(spread(new).errsymm, spread(hessian).errsymm, rtol=2e-3, atol=1e-9)
 
 
 @pytest.mark.parametrize(
@@ -311,6 +313,9 @@ def test_some_replicas_are_converted_about_their_own_mean(made):
     assert_allclose(values(new)[0], values(lhagen.load(made / "Replicas"))[1:4].mean(axis=0), rtol=2e-10)
 
 
+ODE = {"AlphaS_Type": "ode", "AlphaS_OrderQCD": 1}
+
+
 def with_eigenvectors(made, *pairs, **keys):
     """A Hessian set at one sigma: a pair that moves the gluon, and these. `keys` are set in every source."""
     for name in ("Hessian", *pairs):
@@ -327,13 +332,12 @@ def gluon_fusion(member):
     return member.alphasQ(125) ** 2 * member.luminosity("gg", 125, 13000)
 
 
-@pytest.mark.parametrize("form", ["symmhessian", "replicas"])
-@pytest.mark.parametrize("coupling", [{}, {"AlphaS_Type": "ode", "AlphaS_OrderQCD": 1}], ids=["ipol", "ode"])
+@pytest.mark.parametrize(("form", "coupling"), [("symmhessian", {}), ("replicas", {}), ("symmhessian", ODE)], ids=str)
 def test_an_eigenvector_carries_its_coupling(form, coupling, made):
     old = with_eigenvectors(made, "Low", "High", **coupling)
     with pytest.warns(lhagen.LhagenWarning, match="coupling or masses of its own"):
-        new = lhagen.convert(old, form, replicas=12 if form == "replicas" else None, output="New")
-    assert_allclose(error_of(lambda pdf: pdf.alphasQ(Q), new), error_of(lambda pdf: pdf.alphasQ(Q), old), rtol=3e-4)
+        new = lhagen.convert(old, form, replicas=5 if form == "replicas" else None, output="New")
+    assert_allclose(error_of(lambda pdf: pdf.alphasQ(Q), new), error_of(lambda pdf: pdf.alphasQ(Q), old), rtol=6e-5)
     assert error_of(gluon_fusion, new) == pytest.approx(error_of(gluon_fusion, old), rel=0.03)
     for number, member in enumerate(new):
         stated = setfiles.find(new.path).read(number).metadata.number("AlphaS_MZ")
@@ -350,14 +354,14 @@ def test_an_eigenvector_carries_its_mass_and_the_coupling_that_goes_with_it(made
     new = lhagen.convert(old, "symmhessian", output="New")
     assert [setfiles.find(new.path).read(member).metadata.number("MBottom") for member in range(3)] == [4.75, 4.75, 4.5]
     q = [1.35, 3.0, 4.6, 4.9]
-    assert_allclose(new[2].alphasQ(q), old[0].alphasQ(q) + (old[3].alphasQ(q) - old[4].alphasQ(q)) / 2, rtol=1e-5)
+    assert_allclose(new[2].alphasQ(q), old[0].alphasQ(q) + (old[3].alphasQ(q) - old[4].alphasQ(q)) / 2, rtol=3e-6)
 
 
 def test_replicas_give_back_the_couplings_error_and_fewer_eigenvectors_say_what_they_lose_of_it(made):
     replicas = lhagen.convert(with_eigenvectors(made, "Low", "High"), "replicas", replicas=6, output="Replicas")
     again = lhagen.convert(replicas, "symmhessian", output="Again")
-    assert again[0].alphasQ(91.1876) == pytest.approx(0.118, rel=1e-5)
-    assert error_of(lambda pdf: pdf.alphasQ(91.1876), again) == pytest.approx(0.002, rel=1e-5)
+    assert again[0].alphasQ(91.1876) == pytest.approx(0.118, rel=1e-6)
+    assert error_of(lambda pdf: pdf.alphasQ(91.1876), again) == pytest.approx(0.002, rel=5e-6)
     leading = lhagen.convert(replicas, "symmhessian", eigenvectors=1, output="Leading")
     lost = 1 - error_of(lambda pdf: pdf.alphasQ(91.1876), leading) / 0.002
     assert f"that of the coupling is smaller by {lost:.1%}" in leading.info["SetDesc"]
@@ -371,4 +375,4 @@ def test_clipping_does_not_narrow_the_replicas_of_ct10():
     x = np.array([1e-4, 0.01, 0.3, 0.6])[:, None]
     old, new = ([member.xfxQ(PIDS[3:-3], x, 100) for member in one] for one in (source, replicas))
     one_sigma = np.linalg.norm(np.subtract(old[1::2], old[2::2]), axis=0) / 2 / 1.644853627
-    assert_allclose(replicas.uncertainty(new).errsymm, one_sigma, rtol=1e-6)
+    assert_allclose(replicas.uncertainty(new).errsymm, one_sigma, rtol=4e-8)

@@ -17,8 +17,8 @@ def test_formulas_evolve_to_the_exact_values(case):
     is_toy = case["input"] == "les-houches"
     member = lhagen.evolve(TOY if is_toy else MSTW, ffns=case.get("ffns"))[0]
     rows = (X <= 0.3) & (is_toy | (X >= 1e-5))  # the next test has MSTW's other two rows
-    assert relative(table(member, X[rows], case["q"]), np.array(case["xf"])[rows]) < 1e-11
-    assert member.alphasQ(case["q"]) == pytest.approx(case["alphas_at_q"], rel=1e-13)
+    assert relative(table(member, X[rows], case["q"]), np.array(case["xf"])[rows]) < 4e-13
+    assert member.alphasQ(case["q"]) == pytest.approx(case["alphas_at_q"], abs=1e-15)
 
 
 def test_mstws_steep_gluon_evolves_as_mpmath_has_it_at_the_smallest_x():
@@ -41,7 +41,7 @@ def test_mstws_steep_gluon_evolves_as_mpmath_has_it_at_the_smallest_x():
 
     for x in (1e-7, 1e-6):
         exact = float(mp.invertlaplace(lambda s: gluon(s + 1), -mp.log(x)) / x)
-        assert lhagen.evolve(MSTW)[0].xfxQ(21, x, 5**0.5) == pytest.approx(exact, rel=1e-11)
+        assert lhagen.evolve(MSTW)[0].xfxQ(21, x, 5**0.5) == pytest.approx(exact, rel=5e-12)
 
 
 @pytest.mark.parametrize("card", [TOY, MSTW], ids=["toy", "mstw"])
@@ -94,7 +94,7 @@ result = [[list(hoppet.Eval(x, q)) for q in qs] for x in xs]
 """
 
 
-@pytest.mark.parametrize(("order", "loops", "bar"), [("nlo", 2, 2e-6), ("nnlo", 3, 5e-5)])
+@pytest.mark.parametrize(("order", "loops", "bar"), [("nlo", 2, 3e-7), ("nnlo", 3, 1e-6)])
 def test_hoppet_agrees_through_all_three_thresholds(order, loops, bar):
     x, q, names = np.geomspace(1e-7, 0.5, 15), [1.4, 3.0, 30.0, 1e3], {}
     exec(OTHER_INPUT, names)
@@ -111,7 +111,11 @@ def test_hoppet_agrees_through_all_three_thresholds(order, loops, bar):
 
 @pytest.mark.parametrize(
     ("options", "there", "bar"),
-    [({"q0": 1.3}, 1.0, 1e-12), ({"q0": 3.0, "order": "nnlo"}, 10.0, 1e-8), ({"q0": 6.0, "order": "nnlo"}, 4.0, 1e-8)],
+    [
+        ({"q0": 1.3}, 1.0, 2e-13),
+        ({"q0": 3.0, "order": "nnlo"}, 10.0, 1.5e-11),
+        ({"q0": 6.0, "order": "nnlo"}, 4.0, 1e-12),
+    ],
 )
 def test_a_round_trip_closes(options, there, bar):
     start, x = lhagen.evolve(TOY, **options)[0], np.geomspace(1e-7, 0.3, 30)

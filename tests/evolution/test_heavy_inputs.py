@@ -48,7 +48,7 @@ def test_a_cards_heavy_quarks_start_at_their_thresholds_with_just_their_formulas
     member = lhagen.evolve(CARD, **options)[0]
     for pid, formula, mass in ((4, charm, MC), (-5, bottom, options.get("mb", MB))):
         assert not member.xfxQ(pid, Z, mass / JUST).any()
-        assert member.xfxQ(pid, Z, mass * JUST) == pytest.approx(formula(Z), rel=2e-4)
+        assert member.xfxQ(pid, Z, mass * JUST) == pytest.approx(formula(Z), rel=3e-5)
 
 
 def test_an_input_evolves_as_if_it_were_started_at_its_threshold():
@@ -57,21 +57,21 @@ def test_an_input_evolves_as_if_it_were_started_at_its_threshold():
 
     once, twice = (table(lhagen.evolve(with_bottom(scale), q0=1, **SETTING)[0], Z, 50) for scale in (1, 2))
     alone = lhagen.evolve(lambda pid, z: bottom(z) * (abs(pid) == 5), q0=MB, q0_side="upper", **SETTING)[0]
-    assert relative(twice - once, table(alone, Z, 50)) < 1e-9
+    assert relative(twice - once, table(alone, Z, 50)) < 1.5e-12
 
 
 def test_a_regenerated_set_takes_them_from_the_table(written, from_card):
     again = lhagen.evolve(written)[0]
     assert relative(table(again, Z, [1.2, 3, 50]), table(from_card, Z, [1.2, 3, 50])) < 1e-5
-    assert lhagen.evolve(written, alphas=0.11)[0].xfxQ(5, Z, MB * JUST) == pytest.approx(bottom(Z), rel=2e-4)
-    assert lhagen.evolve(written, mb=5)[0].xfxQ(5, Z, 5 * JUST) == pytest.approx(bottom(Z), rel=2e-4)
+    assert lhagen.evolve(written, alphas=0.11)[0].xfxQ(5, Z, MB * JUST) == pytest.approx(bottom(Z), rel=2e-5)
+    assert lhagen.evolve(written, mb=5)[0].xfxQ(5, Z, 5 * JUST) == pytest.approx(bottom(Z), rel=2e-5)
 
 
 def test_so_does_a_start_between_the_thresholds_or_from_a_member_in_memory(written, from_card):
     between = float(subgrids(written)[1].q[2])
     for source, q0 in ((written, between), (from_card, 1.2), (from_card, 3.0), (from_card, 20.0)):
         member = lhagen.evolve(source, q0=q0)[0]
-        assert relative(table(member, Z, [1.1, 2, 50]), table(from_card, Z, [1.1, 2, 50])) < 1e-6, q0
+        assert relative(table(member, Z, [1.1, 2, 50]), table(from_card, Z, [1.1, 2, 50])) < 3e-7, q0
 
 
 def test_a_set_of_ours_whose_heavy_quarks_were_matched_is_matched_anew():
@@ -79,7 +79,7 @@ def test_a_set_of_ours_whose_heavy_quarks_were_matched_is_matched_anew():
     halved = lhagen.evolve(light, q0=1, timelike_matching="half", **SETTING)[0]
     for source in (path, lhagen.evolve(light, q0=1, **SETTING)[0]):
         again = lhagen.evolve(source, timelike_matching="half")[0]
-        assert relative(table(again, Z, 50), table(halved, Z, 50)) < 1e-6
+        assert relative(table(again, Z, 50), table(halved, Z, 50)) < 5e-12
 
 
 def test_a_threshold_between_two_knots_is_reached_from_above(from_card, tmp_path):

@@ -37,9 +37,9 @@ def many_against_few(start, q, solve=kernel):
     ("options", "bar"),
     [
         ({}, 1e-11),
-        ({"order": "nnlo", "solution": "truncated", "q0": 10}, 1e-9),
-        ({"order": "nnlo", "scale_ratio": 0.7, "coupling_switch": "mur", "threshold_b": 9}, 2e-8),
-        ({"order": "nlo", "qed": "lo"}, 2e-8),  # beyond LO the exact solution's own steps are good to 1e-8
+        ({"order": "nnlo", "solution": "truncated", "q0": 10}, 2e-11),
+        ({"order": "nnlo", "scale_ratio": 0.7, "coupling_switch": "mur", "threshold_b": 9}, 2e-9),
+        ({"order": "nlo", "qed": "lo"}, 2e-9),  # beyond LO the exact solution's own steps limit this
     ],
     ids=str,
 )
@@ -52,7 +52,7 @@ def test_a_thousand_scales_cost_a_hundred_kernels(options, bar):
 @pytest.mark.parametrize("options", [{}, {"order": "nlo", "solution": "truncated"}], ids=str)
 def test_the_knots_of_a_tabulated_coupling_are_respected(mstw, options):
     found, computed = many_against_few(start_of(mstw, **options), np.geomspace(1.5, 300, 1000))
-    assert found < 1e-10
+    assert found < 9e-12
     assert computed < 500
 
 
@@ -62,7 +62,7 @@ def test_a_kink_that_the_theory_does_not_announce_is_found():
         factor = np.array([1 + 0.1 * abs(np.log(target.q / 31)) for target in targets])
         return Kernel(plain.links, plain.values * factor[:, None])
 
-    assert many_against_few(start_of(TOY), np.geomspace(5, 170, 300), kinked)[0] < 1e-9
+    assert many_against_few(start_of(TOY), np.geomspace(5, 170, 300), kinked)[0] < 1e-12
 
 
 def test_scattered_points_are_those_of_a_mesh():
@@ -73,7 +73,7 @@ def test_scattered_points_are_those_of_a_mesh():
     assert not scattered[0].any()
     picked = np.r_[1:6, 4990:5000]
     mesh = table(lhagen.evolve(TOY)[0], x[picked], q[picked])
-    assert deviation(scattered[picked], np.einsum("iif->if", mesh)) < 1e-10
+    assert deviation(scattered[picked], np.einsum("iif->if", mesh)) < 3e-11
 
 
 def test_members_and_repeated_requests_reuse_the_kernels(monkeypatch):
@@ -87,12 +87,14 @@ def test_members_and_repeated_requests_reuse_the_kernels(monkeypatch):
     members = lhagen.evolve([gluons(1), gluons(2), gluons(3)], **theory)
     values = [member.xfxQ(2, X, 100) for member in members]
     assert len(made) == 1
-    assert values[2] == pytest.approx(3 * values[0], rel=1e-12)
+    assert values[2] == pytest.approx(3 * values[0], rel=1e-14, abs=0)
 
     points = list(zip(np.geomspace(0.5, 1e-8, 30), np.geomspace(1.5, 1e4, 30), strict=True))
     one_by_one = [members[0].xfxQ(21, x, q) for x, q in points]
     assert len(made) <= 5
-    assert one_by_one[-1] == pytest.approx(lhagen.evolve(gluons(1), **theory)[0].xfxQ(21, *points[-1]), rel=1e-10)
+    assert one_by_one[-1] == pytest.approx(
+        lhagen.evolve(gluons(1), **theory)[0].xfxQ(21, *points[-1]), rel=1e-14, abs=0
+    )
 
 
 def test_two_thousand_q_knots_take_little_memory():

@@ -32,13 +32,13 @@ def test_the_convolution_form_agrees_with_the_direct_inversion():
     k, z = lhagen.kernels(lag, tau, 4), x * np.exp(lag)
     f0, g0 = member.singlet(z, q0), member.xfxQ(21, z, q0)
     parts = member.contributions(x, q)
-    assert_allclose(weights @ (k["FF"] * f0), parts["singlet"]["quarks"], rtol=1e-8)
-    assert_allclose(weights @ (k["FG"] * g0), parts["singlet"]["gluon"], rtol=1e-8)
-    assert_allclose(weights @ (k["GF"] * f0), parts["gluon"]["quarks"], rtol=1e-8)
-    assert_allclose(weights @ (k["GG"] * g0), parts["gluon"]["gluon"], rtol=1e-8)
-    assert_allclose(sum(parts["gluon"].values()), member.xfxQ(21, x, q), rtol=1e-12)
+    assert_allclose(weights @ (k["FF"] * f0), parts["singlet"]["quarks"], rtol=2e-13)
+    assert_allclose(weights @ (k["FG"] * g0), parts["singlet"]["gluon"], rtol=2e-13)
+    assert_allclose(weights @ (k["GF"] * f0), parts["gluon"]["quarks"], rtol=5e-14)
+    assert_allclose(weights @ (k["GG"] * g0), parts["gluon"]["gluon"], rtol=1.5e-13)
+    assert_allclose(sum(parts["gluon"].values()), member.xfxQ(21, x, q), rtol=1e-14)
     valence = member.xfxQ(2, z, q0) - member.xfxQ(-2, z, q0)
-    assert_allclose(weights @ (k["ns"] * valence), member.xfxQ(2, x, q) - member.xfxQ(-2, x, q), rtol=1e-8)
+    assert_allclose(weights @ (k["ns"] * valence), member.xfxQ(2, x, q) - member.xfxQ(-2, x, q), rtol=3e-13)
 
 
 def test_the_script_redraws_the_paper(tmp_path):

@@ -72,10 +72,10 @@ def test_hoppet_agrees(case):
     options = case["options"]
     if "qed" in options:
         ours = with_qed(toy(PHOTON, **options), HOPPET["x"], case["q"])
-        assert below(1e-5, np.abs(ours / np.where(case["xf"], case["xf"], 1) - 1)[:, 13:].max(), "of themselves")
+        assert below(3e-7, np.abs(ours / np.where(case["xf"], case["xf"], 1) - 1)[:, 13:].max(), "of themselves")
     else:
         ours = table(toy(**options), HOPPET["x"], case["q"])
-    bar = 1e-5 if "qed" in options else 2e-6
+    bar = 2e-7 if "qed" in options or options["order"] == "n3lo" else 1.2e-7
     if options.get("n3lo_variation"):  # HOPPET varies the singlet only together with the non-singlets of 2017
         bar = 1e-4
     assert below(bar, relative(ours, case["xf"]), label(case))
@@ -94,9 +94,10 @@ def test_msbar_masses_shifted_thresholds_and_intrinsic_charm_agree_with_other_pr
     member = toy(CHARM if "intrinsic" in case["options"] else None, **case["options"])
     ours = columns(table(member, THRESHOLDS["x"], 100))
     listed = {name: ours[name] for name in case["table"]}  # which b − b̄ is not
-    assert below(1e-5, relative(flavours(listed), flavours(case["table"])), label(case))
+    bar = 1e-7 if "mass_scheme" in case["options"] else 1e-5  # HOPPET's table, or one from EKO's harmonic sums
+    assert below(bar, relative(flavours(listed), flavours(case["table"])), label(case))
     if case["alphas"]:
-        assert member.alphasQ(100) == pytest.approx(case["alphas"], rel=1e-7)
+        assert member.alphasQ(100) == pytest.approx(case["alphas"], abs=2e-15)
 
 
 @pytest.mark.filterwarnings("ignore::lhagen.LhagenWarning")
@@ -141,7 +142,7 @@ def test_moving_a_threshold_changes_the_photon_only_at_second_order_in_the_coupl
         return far - near
 
     print(f"the photon, on moving a threshold: power {(power := np.log2(change(0.002) / change(0.001))):.2f}")
-    assert power == pytest.approx(2, abs=0.1)
+    assert power == pytest.approx(2, abs=0.03)
 
 
 @pytest.mark.parametrize("change", [{"scale_ratio": 2}, {"solution": "truncated"}], ids=str)
@@ -168,21 +169,24 @@ def test_qed_conserves_momentum(options):
     root = (nodes + 1) / 2
     x, weights = np.maximum(root**6, 1e-12), 3 * root**5 * weights
     before, after = (weights @ with_qed(member, x, q).sum(axis=1) for q in (2**0.5, 1e3))
-    assert below(1e-6, abs(after - before), f"momentum with {options}")
+    assert below(2e-7, abs(after - before), f"momentum with {options}")
 
 
 @pytest.mark.parametrize(
-    "options",
+    ("options", "bar"),
     [
-        {"order": "n3lo", "n3lo_variation": 2, "threshold_b": 5.5},
-        {"order": "nnlo", "scale_ratio": 2},
-        {"order": "nnlo", "scale_ratio": 0.7, "coupling_switch": "mur", "mass_scheme": "msbar", "threshold_b": 3.5},
-        {"order": "nnlo", "qed": "mixed", "leptons": True},
+        ({"order": "n3lo", "n3lo_variation": 2, "threshold_b": 5.5}, 6e-11),
+        ({"order": "nnlo", "scale_ratio": 2}, 4e-12),
+        (
+            {"order": "nnlo", "scale_ratio": 0.7, "coupling_switch": "mur", "mass_scheme": "msbar", "threshold_b": 3.5},
+            5e-12,
+        ),
+        ({"order": "nnlo", "qed": "mixed", "leptons": True}, 8e-11),
     ],
     ids=str,
 )
-def test_a_round_trip_across_a_threshold_closes(options):
+def test_a_round_trip_across_a_threshold_closes(options, bar):
     start, x = toy(PHOTON if "qed" in options else None, q0=3.0, **options), np.geomspace(1e-7, 0.7, 20)
     back = lhagen.evolve(start, q0=10.0)[0]
     values = with_qed if "qed" in options else table
-    assert below(1e-8, relative(values(back, x, 3.0), values(start, x, 3.0)), f"round trip with {options}")
+    assert below(bar, relative(values(back, x, 3.0), values(start, x, 3.0)), f"round trip with {options}")

@@ -34,10 +34,10 @@ def test_other_readers_give_our_values(reader, cteq, tmp_path):
     new = lhagen.evolve(cteq, output=tmp_path / "New")
     part, pids = subgrids(new.path)[1], [21, 1, 2, -2, 3, 5]
     x, q = part.x[part.x < 0.5][5::10][:12], np.resize(part.q[1:-1], 12)
-    assert_allclose(read_with(reader, new.path, x, q, pids), new[0].xfxQ(pids, x[:, None], q[:, None]), rtol=1e-7)
+    assert_allclose(read_with(reader, new.path, x, q, pids), new[0].xfxQ(pids, x[:, None], q[:, None]), rtol=1e-14)
     between = read_with(reader, new.path, 1.03 * x, 1.05 * q, pids)
     exact = lhagen.evolve(cteq)[0].xfxQ(pids, 1.03 * x[:, None], 1.05 * q[:, None])
-    assert_allclose(between, exact, rtol=2e-3)
+    assert_allclose(between, exact, rtol=5e-4)
 
 
 EVENTS = """
@@ -72,7 +72,7 @@ def test_subgrids_meet_at_the_masses_and_the_info_tells_what_was_written():
     expected = {"NumFlavors": 5, "AlphaS_NumFlavors": 5, "OrderQCD": 2, "QMin": 1.2, "XMin": 1e-9, "MBottom": 4.5}
     assert {key: info[key] for key in expected} == expected
     below, above = (value for q, value in zip(info["AlphaS_Qs"], info["AlphaS_Vals"], strict=True) if q == 2**0.5)
-    assert (below, above) == pytest.approx((0.35, 0.35 * (1 + 14 / 3 * (0.35 / 4 / np.pi) ** 2)))
+    assert (below, above) == pytest.approx((0.35, 0.35 * (1 + 14 / 3 * (0.35 / 4 / np.pi) ** 2)), abs=1e-15)
     assert not parts[1].select(parts[1].xf, [5]).any()
     assert parts[2].select(parts[2].xf[:-1, 0], [5]).all()
 
@@ -83,14 +83,14 @@ def test_either_side_of_a_threshold_is_a_starting_slice(side, q0):
     path = lhagen.evolve(TOY, output="New", order="nnlo", **SMALL | {"x_knots": 120, "q_min": 1.2}).path
     x, q = [1e-3, 0.1], [1.3, 3, 100]
     exact = table(lhagen.evolve(TOY, order="nnlo")[0], x, q)
-    assert deviation(table(lhagen.evolve(path, q0=q0, q0_side=side)[0], x, q), exact) < 1e-4
+    assert deviation(table(lhagen.evolve(path, q0=q0, q0_side=side)[0], x, q), exact) < (1e-8 if q0 < 2 else 4e-7)
 
 
 def test_a_start_between_knots_is_lhapdfs_interpolation_and_is_warned_of(toy):
     with pytest.warns(lhagen.LhagenWarning, match="between the knots"):
         member = lhagen.evolve(toy, q0=7.7)[0]
     x = subgrids(toy)[0].x[10:70:10]
-    assert_allclose(table(member, x, 7.7), table(lhagen.load(toy)[0], x, 7.7), rtol=1e-9, atol=1e-12)
+    assert_allclose(table(member, x, 7.7), table(lhagen.load(toy)[0], x, 7.7), rtol=2e-14)
 
 
 def test_fitted_charm_is_carried_below_its_threshold_and_keeps_its_column(tmp_path):
@@ -98,7 +98,9 @@ def test_fitted_charm_is_carried_below_its_threshold_and_keeps_its_column(tmp_pa
     card.write_text(TOY.read_text() + "  c: 0.5 * x**2 * (1-x)**4\n  cbar: c\n")
     with pytest.warns(lhagen.LhagenWarning, match="keeps its column"):
         part = subgrids(lhagen.evolve(card, output="New", q_min=1.1, q_max=1.3).path)[0]
-    assert_allclose(part.select(part.xf[:150, 0], [4])[:, 0], (0.5 * part.x**2 * (1 - part.x) ** 4)[:150], atol=1e-10)
+    assert_allclose(
+        part.select(part.xf[:150, 0], [4])[:, 0], (0.5 * part.x**2 * (1 - part.x) ** 4)[:150], rtol=2e-8, atol=2e-11
+    )
 
 
 def test_a_member_keeps_its_own_coupling_and_the_error_type_stays_true(small):
@@ -111,7 +113,7 @@ def test_a_member_keeps_its_own_coupling_and_the_error_type_stays_true(small):
         assert new.info.get("ErrorType") == expected
     new = lhagen.evolve(small, output="New", force=True, **SMALL)
     assert (new.info["SetIndex"], new.info["Authors"], new.info["Reference"]) == (0, "A. Name", "arXiv:0")
-    assert new[6].alphasQ(10) == pytest.approx(1.1 * new[5].alphasQ(10), rel=1e-4)
+    assert new[6].alphasQ(10) == pytest.approx(1.1 * new[5].alphasQ(10), abs=1e-15)
     assert new[6].xfxQ(21, 1e-4, 100) > 1.02 * new[5].xfxQ(21, 1e-4, 100)
 
 
@@ -131,7 +133,8 @@ def test_many_members_get_the_same_bytes_from_any_number_of_workers_and_the_valu
     assert contents(paths[0]) == contents(paths[1])
     part = subgrids(paths[0], 10)[1]
     assert (
-        deviation(part.select(part.xf[:30], PIDS), table(lhagen.evolve(f"{small}/10")[0], part.x[:30], part.q)) < 1e-10
+        deviation(part.select(part.xf[:30], PIDS), table(lhagen.evolve(f"{small}/10")[0], part.x[:30], part.q))
+        < 1.5e-12
     )
 
 
@@ -176,7 +179,7 @@ def test_the_default_grid_is_no_larger_than_nnpdfs_and_better(tmp_path):
     parts, found = subgrids(new.path), between_knots(new.path, 1e-9, 2**0.5, 1e5)
     print(f"default grid: {found:.1e}, stated {new.info['Lhagen_InterpolationError']}")
     assert (len(parts[0].x), sum(len(part.q) for part in parts)) == (196, 50)
-    assert found <= new.info["Lhagen_InterpolationError"] < 3e-3
+    assert found <= new.info["Lhagen_InterpolationError"] < 1e-3
 
 
 def test_accuracy_holds_for_a_member_that_was_not_refined_on(toy):

@@ -57,7 +57,7 @@ def test_an_untidy_set_evolves_near_its_own_values(name):
     new = lhagen.evolve(path, members=members, output="New", x_knots=60, q_knots=24)
     for ours, number in zip(new, members, strict=True):
         theirs = lhagen.load(path)[number]
-        assert ours.alphasQ(50) == pytest.approx(theirs.alphasQ(50), rel=5e-4)
+        assert ours.alphasQ(50) == pytest.approx(theirs.alphasQ(50), rel=1e-4)
         assert ours.xfxQ(2, 0.1, 50) == pytest.approx(theirs.xfxQ(2, 0.1, 50), rel=0.08)
 
 
@@ -68,7 +68,7 @@ TABLES = [path for path in sorted(pythia_tables.pdfdata().glob("*.dat")) if b"lh
 def test_every_table_in_pythias_wheel_evolves(path):
     member = lhagen.evolve(path, order="lo", alphas=0.125, mc=1.5, mb=4.8, nf_max=5)[0]
     stored, x, q0 = lhagen.load(path)[0], subgrids(path)[0].x[40], subgrids(path)[0].q[0]
-    assert member.xfxQ(21, x, q0) == pytest.approx(stored.xfxQ(21, x, q0), rel=1e-6, abs=1e-9)
+    assert member.xfxQ(21, x, q0) == pytest.approx(stored.xfxQ(21, x, q0), abs=1e-13)
     assert member.xfxQ(21, 1e-3, 100) > 0
 
 

@@ -62,16 +62,22 @@ CASES = {
 }
 
 
-@pytest.mark.parametrize("case", CASES)
+@pytest.fixture(scope="module", params=CASES)
+def case(request, tmp_path_factory):
+    """Its name, the set, and its first member evolved directly."""
+    source, options = CASES[request.param]()
+    new = lhagen.evolve(source, output=tmp_path_factory.mktemp("sets") / "New", **options)
+    theory = {key: value for key, value in options.items() if "knots" not in key}
+    return request.param, new, lhagen.evolve(source, **theory)[0]
+
+
 @pytest.mark.parametrize("reader", ["lhapdf", "pythia8mc"])
 def test_the_error_stated_for_the_main_region_holds_and_is_not_far_too_large(case, reader):
     if reader == "lhapdf":
         real_lhapdf()
-    source, options = CASES[case]()
-    new = lhagen.evolve(source, output=Path("New").absolute(), **options)
-    direct = lhagen.evolve(source, **{key: value for key, value in options.items() if "knots" not in key})[0]
+    name, new, direct = case
     found = relative_errors(new.path, direct, reader)
-    print(f"{case} in {reader}: {found:.1e}, stated {new.info[KEY]:.1e}")
+    print(f"{name} in {reader}: {found:.1e}, stated {new.info[KEY]:.1e}")
     assert found <= new.info[KEY]
     if reader == "lhapdf":  # Pythia's rule is of higher order, and mostly does better
         assert new.info[KEY] <= 5 * found
@@ -132,7 +138,7 @@ def test_a_heavy_quark_alone_is_a_smooth_source_whose_accuracy_can_be_asked_for(
     Path("alone.yaml").write_text(f"input: {{{quark}: 0.5 * x^2 * (1-x)^3, {quark}bar: {quark}}}\n")
     theory |= {"alphas": 0.118, "mc": 1.4, "mb": 4.75}
     new = lhagen.evolve("alone.yaml", output="New", accuracy=1e-2, q_max=6, **theory)
-    assert new.info["Lhagen_SourceError"] < 1e-5
+    assert new.info["Lhagen_SourceError"] < 8e-7
     x, q = np.geomspace(1.1e-9, 0.8, 200), [1.41, 2.2, 4.76, 5.3]
     direct = lhagen.evolve("alone.yaml", **theory)[0]
     rows = np.abs(exact := table(direct, x, q)).max(axis=-1) > 1e-7

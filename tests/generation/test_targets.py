@@ -19,12 +19,12 @@ def proton():
 @pytest.mark.parametrize(("target", "share"), [("proton", 1), ("neutron", 0), ("deuteron", 0.5), ("208,82", 82 / 208)])
 def test_a_target_is_the_mean_of_its_protons_and_neutrons(target, share, proton):
     ours = table(lhagen.evolve(TOY, order="nnlo", target=target)[0], X, Q)
-    assert_allclose(ours, share * proton + (1 - share) * proton[..., MIRRORED], rtol=1e-8, atol=1e-11)
+    assert_allclose(ours, share * proton + (1 - share) * proton[..., MIRRORED], rtol=2e-13, atol=1e-16)
 
 
 def test_an_antiproton_has_the_protons_antiquarks_for_quarks(proton):
     ours = table(lhagen.evolve(TOY, order="nnlo", target="antiproton")[0], X, Q)
-    assert_allclose(ours, proton[..., ::-1], rtol=1e-8, atol=1e-11)
+    assert_allclose(ours, proton[..., ::-1], rtol=1e-13, atol=1e-16)
 
 
 @pytest.mark.parametrize(
@@ -36,7 +36,7 @@ def test_every_member_is_converted_and_the_set_says_what_it_is(target, particle,
     result = run("evolve", small, "--target", target, "-o", "New", "--x-knots", "source", "--q-knots", "source")
     new = lhagen.load("New")
     assert new.info["Particle"] == particle
-    assert_allclose(table(new[1], [0.2], 10), 1.001 * table(new[0], [0.2], 10), rtol=1e-6)
+    assert_allclose(table(new[1], [0.2], 10), 1.001 * table(new[0], [0.2], 10), rtol=1e-8)
     for text in (result.err, new.info["SetDesc"]):
         assert ("No nuclear modification" in text) == (particle > 10_000)
     assert "differs from" not in result.err
@@ -51,7 +51,7 @@ def test_isospin_holds_at_the_start_for_spin_and_with_qed(template, caveat):
     with pytest.warns(lhagen.LhagenWarning, match=caveat):
         helium = table(lhagen.evolve(card, order="lo", target="3,2")[0], X[1:], Q[0])
     proton = table(lhagen.evolve(card, order="lo")[0], X[1:], Q[0])
-    assert_allclose(helium, (2 * proton + proton[..., MIRRORED]) / 3, rtol=1e-8, atol=1e-11)
+    assert_allclose(helium, (2 * proton + proton[..., MIRRORED]) / 3, rtol=5e-12, atol=5e-15)
 
 
 def test_a_source_that_is_no_proton_is_refused_unless_it_is_the_target_already():

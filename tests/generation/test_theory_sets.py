@@ -24,7 +24,7 @@ def test_a_set_records_its_whole_theory_and_passes_validation(card, options):
     path = lhagen.evolve(card, output="Set", **GRID, **options).path
     again, part = lhagen.evolve(path)[0], subgrids(path)[-1]
     rows = part.x <= 0.5
-    assert relative(again.xfxQ(part.pids, part.x[rows, None], part.q[-1]), part.xf[rows, -1]) < 1e-6
+    assert relative(again.xfxQ(part.pids, part.x[rows, None], part.q[-1]), part.xf[rows, -1]) < 2e-8
     assert lhagen.validate(path, tolerance=1e-5).verdict == "pass"
 
 
@@ -40,7 +40,7 @@ def test_undoing_a_scale_ratio_that_put_top_below_the_z_mass_returns_the_couplin
     halved = lhagen.evolve(TOY, order="nlo", alphas=0.118, alphas_q=91.1876, scale_ratio=0.5)[0]
     assert halved.alphasQ(91.1876) < 0.1175  # with six flavours
     with pytest.warns(lhagen.LhagenWarning, match="changes its flavours at 1 times each threshold"):
-        assert lhagen.evolve(halved, scale_ratio=1)[0].alphasQ(91.1876) == pytest.approx(0.118, rel=1e-9)
+        assert lhagen.evolve(halved, scale_ratio=1)[0].alphasQ(91.1876) == pytest.approx(0.118, abs=1e-15)
 
 
 def test_n3lo_is_called_approximate_and_its_approximation_is_named(run):

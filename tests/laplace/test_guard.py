@@ -30,7 +30,7 @@ def test_the_exact_inverse_of_intrinsic_matching_is_found_out(alphas, pole):
     forward = matching(alphas, CONTOURS.s)[None, None]
     assert guard.quadrature_error(CONTOURS, 1 / forward) < 1e-13  # finer steps would change nothing
     assert guard.disagreement(CONTOURS, 1 / forward) > 1e-2
-    assert guard.disagreement(CONTOURS, forward) < 1e-11
+    assert guard.disagreement(CONTOURS, forward) < 4e-14
 
 
 @pytest.mark.parametrize("x", [[0.3], [1e-4], [1e-6, 0.01, 0.3, 0.9]])
@@ -56,5 +56,5 @@ def test_a_weak_pole_is_not_hidden_by_large_kernels_at_other_scales(pole):
     s = CONTOURS.s
     weak = 1 + 1e-3 * abs(pole) * (1 / (s - pole) + 1 / (s - np.conj(pole)))
     large = 1e6 * np.exp(1 / s) / (s + 1)
-    assert guard.disagreement(CONTOURS, np.array([[large, np.ones_like(s)]])) < 1e-10
+    assert guard.disagreement(CONTOURS, np.array([[large, np.ones_like(s)]])) < 6e-14
     assert guard.disagreement(CONTOURS, np.array([[large, weak]])) > 1e-5

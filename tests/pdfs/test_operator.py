@@ -40,12 +40,12 @@ def xf0(op):
     return np.stack([smooth(pid, op.x0) for pid in op.pids], axis=-1)
 
 
-@pytest.mark.parametrize("accuracy", [1e-4, None, 1e-10])
-def test_it_meets_its_accuracy_against_the_forty_digit_solution(accuracy):
+@pytest.mark.parametrize(("accuracy", "bar"), [(1e-4, 3e-5), (None, 1e-8), (1e-10, 4e-12)])
+def test_it_meets_its_accuracy_against_the_forty_digit_solution(accuracy, bar):
     exact = reference("exact-lo.json")
     case = next(one for one in exact["cases"] if one["input"] == "les-houches" and one["q"] > 50 and "ffns" not in one)
     op = lhagen.operator(TOY, x=exact["x"], q=case["q"], accuracy=accuracy)
-    assert deviation(op(input_of(lhagen.evolve(TOY)[0], op))[0], np.array(case["xf"])) < (accuracy or 1e-7)
+    assert deviation(op(input_of(lhagen.evolve(TOY)[0], op))[0], np.array(case["xf"])) < bar
     assert len(op.x0) < {1e-4: 40, None: 70, 1e-10: 200}[accuracy]
 
 
@@ -90,7 +90,7 @@ def test_leading_axes_hold_separate_inputs(op, xf0):
 def test_the_matrix_is_the_same_map(op, xf0):
     matrix = op.matrix()
     assert matrix.shape == (len(Q), len(X), 13, len(op.x0), 13)
-    assert relative(np.tensordot(matrix, xf0, axes=2), op(xf0)) < 1e-9
+    assert relative(np.tensordot(matrix, xf0, axes=2), op(xf0)) < 9e-12
 
 
 def test_an_inactive_quark_that_is_not_there_stays_exactly_zero(op, xf0):
@@ -103,7 +103,7 @@ def test_an_inactive_quark_that_is_not_there_stays_exactly_zero(op, xf0):
 def test_points_keep_the_order_that_they_are_given_in(op, xf0):
     shuffled = lhagen.operator(x=[0.9, 1e-5, 1.0, 0.3, 0.9], q=[1e3, 1.2, 1e3], x0=op.x0, **THEORY)(xf0)
     assert not shuffled[:, 2].any()
-    assert deviation(shuffled[:, [0, 1, 3, 4]], op(xf0)[[3, 0, 3]][:, [5, 0, 3, 5]]) < 1e-7
+    assert deviation(shuffled[:, [0, 1, 3, 4]], op(xf0)[[3, 0, 3]][:, [5, 0, 3, 5]]) < 4e-11
 
 
 def test_own_knots_may_end_at_one_and_coarse_ones_earn_a_warning():
@@ -114,10 +114,10 @@ def test_own_knots_may_end_at_one_and_coarse_ones_earn_a_warning():
         xf0 = np.stack([smooth(pid, x0) for pid in op.pids], axis=-1)
         results = op(xf0)
     assert_array_equal(op.x0, x0)
-    assert deviation(results, output_of(lhagen.evolve(smooth, **THEORY)[0], op)) < 1e-5
+    assert deviation(results, output_of(lhagen.evolve(smooth, **THEORY)[0], op)) < 1e-7
     xf0[-1] = 1
     with pytest.warns(lhagen.LhagenWarning, match="does not vanish at x = 1"):
-        assert_allclose(op(xf0), results, rtol=1e-9, atol=1e-18)
+        assert_allclose(op(xf0), results, rtol=1e-14, atol=1e-18)
     with pytest.warns(lhagen.LhagenWarning, match="From these x0 .* at x = 0.[79]"):
         lhagen.operator(x=X, q=Q, x0=np.geomspace(1e-5, 1, 30), **THEORY)
 

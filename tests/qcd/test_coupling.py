@@ -30,7 +30,7 @@ def test_the_running_solves_the_renormalisation_group(nf, loops):
     beta = running.beta(nf, loops)
     for dt in (-1.0, 20.0):
         steps = solve_ivp(lambda _, a: -(a**2) * np.polyval(beta[::-1], a), (0, dt), [0.025], rtol=1e-12, atol=0)
-        assert_allclose(running.run(0.025, np.array(dt), nf, loops), steps.y[0, -1], rtol=1e-10)
+        assert_allclose(running.run(0.025, np.array(dt), nf, loops), steps.y[0, -1], rtol=2e-12)
 
 
 def test_the_landau_pole_is_an_error():
@@ -44,7 +44,7 @@ def test_a_coarse_table_gives_the_running_between_and_beyond_its_knots_whichever
     knots = [Scale(2.0, 4), Scale(3.0, 4), *(Scale(4.5, nf) for nf in sides), Scale(9.0, 5), Scale(50.0, 5)]
     table = TableCoupling.fitted(tuple(k.q for k in knots), tuple(map(true.alphas, knots)), 3, VARIABLE)
     for scale in (Scale(1.0, 3), Scale(4.5, 4), Scale(4.5, 5), Scale(6.0, 5), Scale(1e4, 6)):
-        assert table.alphas(scale) == pytest.approx(true.alphas(scale), rel=1e-11)
+        assert table.alphas(scale) == pytest.approx(true.alphas(scale), abs=1e-14)
     assert table.lost_jumps() == [4.5] * (sides == (5, 5))
 
 

@@ -49,10 +49,10 @@ def exact_nested_sum(n):
 def test_the_sums_are_sums_at_whole_numbers(n):
     j = np.arange(1.0, n + 1)
     for k in range(1, 14):
-        assert_allclose(harmonic_sum(k, n), np.sum(1 / j**k), rtol=5e-15)
+        assert_allclose(harmonic_sum(k, n), np.sum(1 / j**k), rtol=4e-15)
     for k in (2, 3):
-        assert_allclose(alternating_sum(k, n, (-1) ** n), np.sum((-1) ** j / j**k), rtol=5e-15)
-    assert_allclose(nested_sum(n, (-1) ** n), np.sum((-1) ** j * np.cumsum(1 / j) / j**2), rtol=5e-15)
+        assert_allclose(alternating_sum(k, n, (-1) ** n), np.sum((-1) ** j / j**k), rtol=2e-15)
+    assert_allclose(nested_sum(n, (-1) ** n), np.sum((-1) ** j * np.cumsum(1 / j) / j**2), rtol=3e-15)
 
 
 @pytest.mark.parametrize("k", [1, 2, 3, 4, 5, 6, 7])
@@ -64,8 +64,8 @@ def test_harmonic_sums_agree_with_mpmath_in_both_half_planes(k):
 def test_alternating_sums_agree_with_mpmath_in_both_half_planes(k):
     even = [complex(exact_sum(k, n / 2) / 2 ** (k - 1) - exact_sum(k, n)) for n in NODES]
     odd = [complex(exact_sum(k, (mpmath.mpc(n) - 1) / 2) / 2 ** (k - 1) - exact_sum(k, n)) for n in NODES]
-    assert_allclose(alternating_sum(k, NODES, +1), even, rtol=1e-14)
-    assert_allclose(alternating_sum(k, NODES, -1), odd, rtol=1e-14)
+    assert_allclose(alternating_sum(k, NODES, +1), even, rtol=8e-15)
+    assert_allclose(alternating_sum(k, NODES, -1), odd, rtol=5e-15)
 
 
 def test_the_nested_sum_agrees_with_mpmath_in_both_half_planes():
@@ -77,7 +77,7 @@ def test_real_arguments_give_real_values_of_the_same_shape(name):
     n = np.array([[0.2, 1.0, 1e7], [-0.5, -1.25, -7.6]])
     values = SUMS[name](n)
     assert values.dtype == n.dtype
-    assert_allclose(values, SUMS[name](n + 0j), rtol=1e-14)
+    assert_allclose(values, SUMS[name](n + 0j), rtol=7e-15)
     assert SUMS[name](-1.25) == pytest.approx(values[1, 1], rel=1e-14)
 
 

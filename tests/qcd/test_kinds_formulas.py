@@ -57,14 +57,14 @@ def test_timelike_moments_are_the_exact_ones(order):
 
 
 @pytest.mark.parametrize("nf", FLAVOURS)
-@pytest.mark.parametrize(("order", "tolerance"), [("lo", 1e-13), ("nlo", 1e-11), ("nnlo", 0.3)])
+@pytest.mark.parametrize(("order", "tolerance"), [("lo", 1e-13), ("nlo", 3e-12), ("nnlo", 0.02)])
 def test_first_helicity_moments_follow_from_the_axial_anomaly(order, tolerance, nf):
     beta = {"lo": 11 - 2 / 3 * nf, "nlo": 102 - 38 / 3 * nf, "nnlo": 2857 / 2 - 5033 / 18 * nf + 325 / 54 * nf**2}
     (qq, qg), (_, gg) = POLARISED[order].singlet(at(1 + 1e-15), nf)[..., 0]
-    assert abs(POLARISED[order].nonsinglet(at(1 + 1e-15), nf)[0, 0]) < tolerance / 100 + 1e-12
-    assert_allclose([qg, gg], [0, beta[order]], atol=tolerance)
+    assert abs(POLARISED[order].nonsinglet(at(1 + 1e-15), nf)[0, 0]) < tolerance / 4
+    assert_allclose([qg, gg], [0, beta[order]], rtol=0, atol=tolerance)
     if below := {"nlo": "lo", "nnlo": "nlo"}.get(order):
-        assert_allclose(qq, -2 * nf * POLARISED[below].singlet(at(1), nf)[1, 0, 0], atol=tolerance)
+        assert_allclose(qq, -2 * nf * POLARISED[below].singlet(at(1), nf)[1, 0, 0], rtol=0, atol=tolerance / 6)
 
 
 def test_the_helicity_valence_term_is_apfels_parametrisation():
@@ -80,7 +80,7 @@ def test_the_helicity_valence_term_is_apfels_parametrisation():
 
 
 @pytest.mark.parametrize("nf", FLAVOURS)
-@pytest.mark.parametrize(("order", "tolerance"), [("lo", 1e-13), ("nlo", 1e-11), ("nnlo", 0.1)])
+@pytest.mark.parametrize(("order", "tolerance"), [("lo", 1e-13), ("nlo", 2e-12), ("nnlo", 0.04)])
 def test_fragmentation_keeps_each_partons_momentum_and_each_quarks_charge(order, tolerance, nf):
     assert_allclose(TIMELIKE[order].singlet(at(2), nf)[..., 0] @ [2 * nf, 1], 0, atol=tolerance)
     around_zero = 0.1 * np.exp(2j * pi * np.arange(32) / 32)
@@ -130,13 +130,13 @@ def test_two_loop_transversity_is_the_transform_of_vogelsangs_formula(n):
     delta = CF**2 * (3 / 8 - 3 * ZETA2 + 6 * ZETA3) + CF * CA * (17 / 24 + 11 / 3 * ZETA2 - 3 * ZETA3)
     same = moment(quark, n) + soft + delta - CF * nf / 3 * (1 / 4 + 2 * ZETA2)
     other = moment(antiquark, n)
-    assert_allclose(transversity_nlo.nonsinglet(at(n), nf)[:, 0] / 4, [same + other, *[same - other] * 2], rtol=1e-9)
+    assert_allclose(transversity_nlo.nonsinglet(at(n), nf)[:, 0] / 4, [same + other, *[same - other] * 2], rtol=4e-13)
 
 
 @pytest.mark.parametrize("nf", FLAVOURS)
 def test_the_tensor_charge_has_the_anomalous_dimension_of_the_tensor_current(nf):
     found = [order.nonsinglet(at(1), nf)[1, 0] for order in TRANSVERSITY.values()]
-    assert_allclose(found, [-4 / 3, -362 / 9 + 52 / 27 * nf], rtol=1e-13)
+    assert_allclose(found, [-4 / 3, -362 / 9 + 52 / 27 * nf], rtol=1.5e-14)
 
 
 # Moments of the two-loop ΔA_gq, ΔA_gg, ΔA_Hq (in Larin's scheme) and ΔA_Hg, integrated from libome's values in x.
@@ -157,7 +157,7 @@ def test_helicity_matching_is_that_of_its_authors_library(n):
 
     ours = polarised_matching.two_loop(at(n + 1e-13))
     found = np.ravel([ours.gq, ours.gg, ours.hq - moment(change_of_scheme, n), ours.hg])
-    assert_allclose(found, LIBOME[n], atol=1e-9)
+    assert_allclose(found, LIBOME[n], rtol=0, atol=3e-10)
 
 
 def test_a_gluons_helicity_matching_becomes_the_unpolarised_one_toward_x_of_one():
@@ -175,13 +175,13 @@ def one_quarks_matching(n, ln):
 def test_the_renormalisation_group_gives_the_timelike_term_to_quark_and_antiquark_each(n):
     gained_by_a_flavour = timelike_lo.singlet(at(n), 5)[0, 1, 0] - timelike_lo.singlet(at(n), 4)[0, 1, 0]
     factor = gained_by_a_flavour / (one_quarks_matching(n, 1) - one_quarks_matching(n, 0))
-    assert_allclose(factor, 2, rtol=1e-9)
-    assert_allclose(timelike_matching.one_loop(at(n)).hg, factor * one_quarks_matching(n, 0), rtol=1e-9)
+    assert_allclose(factor, 2, rtol=3e-14)
+    assert_allclose(timelike_matching.one_loop(at(n)).hg, factor * one_quarks_matching(n, 0), rtol=5e-14)
 
 
 def test_the_momentum_that_one_heavy_quark_loses_is_half_the_timelike_term():
     kept = moment(lambda z: 2 * CF * (1 + z**2) / (1 - z) * (-1 - 2 * log(1 - z)) * (z - 1), 1)  # Mele and Nason
-    assert_allclose(timelike_matching.one_loop(at(2)).hg / 2, -kept, rtol=1e-9)
+    assert_allclose(timelike_matching.one_loop(at(2)).hg / 2, -kept, rtol=1e-14)
 
 
 @pytest.mark.parametrize("half_plane", [1, -1])
@@ -196,4 +196,4 @@ def test_far_along_the_contours_only_the_cusp_is_left(degrees, half_plane):
                 assert_allclose(module.singlet(s, 4), UNPOLARISED[order].singlet(s, 4), tolerance["rtol"], 0.1)
     helicity, plain = polarised_matching.two_loop(s), unpolarised_matching.two_loop(s)
     fit_at_one = 0.006  # the parametrised unpolarised hg has a small δ(1 − x), which the exact one lacks
-    assert_allclose(helicity[:5], [*plain[:4], plain.hg + fit_at_one], atol=1e-4)
+    assert_allclose(helicity[:5], [*plain[:4], plain.hg + fit_at_one], rtol=0, atol=5e-7)

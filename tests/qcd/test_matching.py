@@ -16,7 +16,7 @@ ARM = np.exp(1j * np.radians(133))
 
 def test_the_light_quarks_lose_the_momentum_that_they_give_to_the_others():
     a = two_loop(np.array([1.0]))
-    assert_allclose(a.ns + a.gq + a.hq, 0, atol=1e-13)
+    assert_allclose(a.ns + a.gq + a.hq, 0, atol=4e-14)
 
 
 def test_the_gluon_loses_the_momentum_that_it_gives_to_the_heavy_quark():
@@ -26,7 +26,7 @@ def test_the_gluon_loses_the_momentum_that_it_gives_to_the_heavy_quark():
 
 def test_the_number_of_valence_quarks_is_conserved():
     around_zero = 0.1 * np.exp(2j * pi * np.arange(32) / 32)
-    assert_allclose(two_loop(around_zero).ns.mean(), 0, atol=1e-13)
+    assert_allclose(two_loop(around_zero).ns.mean(), 0, atol=5e-15)
 
 
 def test_the_nonsinglet_coefficient_has_its_closed_form_in_both_half_planes():
@@ -34,7 +34,7 @@ def test_the_nonsinglet_coefficient_has_its_closed_form_in_both_half_planes():
     n = s + 1
     s1, s2, s3 = (harmonic_sum(k, n) for k in (1, 2, 3))
     rational = np.polyval([219, 657, 1193, 763, -40, -48, 72], n) / (54 * n**3 * (n + 1) ** 3)
-    assert_allclose(two_loop(s).ns, CF * TR * (-224 / 27 * s1 + 40 / 9 * s2 - 8 / 3 * s3 + rational), rtol=1e-13)
+    assert_allclose(two_loop(s).ns, CF * TR * (-224 / 27 * s1 + 40 / 9 * s2 - 8 / 3 * s3 + rational), rtol=3e-14)
 
 
 @pytest.mark.parametrize("direction", [1, ARM, 1 / ARM])
@@ -42,7 +42,7 @@ def test_soft_emission_from_quarks_and_gluons_differs_only_in_colour(direction):
     with np.errstate(all="raise"):
         a = two_loop(direction * np.array([1e15, 1e16]))
     slopes = [np.diff(a.ns) / CF, np.diff(a.gg) / CA]
-    assert_allclose(slopes, -224 / 27 * TR * np.log(10), rtol=1e-12)
+    assert_allclose(slopes, -224 / 27 * TR * np.log(10), rtol=2.5e-14)
 
 
 POINTS = np.array([1e-4, 1e-3, 1e-2, 0.1, 0.3, 0.5])

@@ -25,7 +25,7 @@ def test_powers_of_both_logarithms_have_the_transform_that_quadrature_gives(k, m
 
     with mpmath.workdps(28):
         expected = complex(mpmath.quad(integrand, [0, 1], maxdegree=5))
-    assert_allclose(transforms([Formula({Term(k, m, n, special): 1})], np.array(s)), [expected], rtol=1e-9)
+    assert_allclose(transforms([Formula({Term(k, m, n, special): 1})], np.array(s)), [expected], rtol=5e-10)
 
 
 def central_differences(order, step):
@@ -41,17 +41,17 @@ def test_transforms_keep_their_digits_far_out_in_both_half_planes(m, n, s):
         stencil = product(central_differences(m, h * abs(a)), central_differences(n, h))
         expected = complex(sum(u * w * mpmath.beta(a + da, 1 + db) for (da, u), (db, w) in stencil))
     with np.errstate(all="raise"):
-        assert_allclose(transforms([Formula({Term(0, m, n): 1})], np.array(s)), [expected], rtol=1e-12)
+        assert_allclose(transforms([Formula({Term(0, m, n): 1})], np.array(s)), [expected], rtol=6e-14)
 
 
 def test_a_factor_of_one_minus_x_cancels_the_plus_prescription():
     s = np.array([0.4, 3 * ARM])
-    assert_allclose(*transforms([(1 - X) * D0 * L1**2, L1**2], s), rtol=1e-13)
+    assert_allclose(*transforms([(1 - X) * D0 * L1**2, L1**2], s), rtol=3e-15)
 
 
 def test_changing_a_result_or_the_nodes_does_not_change_what_is_remembered():
     s = np.array([1.0, 2.0])
     for values in (harmonic_tail(2, s), transforms([L1], s), s):
         values *= 0
-    assert_allclose(transforms([L1], np.array([1.0, 2.0])), [[-3 / 4, -11 / 18]])
-    assert_allclose(harmonic_tail(2, np.array([1.0, 2.0])), np.pi**2 / 6 - np.array([1, 5 / 4]))
+    assert_allclose(transforms([L1], np.array([1.0, 2.0])), [[-3 / 4, -11 / 18]], rtol=2e-15)
+    assert_allclose(harmonic_tail(2, np.array([1.0, 2.0])), np.pi**2 / 6 - np.array([1, 5 / 4]), rtol=2e-15)

@@ -40,7 +40,7 @@ def test_the_exact_solution_is_path_ordered(t):
     (kernel,) = exact.solve([SINGLET], STRENGTHS, T0, np.array([t]))
     for node in range(len(S)):
         (theirs,) = integrated(t, node)
-        assert_allclose(kernel[:, :, 0, node].ravel(), theirs, atol=2e-8 * np.abs(theirs).max())
+        assert_allclose(kernel[:, :, 0, node].ravel(), theirs, rtol=0, atol=5e-9 * np.abs(theirs).max())
 
 
 @pytest.mark.parametrize("t", [0.6, 12.0])
@@ -49,10 +49,10 @@ def test_the_truncated_solution_is_the_first_three_terms_of_the_exact_one(t):
     circle = 0.3 * np.exp(2j * np.pi * np.arange(14) / 14)
     for node in range(len(S)):
         theirs = (1 + 1 / circle + 1 / circle**2) @ integrated(t, node, circle) / len(circle)
-        assert_allclose(kernel[:, :, 0, node].ravel(), theirs, atol=1e-8 * np.abs(theirs).max())
+        assert_allclose(kernel[:, :, 0, node].ravel(), theirs, rtol=0, atol=1e-12 * np.abs(theirs).max())
 
 
 def test_a_truncated_nonsinglet_evolves_like_a_singlet_that_does_not_mix():
     diagonal = np.eye(2)[:, :, None] * NONSINGLET[:, None, None, 0]
     singlet, nonsinglet = truncated.solve([diagonal, NONSINGLET[:, None, :1]], STRENGTHS, T0, np.array([3.0, 9.0]))
-    assert_allclose(singlet[0, 0], nonsinglet[0, 0], rtol=1e-11)
+    assert_allclose(singlet[0, 0], nonsinglet[0, 0], rtol=1e-14)

@@ -25,13 +25,13 @@ def channels(loops, s, nf):
 
 
 @pytest.mark.parametrize("nf", FLAVOURS)
-@pytest.mark.parametrize(("loops", "tolerance"), [(1, 1e-14), (2, 1e-12), (3, 0.02)])
+@pytest.mark.parametrize(("loops", "tolerance"), [(1, 8e-15), (2, 5e-13), (3, 0.02)])
 def test_quarks_lose_the_momentum_that_gluons_gain(loops, tolerance, nf):
     assert_allclose(ORDERS[loops].singlet(np.array([1.0]), nf).sum(axis=0), 0, atol=tolerance)
 
 
 @pytest.mark.parametrize("nf", FLAVOURS)
-@pytest.mark.parametrize(("loops", "tolerance"), [(1, 1e-14), (2, 1e-12), (3, 2e-3)])
+@pytest.mark.parametrize(("loops", "tolerance"), [(1, 3e-15), (2, 1e-13), (3, 2e-3)])
 def test_the_number_of_valence_quarks_is_conserved(loops, tolerance, nf):
     around_zero = 0.1 * np.exp(2j * pi * np.arange(32) / 32)
     assert_allclose(ORDERS[loops].nonsinglet(around_zero, nf)[1:].mean(axis=-1), 0, atol=tolerance)
@@ -69,8 +69,8 @@ MOMENTS = {
 def test_each_power_of_nf_has_its_published_moments(loops, n):
     gamma = [-channels(loops, np.array([n - 1.0]), nf)[:5, 0] for nf in (0, 1, 2)]
     published = [np.pad(row, (0, 3 - len(row))) for row in MOMENTS[loops, n]]
-    tolerance = {"rtol": 3e-5, "atol": 2e-3} if loops == 3 else {"rtol": 1e-7, "atol": 1e-12}
-    assert_allclose(np.polynomial.polynomial.polyfit([0, 1, 2], gamma, 2).T, published, **tolerance)
+    rtol, atol = {1: (0, 3e-14), 2: (5e-8, 1e-12), 3: (3e-5, 2e-3)}[loops]
+    assert_allclose(np.polynomial.polynomial.polyfit([0, 1, 2], gamma, 2).T, published, rtol, atol)
 
 
 def cusp(loops, nf):
@@ -84,7 +84,7 @@ def cusp(loops, nf):
 
 
 @pytest.mark.parametrize("nf", FLAVOURS)
-@pytest.mark.parametrize(("loops", "tolerance"), [(1, 1e-12), (2, 1e-10), (3, 4e-3)])
+@pytest.mark.parametrize(("loops", "tolerance"), [(1, 3e-13), (2, 1e-10), (3, 4e-3)])
 @pytest.mark.parametrize("direction", [1, ARM, 1 / ARM])
 def test_the_slope_in_ln_s_tends_to_the_cusp_anomalous_dimension(loops, tolerance, nf, direction):
     with np.errstate(all="raise"):
@@ -110,7 +110,7 @@ def test_the_two_loop_nonsinglets_differ_by_the_transform_of_the_quark_to_antiqu
         return x ** (s + 1) * p
 
     plus, minus, _ = nlo.nonsinglet(np.array(s), 4)
-    assert abs(plus - minus - 2 * quad_vec(integrand, 0, 40, epsrel=1e-12)[0]) < 1e-12
+    assert abs(plus - minus - 2 * quad_vec(integrand, 0, 40, epsrel=1e-12)[0]) < 9e-14
 
 
 @pytest.mark.parametrize("s", [1.5, 2.5 + 3j])
@@ -125,7 +125,7 @@ def test_the_two_loop_gluon_to_quark_function_is_the_transform_of_its_form_in_x(
         ca += 2 * crossed * s2 + (-(l0**2) + 44 / 3 * l0 - 2 * l1**2 + 4 * l1 + 2 * ZETA2 - 218 / 9) * p
         return x ** (s + 1) * 4 * TR * (CF * cf + CA * ca)
 
-    assert_allclose(nlo.singlet(np.array(s), 1)[0, 1], quad_vec(integrand, 0, 40, epsrel=1e-11)[0], rtol=1e-10)
+    assert_allclose(nlo.singlet(np.array(s), 1)[0, 1], quad_vec(integrand, 0, 40, epsrel=1e-11)[0], rtol=9e-14)
 
 
 BLOCKS = {
@@ -144,7 +144,7 @@ def test_a_formula_in_x_has_the_transform_that_quadrature_gives(name):
     s = 1.3 + 2j
     with mpmath.workdps(25):
         expected = complex(mpmath.quad(lambda x: x**s * function(x), [0, 1], maxdegree=5))
-    assert_allclose(transforms([formula], np.array(s)), [expected], rtol=1e-12)
+    assert_allclose(transforms([formula], np.array(s)), [expected], rtol=1e-14)
 
 
 def test_distributions_and_nielsens_function_have_their_known_moments():
