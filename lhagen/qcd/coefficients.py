@@ -9,7 +9,7 @@ from functools import cache
 from typing import NamedTuple
 
 from lhagen.qcd.constants import CF, TR, ZETA2
-from lhagen.qcd.mellin import D0, DELTA, L0, L1, Formula, X
+from lhagen.qcd.mellin import D0, DELTA, L0, L1, X, XFunction
 
 HIGHEST_ORDER = 2
 X1 = 1 - X
@@ -19,10 +19,10 @@ ZERO = 0 * DELTA
 class Coefficients(NamedTuple):
     """One order of F₂, F_L or x F₃. The last two are summed over the n_f quarks that the boson may strike."""
 
-    plus: Formula  # of x(q + q̄)
-    minus: Formula  # of x(q − q̄)
-    pure_singlet: Formula = ZERO  # of xΣ
-    gluon: Formula = ZERO  # of xg
+    plus: XFunction  # of x(q + q̄)
+    minus: XFunction  # of x(q − q̄)
+    pure_singlet: XFunction = ZERO  # of xΣ
+    gluon: XFunction = ZERO  # of xg
 
 
 @cache
@@ -48,7 +48,7 @@ def _f3_one_loop(nf: int) -> Coefficients:
     return Coefficients(quark, quark)
 
 
-def _soft(nf: int) -> Formula:
+def _soft(nf: int) -> XFunction:
     """The two-loop distributions at x = 1, which F₂ and F₃ share. Each fit adds a little to the δ(1 − x)."""
     nf0 = D0 * (14.2222*L1**3 - 61.3333*L1**2 - 31.105*L1 + 188.64) - 338.531*DELTA
     nf1 = D0 * (1.77778*L1**2 - 8.5926*L1 + 6.3489) + 46.844*DELTA

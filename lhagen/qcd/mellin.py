@@ -39,56 +39,56 @@ class Term(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Formula:
+class XFunction:
     """A sum of terms with numerical coefficients. It can be divided by numbers and by powers of x."""
 
     coefficients: dict[Term, float]
 
-    def __add__(self, other: Formula | float) -> Formula:
+    def __add__(self, other: XFunction | float) -> XFunction:
         return _collect([*self.coefficients.items(), *_terms(other)])
 
-    def __mul__(self, other: Formula | float) -> Formula:
+    def __mul__(self, other: XFunction | float) -> XFunction:
         return _collect((a.times(b), c * d) for a, c in self.coefficients.items() for b, d in _terms(other))
 
     __radd__ = __add__
     __rmul__ = __mul__
 
-    def __neg__(self) -> Formula:
+    def __neg__(self) -> XFunction:
         return self * -1
 
-    def __sub__(self, other: Formula | float) -> Formula:
+    def __sub__(self, other: XFunction | float) -> XFunction:
         return self + -other
 
-    def __rsub__(self, other: float) -> Formula:
+    def __rsub__(self, other: float) -> XFunction:
         return -self + other
 
-    def __truediv__(self, other: Formula | float) -> Formula:
+    def __truediv__(self, other: XFunction | float) -> XFunction:
         return self * (1 / other)
 
-    def __rtruediv__(self, other: float) -> Formula:
+    def __rtruediv__(self, other: float) -> XFunction:
         (term, coefficient), *rest = self.coefficients.items()
         if rest or term != Term(term.power):
             raise NotImplementedError("only a power of x can be a divisor")
-        return Formula({Term(-term.power): other / coefficient})
+        return XFunction({Term(-term.power): other / coefficient})
 
-    def __pow__(self, exponent: int) -> Formula:
+    def __pow__(self, exponent: int) -> XFunction:
         return self if exponent == 1 else self * self ** (exponent - 1)
 
 
-X = Formula({Term(power=1): 1})
-L0 = Formula({Term(l0=1): 1})  # ln x
-L1 = Formula({Term(l1=1): 1})  # ln(1 − x)
-D0 = Formula({Term(special="plus"): 1})  # 1/(1 − x)₊, which is plain 1/(1 − x) when multiplied by ln x
-DELTA = Formula({Term(special="delta"): 1})  # δ(1 − x)
-LI2 = Formula({Term(special="li2"): 1})  # Li₂(1 − x)
-S12 = Formula({Term(special="s12"): 1})  # Nielsen's S₁,₂(1 − x)
+X = XFunction({Term(power=1): 1})
+L0 = XFunction({Term(l0=1): 1})  # ln x
+L1 = XFunction({Term(l1=1): 1})  # ln(1 − x)
+D0 = XFunction({Term(special="plus"): 1})  # 1/(1 − x)₊, which is plain 1/(1 − x) when multiplied by ln x
+DELTA = XFunction({Term(special="delta"): 1})  # δ(1 − x)
+LI2 = XFunction({Term(special="li2"): 1})  # Li₂(1 − x)
+S12 = XFunction({Term(special="s12"): 1})  # Nielsen's S₁,₂(1 − x)
 
 
-def transforms(formulas: Iterable[Formula], s: ComplexArray) -> ComplexArray:
+def transforms(formulas: Iterable[XFunction], s: ComplexArray) -> ComplexArray:
     """∫₀¹ x^s f(x) dx for each formula f, continued to complex s, with axes [formula, s]."""
     transform = _transform_on(np.asarray(s) + 0.0)
 
-    def combined(formula: Formula) -> ComplexArray:
+    def combined(formula: XFunction) -> ComplexArray:
         values = np.array([transform(term) for term in formula.coefficients])
         return np.tensordot(list(formula.coefficients.values()), values, axes=1)
 
@@ -152,12 +152,12 @@ def _transform_on(s: ComplexArray) -> Callable[[Term], ComplexArray]:
     return transform
 
 
-def _terms(value: Formula | float) -> Iterable[tuple[Term, float]]:
-    return value.coefficients.items() if isinstance(value, Formula) else [(Term(), value)]
+def _terms(value: XFunction | float) -> Iterable[tuple[Term, float]]:
+    return value.coefficients.items() if isinstance(value, XFunction) else [(Term(), value)]
 
 
-def _collect(terms: Iterable[tuple[Term, float]]) -> Formula:
+def _collect(terms: Iterable[tuple[Term, float]]) -> XFunction:
     coefficients: dict[Term, float] = {}
     for term, coefficient in terms:
         coefficients[term] = coefficients.get(term, 0.0) + coefficient
-    return Formula(coefficients)
+    return XFunction(coefficients)

@@ -9,7 +9,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from lhagen.qcd.harmonics import harmonic_tail
-from lhagen.qcd.mellin import D0, L1, Formula, Term, X, transforms
+from lhagen.qcd.mellin import D0, L1, Term, X, XFunction, transforms
 
 ARM = np.exp(1j * np.radians(133))
 
@@ -25,7 +25,7 @@ def test_powers_of_both_logarithms_have_the_transform_that_quadrature_gives(k, m
 
     with mpmath.workdps(28):
         expected = complex(mpmath.quad(integrand, [0, 1], maxdegree=5))
-    assert_allclose(transforms([Formula({Term(k, m, n, special): 1})], np.array(s)), [expected], rtol=5e-10)
+    assert_allclose(transforms([XFunction({Term(k, m, n, special): 1})], np.array(s)), [expected], rtol=5e-10)
 
 
 def central_differences(order, step):
@@ -41,7 +41,7 @@ def test_transforms_keep_their_digits_far_out_in_both_half_planes(m, n, s):
         stencil = product(central_differences(m, h * abs(a)), central_differences(n, h))
         expected = complex(sum(u * w * mpmath.beta(a + da, 1 + db) for (da, u), (db, w) in stencil))
     with np.errstate(all="raise"):
-        assert_allclose(transforms([Formula({Term(0, m, n): 1})], np.array(s)), [expected], rtol=6e-14)
+        assert_allclose(transforms([XFunction({Term(0, m, n): 1})], np.array(s)), [expected], rtol=6e-14)
 
 
 def test_a_factor_of_one_minus_x_cancels_the_plus_prescription():

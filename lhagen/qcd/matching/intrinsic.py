@@ -11,7 +11,7 @@ from functools import cache
 from lhagen.arrays import ComplexArray
 from lhagen.qcd.constants import CF
 from lhagen.qcd.matching.elements import Elements
-from lhagen.qcd.mellin import D0, DELTA, L0, L1, Formula, X, transforms
+from lhagen.qcd.mellin import D0, DELTA, L0, L1, X, XFunction, transforms
 
 
 def one_loop(s: ComplexArray) -> Elements:
@@ -22,13 +22,13 @@ def one_loop(s: ComplexArray) -> Elements:
 
 # fmt: off
 @cache
-def _gh() -> Formula:
+def _gh() -> XFunction:
     """A_gH, in units of α_s/4π."""
     return -2 * CF * (1 + (1 - X)**2) / X * (1 + 2*L0)
 
 
 @cache
-def _hh() -> Formula:
+def _hh() -> XFunction:
     """A_HH = −2 C_F [(1 + x²)/(1 − x) (1 + 2 ln(1 − x))]₊, in units of α_s/4π."""
     return -2 * CF * ((2*D0 - 1 - X) * (1 + 2*L1) - 2*DELTA)
 # fmt: on

@@ -6,7 +6,7 @@ from functools import cache
 from lhagen.arrays import ComplexArray
 from lhagen.qcd.matching import three_loop_fits as fits
 from lhagen.qcd.matching.elements import Elements
-from lhagen.qcd.mellin import Formula, transforms
+from lhagen.qcd.mellin import XFunction, transforms
 
 
 def three_loop(s: ComplexArray, nf: int) -> Elements:
@@ -17,9 +17,9 @@ def three_loop(s: ComplexArray, nf: int) -> Elements:
 
 
 @cache
-def _formula(fit: Callable[[], fits.Fit], nf: int) -> Formula:
+def _formula(fit: Callable[[], fits.Fit], nf: int) -> XFunction:
     column = fits.LIGHT_FLAVOURS.index(nf)
-    formula = Formula({})
+    formula = XFunction({})
     for term, coefficients in fit():
         formula += term * coefficients[column]
     return formula

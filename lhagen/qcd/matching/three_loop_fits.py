@@ -5,12 +5,12 @@ They are least-squares fits to the values of libome 1.1.0 (arXiv:2510.02175, arX
 at the end points are fitted too, not exact.
 """
 
-from lhagen.qcd.mellin import D0, DELTA, L0, L1, Formula, X
+from lhagen.qcd.mellin import D0, DELTA, L0, L1, X, XFunction
 
 LIGHT_FLAVOURS = (3, 4, 5)
 X1 = 1 - X
 
-Fit = list[tuple[Formula | float, tuple[float, float, float]]]  # terms, and their coefficients by LIGHT_FLAVOURS
+Fit = list[tuple[XFunction | float, tuple[float, float, float]]]  # terms, and their coefficients by LIGHT_FLAVOURS
 
 
 # fmt: off

@@ -14,7 +14,7 @@ from functools import cache
 from lhagen.arrays import ComplexArray
 from lhagen.qcd.constants import CA, CF, TR, ZETA2, ZETA3
 from lhagen.qcd.matching.elements import Elements
-from lhagen.qcd.mellin import D0, DELTA, L0, L1, LI2, S12, Formula, X, transforms
+from lhagen.qcd.mellin import D0, DELTA, L0, L1, LI2, S12, X, XFunction, transforms
 
 
 def two_loop(s: ComplexArray) -> Elements:
@@ -24,7 +24,7 @@ def two_loop(s: ComplexArray) -> Elements:
 
 # fmt: off
 @cache
-def _ns() -> Formula:
+def _ns() -> XFunction:
     """A_qq,H^NS, in units of (α_s/4π)² (Buza et al., appendix B)."""
     return CF * TR * (
         (1 + X**2) * D0 * (2/3*L0**2 + 20/9*L0) + 8/3 * (1 - X) * L0 + 224/27*D0 + 44/27 - 268/27*X
@@ -33,13 +33,13 @@ def _ns() -> Formula:
 
 
 @cache
-def _gq() -> Formula:
+def _gq() -> XFunction:
     """A_gq,H, in units of (α_s/4π)² (Buza et al., appendix B)."""
     return CF * TR * (4/3 * (2/X - 2 + X) * L1**2 + 8/9 * (10/X - 10 + 8*X) * L1 + (448/X - 448 + 344*X) / 27)
 
 
 @cache
-def _gg() -> Formula:
+def _gg() -> XFunction:
     """A_gg,H, in units of (α_s/4π)² (Buza et al., appendix B)."""
     cf = -15*DELTA + 4/3 * (1 + X) * L0**3 + (6 + 10*X) * L0**2 + (32 + 48*X) * L0 - 8/X + 80 - 48*X - 24*X**2
     ca = (
@@ -50,7 +50,7 @@ def _gg() -> Formula:
 
 
 @cache
-def _hq() -> Formula:
+def _hq() -> XFunction:
     """A_Hq^PS, in units of (α_s/4π)² (Buza et al., appendix B)."""
     return CF * TR * (
         (1 + X) * (32*S12 + 16*L0*LI2 - 16*ZETA2*L0 - 4/3*L0**3)
@@ -61,7 +61,7 @@ def _hq() -> Formula:
 
 
 @cache
-def _hg() -> Formula:
+def _hg() -> XFunction:
     """A_Hg, in units of (α_s/4π)², in Vogt's parametrisation (hep-ph/0408244)."""
     return (
         -1.111*L1**3 - 0.400*L1**2 - 2.770*L1 - 187.8 + 249.6*X - 146.8*L0**2*L1

@@ -9,7 +9,7 @@ from functools import cache
 import numpy as np
 
 from lhagen.arrays import ComplexArray
-from lhagen.qcd.mellin import D0, DELTA, L0, L1, Formula, X, transforms
+from lhagen.qcd.mellin import D0, DELTA, L0, L1, X, XFunction, transforms
 from lhagen.qcd.splitting.unpolarised import nnlo as unpolarised
 from lhagen.qcd.sums import EVEN, sums_at
 
@@ -45,7 +45,7 @@ def _sea(n: ComplexArray, nf: int) -> ComplexArray:
 
 
 @cache
-def _pure_singlet(nf: int) -> Formula:
+def _pure_singlet(nf: int) -> XFunction:
     """ΔP_ps = ΔP_qq − ΔP_plus."""
     nf1 = (
         -344/27*L0**4 - (90.9198 + 81.50*X) * L0**3 - (368.6 - 349.9*X) * L0**2 - (739.0 - 232.57*L1) * L0
@@ -59,7 +59,7 @@ def _pure_singlet(nf: int) -> Formula:
 
 
 @cache
-def _qg(nf: int) -> Formula:
+def _qg(nf: int) -> XFunction:
     """Gluon-to-quark ΔP_qg, summed over quarks and antiquarks."""
     nf1 = (
         -151/3*L0**4 - (385.64 + 73.30*X) * L0**3 - (894.8 - 1145.3*X) * L0**2 - (1461.2 - 825.4*L1) * L0
@@ -73,7 +73,7 @@ def _qg(nf: int) -> Formula:
 
 
 @cache
-def _gq(nf: int) -> Formula:
+def _gq(nf: int) -> XFunction:
     """Quark-to-gluon ΔP_gq."""
     nf0 = (
         11512/81*L0**4 + (888.003 + 175.1*X) * L0**3 + (2140 - 850.7*X) * L0**2 + (4046.6 - 1424.8*L1) * L0
@@ -88,7 +88,7 @@ def _gq(nf: int) -> Formula:
 
 
 @cache
-def _gg(nf: int) -> Formula:
+def _gg(nf: int) -> XFunction:
     """Gluon-to-gluon ΔP_gg."""
     nf0 = (
         2643.521*D0 + 4427.762*DELTA + 504*L0**4 + (3777.5 + 1167*X) * L0**3 + (10902 - 863*X) * L0**2

@@ -12,7 +12,7 @@ import numpy as np
 from lhagen.arrays import ComplexArray
 from lhagen.qcd.constants import CA, CF, TR, ZETA2
 from lhagen.qcd.harmonics import alternating_sum, harmonic_sum, nested_sum
-from lhagen.qcd.mellin import DELTA, L0, L1, Formula, X, transforms
+from lhagen.qcd.mellin import DELTA, L0, L1, X, XFunction, transforms
 
 
 class Functions(NamedTuple):
@@ -52,7 +52,7 @@ def functions(s: ComplexArray) -> Functions:
 
 # fmt: off
 @cache
-def _formulas() -> list[Formula]:
+def _formulas() -> list[XFunction]:
     """Boson to quark, quark to boson, one boson to the other and a boson to itself, without their colour factors."""
     p_qg, p_gq = X**2 + (1 - X)**2, (1 + (1 - X)**2) / X
     to_quark = (

@@ -10,7 +10,7 @@ import numpy as np
 
 from lhagen.arrays import ComplexArray
 from lhagen.qcd.constants import CA, CF, ZETA2
-from lhagen.qcd.mellin import D0, DELTA, L0, L1, Formula, X, transforms
+from lhagen.qcd.mellin import D0, DELTA, L0, L1, X, XFunction, transforms
 from lhagen.qcd.splitting.timelike.matrix import acting_on_singlet
 from lhagen.qcd.splitting.unpolarised import nnlo as spacelike
 
@@ -31,7 +31,7 @@ def nonsinglet(s: ComplexArray, nf: int) -> ComplexArray:
 
 # fmt: off
 @cache
-def _plus(nf: int) -> Formula:
+def _plus(nf: int) -> XFunction:
     """Non-singlet P^+."""
     nf0 = (
         1174.898*D0 + 1295.625*DELTA + 1658.7 - 707.67*L1 + 1327.5*L0 - 56.907*L0*L1 - 189.37*L0**2
@@ -46,7 +46,7 @@ def _plus(nf: int) -> Formula:
 
 
 @cache
-def _minus(nf: int) -> Formula:
+def _minus(nf: int) -> XFunction:
     """Non-singlet P^−."""
     nf0 = (
         1174.898*D0 + 1295.622*DELTA - 140/81*L0**4 - 1024/27*L0**3 - 38.298*L0**2 + 1625.5*L0 - 707.94*L1
@@ -61,13 +61,13 @@ def _minus(nf: int) -> Formula:
     return nf0 + nf * nf1 + nf**2 * _two_quark_loops()
 
 
-def _two_quark_loops() -> Formula:
+def _two_quark_loops() -> XFunction:
     """The coefficient of n_f² in both P^+ and P^−, exact up to rounding."""
     return 1.13067*DELTA + 64/81 * (-D0 + X*L0*D0 * (3/2*L0 + 5) + 1 + (1 - X) * (6 + 11/2*L0 + 3/4*L0**2))
 
 
 @cache
-def _pure_singlet(nf: int) -> Formula:
+def _pure_singlet(nf: int) -> XFunction:
     """P_ps = P_qq − P^+."""
     nf1 = (
         -256/9*L0**3/X - 128/9*L0**2/X + 324.07*L0/X + 479.87/X - 5.926*L1**3 - 9.751*L1**2 - 8.65*L1 - 106.65
@@ -82,7 +82,7 @@ def _pure_singlet(nf: int) -> Formula:
 
 
 @cache
-def _qg(nf: int) -> Formula:
+def _qg(nf: int) -> XFunction:
     """Gluon-to-quark P_qg, summed over quarks and antiquarks."""
     nf1 = (
         -64*L0**3/X - 64*L0**2/X + 675.83*L0/X + 1141.7/X + 100/27*L1**4 + 350/9*L1**3 + 263.07*L1**2 + 693.84*L1
@@ -99,14 +99,14 @@ def _qg(nf: int) -> Formula:
 
 
 @cache
-def _qg_correction(nf: int) -> Formula:
+def _qg_correction(nf: int) -> XFunction:
     """What Chen, Yang, Zhu and Zhu, arXiv:2006.10534, add to the P_qg of each of the 2 n_f quarks and antiquarks."""
     beta0 = 11/3*CA - 2/3*nf
     return 2*nf * 2*ZETA2 * (CF - CA) * beta0 * (-4 + 8*X + X**2 + 6 * (1 - 2*X + 2*X**2) * L0)
 
 
 @cache
-def _gq(nf: int) -> Formula:
+def _gq(nf: int) -> XFunction:
     """Quark-to-gluon P_gq."""
     nf0 = (
         400/81*L1**4 + 520/27*L1**3 - 220.13*L1**2 - 152.60*L1 + 272.85 - 7188.7*X + 5693.2*X**2 + 146.98*X**3
@@ -122,7 +122,7 @@ def _gq(nf: int) -> Formula:
 
 
 @cache
-def _gg(nf: int) -> Formula:
+def _gg(nf: int) -> XFunction:
     """Gluon-to-gluon P_gg."""
     nf0 = (
         2643.521*D0 + 4425.451*DELTA + 576*L0**4/X + 3168*L0**3/X + 3651.1*L0**2/X + 10233*L0/X + 14214.4/X

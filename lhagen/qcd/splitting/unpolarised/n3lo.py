@@ -8,7 +8,7 @@ and 2 take the first or the second throughout. The two modules beside this one s
 from functools import cache
 
 from lhagen.arrays import ComplexArray
-from lhagen.qcd.mellin import Formula, transforms
+from lhagen.qcd.mellin import XFunction, transforms
 from lhagen.qcd.splitting.unpolarised.n3lo_nonsinglet import minus, plus, sea
 from lhagen.qcd.splitting.unpolarised.n3lo_singlet import gg, gq, pure_singlet, qg
 
@@ -25,6 +25,6 @@ def nonsinglet(s: ComplexArray, nf: int, variation: int = 0) -> ComplexArray:
 
 
 @cache
-def _singlet(nf: int, variation: int) -> list[Formula]:
+def _singlet(nf: int, variation: int) -> list[XFunction]:
     p_ps, p_qg, p_gq, p_gg = (part(nf).chosen(variation) for part in (pure_singlet, qg, gq, gg))
     return [plus(nf) + p_ps, p_qg, p_gq, p_gg]

@@ -8,7 +8,7 @@ from collections.abc import Mapping
 from functools import cache
 from typing import NamedTuple
 
-from lhagen.qcd.mellin import D0, DELTA, Formula, Term, X
+from lhagen.qcd.mellin import D0, DELTA, Term, X, XFunction
 
 
 class RegularPart(NamedTuple):
@@ -18,40 +18,40 @@ class RegularPart(NamedTuple):
     powers: list[float]  # of x⁴ to x⁸
     large_x: list[list[float]]  # of (1 − x)^k ln^(m + 1)(1 − x), as [k][m]
 
-    def formula(self) -> Formula:
+    def formula(self) -> XFunction:
         terms = {Term(power=k, l0=m): value for k, row in enumerate(self.small_x) for m, value in enumerate(row)}
         terms |= {Term(power=k): value for k, value in enumerate(self.powers, 4)}
-        total, weight = Formula(terms), Formula({Term(): 1})
+        total, weight = XFunction(terms), XFunction({Term(): 1})
         for row in self.large_x:
-            total += weight * Formula({Term(l1=m): value for m, value in enumerate(row, 1)})
+            total += weight * XFunction({Term(l1=m): value for m, value in enumerate(row, 1)})
             weight *= 1 - X
         return total
 
 
 @cache
-def plus(nf: int) -> Formula:
+def plus(nf: int) -> XFunction:
     """P^+."""
     return _regular(PLUS, nf) + _distributions(nf)
 
 
 @cache
-def minus(nf: int) -> Formula:
+def minus(nf: int) -> XFunction:
     """P^−."""
     return _regular(MINUS, nf) + _distributions(nf)
 
 
 @cache
-def sea(nf: int) -> Formula:
+def sea(nf: int) -> XFunction:
     """P^s = P_valence − P^−."""
     return _regular(SEA, nf)
 
 
-def _regular(parts: Mapping[int, RegularPart], nf: int) -> Formula:
-    return sum((nf**power * part.formula() for power, part in parts.items()), Formula({}))
+def _regular(parts: Mapping[int, RegularPart], nf: int) -> XFunction:
+    return sum((nf**power * part.formula() for power, part in parts.items()), XFunction({}))
 
 
 # fmt: off
-def _distributions(nf: int) -> Formula:
+def _distributions(nf: int) -> XFunction:
     """The cusp and the virtual anomalous dimension, which are exact."""
     cusp = 20702.353029 - 5171.91612909*nf + 195.577225783*nf**2 + 3.27234445114*nf**3
     virtual = 23393.7909021 - 5550.04464672*nf + 193.855044173*nf**2 + 3.01498202903*nf**3

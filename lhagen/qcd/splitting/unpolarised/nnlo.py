@@ -7,7 +7,7 @@ in a thousand. Their coefficients of δ(1 − x) include the authors' small shif
 from functools import cache
 
 from lhagen.arrays import ComplexArray
-from lhagen.qcd.mellin import D0, DELTA, L0, L1, Formula, X, transforms
+from lhagen.qcd.mellin import D0, DELTA, L0, L1, X, XFunction, transforms
 
 
 def singlet(s: ComplexArray, nf: int) -> ComplexArray:
@@ -23,7 +23,7 @@ def nonsinglet(s: ComplexArray, nf: int) -> ComplexArray:
 
 # fmt: off
 @cache
-def _plus(nf: int) -> Formula:
+def _plus(nf: int) -> XFunction:
     """Non-singlet P^+, in units of (α_s/4π)³ (hep-ph/0403192)."""
     nf0 = (
         1174.898*D0 + 1295.384*DELTA + 714.1*L1 + 1641.1 - 3135*X + 243.6*X**2 - 522.1*X**3
@@ -37,7 +37,7 @@ def _plus(nf: int) -> Formula:
 
 
 @cache
-def _minus(nf: int) -> Formula:
+def _minus(nf: int) -> XFunction:
     """Non-singlet P^−, in units of (α_s/4π)³ (hep-ph/0403192)."""
     nf0 = (
         1174.898*D0 + 1295.470*DELTA + 714.1*L1 + 1860.2 - 3505*X + 297.0*X**2 - 433.2*X**3
@@ -50,13 +50,13 @@ def _minus(nf: int) -> Formula:
     return nf0 + nf * nf1 + nf**2 * _two_quark_loops()
 
 
-def _two_quark_loops() -> Formula:
+def _two_quark_loops() -> XFunction:
     """The coefficient of n_f² in both P^+ and P^−, exact up to rounding, in units of (α_s/4π)³ (hep-ph/0403192)."""
     return 1.13067*DELTA + 64/81 * (-D0 + X*L0*D0 * (3/2*L0 + 5) + 1 + (1 - X) * (6 + 11/2*L0 + 3/4*L0**2))
 
 
 @cache
-def _sea(nf: int) -> Formula:
+def _sea(nf: int) -> XFunction:
     """P^s = P_valence − P^−, the d^abc d_abc term, in units of (α_s/4π)³ (hep-ph/0403192)."""
     return nf * (
         (1 - X) * (L1 * (-163.9/X - 7.208*X) + 151.49 + 44.51*X - 43.12*X**2 + 4.82*X**3)
@@ -65,7 +65,7 @@ def _sea(nf: int) -> Formula:
 
 
 @cache
-def _pure_singlet(nf: int) -> Formula:
+def _pure_singlet(nf: int) -> XFunction:
     """P_ps = P_qq − P^+, in units of (α_s/4π)³ (hep-ph/0404111)."""
     nf1 = (
         -5.926*L1**3 - 9.751*L1**2 - 72.11*L1 + 177.4 + 392.9*X - 101.4*X**2 - 57.04*L0*L1
@@ -79,7 +79,7 @@ def _pure_singlet(nf: int) -> Formula:
 
 
 @cache
-def _qg(nf: int) -> Formula:
+def _qg(nf: int) -> XFunction:
     """Gluon-to-quark P_qg, summed over quarks and antiquarks, in units of (α_s/4π)³ (hep-ph/0404111)."""
     nf1 = (
         100/27*L1**4 - 70/9*L1**3 - 120.5*L1**2 + 104.42*L1 + 2522 - 3316*X + 2126*X**2
@@ -95,7 +95,7 @@ def _qg(nf: int) -> Formula:
 
 
 @cache
-def _gq(nf: int) -> Formula:
+def _gq(nf: int) -> XFunction:
     """Quark-to-gluon P_gq, in units of (α_s/4π)³ (hep-ph/0404111)."""
     nf0 = (
         400/81*L1**4 + 2200/27*L1**3 + 606.3*L1**2 + 2193*L1 - 4307 + 489.3*X + 1452*X**2 + 146.0*X**3
@@ -111,7 +111,7 @@ def _gq(nf: int) -> Formula:
 
 
 @cache
-def _gg(nf: int) -> Formula:
+def _gg(nf: int) -> XFunction:
     """Gluon-to-gluon P_gg, in units of (α_s/4π)³ (hep-ph/0404111)."""
     nf0 = (
         2643.521*D0 + 4425.894*DELTA + 3589*L1 - 20852 + 3968*X - 3363*X**2 + 4848*X**3
