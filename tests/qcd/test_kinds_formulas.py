@@ -61,7 +61,7 @@ def test_timelike_moments_are_the_exact_ones(order):
 def test_first_helicity_moments_follow_from_the_axial_anomaly(order, tolerance, nf):
     beta = {"lo": 11 - 2 / 3 * nf, "nlo": 102 - 38 / 3 * nf, "nnlo": 2857 / 2 - 5033 / 18 * nf + 325 / 54 * nf**2}
     (qq, qg), (_, gg) = POLARISED[order].singlet(at(1 + 1e-15), nf)[..., 0]
-    assert abs(POLARISED[order].nonsinglet(at(1 + 1e-15), nf)[0, 0]) < tolerance / 4
+    assert abs(POLARISED[order].nonsinglet(at(1 + 1e-15), nf)[0, 0]) < min(tolerance / 4, 3e-3)
     assert_allclose([qg, gg], [0, beta[order]], rtol=0, atol=tolerance)
     if below := {"nlo": "lo", "nnlo": "nlo"}.get(order):
         assert_allclose(qq, -2 * nf * POLARISED[below].singlet(at(1), nf)[1, 0, 0], rtol=0, atol=tolerance / 6)
