@@ -22,8 +22,9 @@ from lhagen.version import VERSION
 from lhagen.workers import Progress, silent
 
 TOLERANCE = 1e-3
-_GOAL = TOLERANCE / 3  # which leaves room for the other members, and for LHAPDF's interpolation at Q₀
-_ACCURACIES = (1e-7, 1e-9)  # on a smooth input; fitted partons need the knots of so high a figure
+_GOAL = TOLERANCE / 5  # which leaves room for the other members, and for LHAPDF's interpolation at Q₀
+# Of the knots that are tried, on a smooth input. Fitted partons come out a hundred times worse, or more.
+_ACCURACIES = (1e-6, 1e-7, 1e-9)
 
 
 @dataclass(frozen=True)
@@ -67,11 +68,12 @@ def write_table(
     grid = PineapplGrid(grid_file)
     member, run = single_member(source, options, float(grid.q[-1]), "This command")
     _require_compatible(grid, member)
+    # A table for two hadrons grows with the square of its knots, so there the fewest are tried, if they can be checked.
+    first, *finer = _ACCURACIES if run and grid.hadrons > 1 else _ACCURACIES[1:]
     try:
         x, q = _checked_nodes(grid)
         alphas = np.asarray(member.alphasQ(grid.mu_r))
-        maps = (linear_map_of(member, x, q, accuracy) for accuracy in _ACCURACIES)
-        linear_map, x0 = next(maps)
+        linear_map, x0 = linear_map_of(member, x, q, first)
     except LhagenError as error:
         scales = np.concatenate([grid.q, grid.mu_r])
         raise LhagenError(
@@ -79,15 +81,18 @@ def write_table(
         ) from None
 
     q0, expected = member.start.slice.scale.q, _grid_folded(grid, member) if run else None
-    if expected is not None:
+    while expected is not None and finer:
         # The operator alone shows whether the knots resolve this source, before PineAPPL spends its time.
         values = linear_map.apply(_at_q0(member, x0, q0)[None])[0].swapaxes(0, 1)
-        if Agreement.of(grid.folded(values, member.pids, alphas), expected).deviation > _GOAL:
-            linear_map, x0 = next(maps)
+        if Agreement.of(grid.folded(values, member.pids, alphas), expected).deviation < _GOAL:
+            break
+        linear_map, x0 = linear_map_of(member, x, q, finer.pop(0))
+
+    is_input = _inputs(member)
 
     def operator(place: int) -> RealArray:
         progress("Evolving the grid", place / len(q))
-        return linear_map.at_scale(place)
+        return linear_map.at_scale(place) * is_input[:, None]
 
     with blas.one_thread:
         table = grid.evolved(operator, q0, x0, member.pids, alphas)
@@ -115,6 +120,13 @@ def _require_compatible(grid: PineapplGrid, member: EvolvedDistributions) -> Non
         raise LhagenError(f"{grid.name} has only channels with {', '.join(absent)}, which the theory lacks. See --qed.")
     if absent:
         warn(f"The theory has no {', '.join(absent)}, so those channels of {grid.name} are left out. See --qed.")
+
+
+def _inputs(member: EvolvedDistributions) -> RealArray:
+    """1 for each parton that the table takes at Q₀. Fits may have charm below its threshold, but no bottom or top."""
+    start = member.start
+    inactive = [quark for quark in (5, 6) if quark > start.slice.scale.nf and not start.theory.intrinsic]
+    return (~np.isin(np.abs(member.pids), inactive) | start.slice.xf.any(axis=0)).astype(float)
 
 
 def _checked_nodes(grid: PineapplGrid) -> tuple[RealArray, RealArray]:

@@ -35,7 +35,7 @@ def _check(written: WrittenTable) -> str:
 def _against_stored(agreement: Agreement, check_fails: bool) -> str:
     text = f"With the set's stored values on both sides, as LHAPDF reads them: {_worst(agreement)}."
     if agreement.deviation > TOLERANCE and not check_fails:
-        return f"{text} They differ so much from the evolution of the set's input: see 'lhagen validate'."
+        return f"{text} 'lhagen validate' shows how well those values follow their own evolution."
     return text
 
 

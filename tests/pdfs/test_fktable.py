@@ -97,6 +97,15 @@ def test_the_table_gives_at_q0_what_the_grid_gives_with_the_evolved_partons(opti
     assert options["order"].upper() in pineappl.fk_table.FkTable.read(TABLE).metadata["lhagen_evolution"]
 
 
+def test_charm_is_always_an_input_and_bottom_where_the_source_has_it(run):
+    Path("heavy.yaml").write_text(TOY.read_text() + "  c: 0.01 * x * (1-x)**4\n  b: c\n")
+    for source in (TOY, "heavy.yaml"):
+        assert run("fktable", filled(), source, "-o", TABLE, "--force").status == 0
+        found = deviation("grid.pineappl.lz4", lhagen.evolve("heavy.yaml")[0])
+        channels = pineappl.fk_table.FkTable.read(TABLE).channels()
+        assert [4] in channels and ([5] in channels) == (found < 1e-6) == (source != TOY)
+
+
 def test_two_hadrons_may_differ_and_the_gluon_may_be_0(run):
     grid = filled(DRELL_YAN, q=(50, 100), hadrons=[2212, -2212])
     assert run("fktable", grid, TOY, "--order", "nnlo", "-o", TABLE).status == 0
