@@ -3,21 +3,22 @@
 import os
 from typing import Any
 
-from lhagen.audit import comparison, validation
-from lhagen.audit.report import Report
-from lhagen.checks.findings import Finding
 from lhagen.derived import combine as combining
 from lhagen.derived import convert as converting
 from lhagen.errors import LhagenError
 from lhagen.evolution.vspace import kernels
+from lhagen.findings import Finding
 from lhagen.generation.generate import generate
 from lhagen.grids.paths import user_path
 from lhagen.inputs.form import Form
 from lhagen.inputs.options import CHECK, COMBINING, CONVERTING, OUTPUT, RUN, THEORY, Options
-from lhagen.inputs.source import open_source
+from lhagen.inputs.source import MemberList, open_source
 from lhagen.pdfs import sets
 from lhagen.pdfs.operator import operator
 from lhagen.pdfs.public import Member, PDFSet
+from lhagen.validation import comparison
+from lhagen.validation import validate as validating
+from lhagen.validation.report import Report
 
 __all__ = [
     "Finding",
@@ -65,10 +66,10 @@ def evolve(source: Any, **options: Any) -> PDFSet:
 def validate(source: Any, *, report: PathLike | None = None, **options: Any) -> Report:
     """Checks a set against its format, the sum rules and its own evolution; `report` is an HTML page to write."""
     opened = open_source(source)
-    if not opened.card_file and any(part.files for part in opened.parts):  # their stored values would go unchecked
+    if not opened.card_file and isinstance(opened, MemberList) and opened.sets:
         raise LhagenError("validate() checks one set at a time. For several, call it for each.")
     chosen = _options("validate", options, THEORY, CHECK, RUN).over(opened.card)
-    return _with_page(validation.validate(opened, chosen), report)
+    return _with_page(validating.validate(opened, chosen), report)
 
 
 def compare(

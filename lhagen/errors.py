@@ -8,6 +8,10 @@ class LhagenError(Exception):
     """Bad input or usage. The message names the file, the line or key, the cause and the way out."""
 
 
+class UnknownTheory(LhagenError):
+    """The source's theory is not stated or is beyond lhagen, or no sound set can come of it."""
+
+
 class LhagenWarning(UserWarning):
     """lhagen assumed something that changes the numbers."""
 

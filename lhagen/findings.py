@@ -81,10 +81,18 @@ class Finding:
         return self.code.partition("/")[0]
 
     @property
-    def message(self) -> str:
+    def sentences(self) -> list[str]:
+        """The most important first."""
         from lhagen.wording.sentences import sentences  # which loads numpy, as --help must not
 
-        return " ".join(sentences(self))
+        return sentences(self)
+
+    @property
+    def message(self) -> str:
+        return " ".join(self.sentences)
+
+    def __str__(self) -> str:
+        return self.message
 
     def as_dict(self) -> dict[str, object]:
         keys = ("check", "severity", "message", "member", "flavour", "x", "q", "value", "relative")

@@ -15,8 +15,8 @@ import pythia_tables
 from matplotlib.figure import Figure
 
 import lhagen
-from lhagen.audit.report import Report
 from lhagen.reports import figures, maps, style
+from lhagen.validation.report import Report
 
 FILE = Path(__file__).resolve().parent.parent / "docs" / "figures" / "audit.png"
 GLUON = 21
@@ -24,20 +24,21 @@ SCALES = (10.0, 100.0)  # GeV, beside that of the worst point
 
 
 def drawn(report: Report) -> Figure:
-    data, tolerance = report.presentation.figures(), report.presentation.tolerance
-    assert data is not None and data.fault is not None
+    assert report.figures is not None
+    data, tolerance = report.figures(), report.details["tolerance"]
+    assert data.whole is not None and data.fault is not None
     worst_q = data.fault.q
-    data = replace(data, core_patches=[])  # the evolution from the first slice alone
+    whole, data = data.whole, replace(data, main=None)  # the evolution from the first slice alone
     figure = Figure((8, 3.5))
-    trusted = report.presentation.range.replace("<=", "≤").replace(">=", "≥")
+    trusted = report.range.replace("<=", "≤").replace(">=", "≥")
     figure.suptitle(f"{report.verdict.upper()}: {report.title} follows its own evolution {trusted}", weight="bold")
     layout = figure.add_gridspec(1, 2, width_ratios=(3, 2))
     left, right = figure.add_subfigure(layout[0]), figure.add_subfigure(layout[1])
     maps.worst_flavour(left, data, tolerance)
 
-    axis, knots = right.subplots(), np.concatenate([patch.q for patch in data.patches])
+    axis, knots = right.subplots(), whole.q
     scales = [worst_q, *(float(knots[np.abs(knots - q).argmin()]) for q in SCALES)]
-    figures.draw_slices(axis, data, data.patches, GLUON, scales, tolerance)
+    figures.draw_slices(axis, data, whole, GLUON, scales, tolerance)
     axis.set(xlabel="$x$", title="The gluon")
     axis.legend(loc="lower right", frameon=True, edgecolor="none", framealpha=1)
     return figure
@@ -48,8 +49,7 @@ def main(file: Path) -> None:
         report = lhagen.validate(pythia_tables.mstw(Path(folder)))
         with style.styled():
             file.write_bytes(style.rendered(drawn(report), "png", 160))
-    for line in report.presentation.headline[:3]:
-        print(f"{line.label}: {line.text}")
+    print(report.cause)
 
 
 if __name__ == "__main__":

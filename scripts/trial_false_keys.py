@@ -16,7 +16,7 @@ import numpy as np
 import yaml
 
 import lhagen
-from lhagen.audit.report import Report
+from lhagen.validation.report import Report
 
 Keys = dict[str, Any]
 CARD = Path(__file__).resolve().parent.parent / "templates" / "les-houches.yaml"

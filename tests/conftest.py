@@ -6,7 +6,7 @@ from types import SimpleNamespace
 import hypothesis
 import pytest
 import pythia_tables
-from support import ROOT, SMALL, TOY
+from support import ROOT, SMALL, TOY, unwrapped
 
 import lhagen
 from lhagen.cli.main import main
@@ -31,13 +31,13 @@ def _lhapdf_is_forgotten():
 
 @pytest.fixture
 def run(capsys):
-    """Runs the command line in this process."""
+    """Runs the command line in this process. `lines` are as printed; `out` and `err` are without the wrapping."""
 
     def call(*arguments):
         capsys.readouterr()
         status = main([str(argument) for argument in arguments])
         out, err = capsys.readouterr()
-        return SimpleNamespace(status=status, out=out, err=err)
+        return SimpleNamespace(status=status, out=unwrapped(out), err=unwrapped(err), lines=(err + out).splitlines())
 
     return call
 

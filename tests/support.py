@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -9,7 +10,14 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from lhagen.checks.suite import SourceChecks
+from lhagen.evolution.members import MemberReader
 from lhagen.grids import setfiles, writing
+from lhagen.inference.kind import Recognition
+from lhagen.inference.recognition import recognised
+from lhagen.inputs.options import Options
+from lhagen.inputs.source import open_source
+from lhagen.qcd.kinds import KINDS
 
 ROOT = Path(__file__).resolve().parent.parent
 SHARED = Path(os.environ.get("LHAGEN_SHARED", ROOT.parent / "shared"))  # published sets: not part of the project
@@ -59,6 +67,45 @@ def relative(values, exact):
 
 def deviation(values, stored):
     return np.max(np.abs(values - stored) / (np.abs(stored) + 0.01 * np.abs(stored).sum(axis=-1, keepdims=True)))
+
+
+def start_of(source, **options):
+    """The initial condition of member 0."""
+    opened = open_source(source)
+    return MemberReader(opened, Options.of(options).over(opened.card)).initial_condition(0)
+
+
+def recognition(source, **options):
+    opened = open_source(source)
+    return recognised(opened, Options.of(options), opened.grid(0))
+
+
+def doubts(found):
+    """The warnings of a recognition."""
+    return [finding.message for finding in found.findings if finding.severity == "warning"]
+
+
+def checks_of(source, **options):
+    """The checks that need no evolution, for an opened source."""
+    kind = KINDS[options.get("kind") or "unpolarised"]
+    return SourceChecks(source, Options.of(options), Recognition.of(kind, "default"))
+
+
+def unwrapped(text):
+    """What a command printed, with each message or row on one line. A line that is pasted elsewhere stays apart."""
+    lines, last = [], 0
+    for line in text.splitlines():
+        indent = len(line) - len(line.lstrip())
+        is_in_message = indent == 2 and lines and lines[-1].startswith(("warning: ", "error: "))
+        is_full = lines and last + 1 + len(re.match(r"\s*(\S+( [<>]?= \S+( GeV)?| [^- ]\S*)?|)", line)[1]) > 98
+        if is_in_message or (
+            indent > 4 and is_full and not line.lstrip().startswith(("lhagen ", "LHAPDF:", "Pythia:"))
+        ):
+            lines[-1] += " " + line.lstrip()
+        else:
+            lines.append(line)
+        last = len(line)
+    return "".join(line + "\n" for line in lines)
 
 
 def subgrids(path, member=0):

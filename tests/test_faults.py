@@ -72,7 +72,7 @@ def test_a_gluon_stored_twice_and_a_knot_above_one_are_read_with_warnings(small,
         return [f"{x} 1.019", q, f"0 {ids}", *(f"{row.split()[gluon]} {row}" for row in rows)]
 
     edit_table(small, as_xfitter_writes)
-    evolved, validated = run("eval", small, "--x", 0.1, "--q", 50), run("validate", small)
+    evolved, validated = run("eval", small, "--x", 0.1, "--q", 50), run("validate", small, "-v")
     assert evolved.out == run("eval", pristine, "--x", 0.1, "--q", 50).out
     for told in (evolved.err, validated.out):
         assert "two equal gluon columns" in told
@@ -119,7 +119,7 @@ def test_evolves_spot_check_looks_just_above_the_starting_scale(small):
             part.xf[:, 1] *= 1.14
 
     rewrite(small, too_high_at_the_second_knot)
-    with pytest.warns(LhagenWarning, match="differs from the evolution of its own starting slice"):
+    with pytest.warns(LhagenWarning, match="outside it, .* is 12% low"):
         lhagen.evolve(small, output="out/New", **SMALL)
 
 

@@ -2,9 +2,13 @@
 
 import ast
 import re
+from collections import Counter
+from graphlib import TopologicalSorter
 
 import pytest
 from support import ROOT
+
+from lhagen.wording.sentences import TEMPLATES
 
 PACKAGE = ROOT / "lhagen"
 # A module may import from the floors below its own, and from its own package.
@@ -14,17 +18,16 @@ FLOORS = [
     ["qcd", "laplace"],
     ["wording", "findings"],
     ["workers", "grids"],
-    ["readers"],
+    ["readers", "parsing", "criteria"],
+    ["theory"],
     ["inputs"],
-    ["starts"],
     ["evolution"],
     ["inference"],
     ["checks"],
-    ["runs"],
     ["generation"],
     ["pdfs"],
     ["derived"],
-    ["audit"],
+    ["validation"],
     ["reports"],
     ["api"],
     ["cli"],
@@ -59,6 +62,41 @@ def test_imports_point_one_way(modules):
         and (own, other) not in [("errors", "findings"), ("findings", "wording")]
     ]
     assert upward == []
+
+
+def test_no_imports_form_a_circle(modules):
+    """Imports inside functions count too. One that serves only annotations is not run, and does not."""
+    names = {".".join(("lhagen", *path.with_suffix("").parts)): tree for path, tree in modules.items()}
+    graph = {}
+    for name, tree in names.items():
+        run = [
+            node for node in tree.body if not (isinstance(node, ast.If) and ast.unparse(node.test) == "TYPE_CHECKING")
+        ]
+        targets = {other for full in imported(ast.Module(run, [])) for other in (full, full.rpartition(".")[0])}
+        graph[name] = targets & names.keys()
+    graph["lhagen.errors"].discard("lhagen.findings")
+    assert len(list(TopologicalSorter(graph).static_order())) == len(names)
+
+
+def test_no_two_classes_share_a_name(modules):
+    names = Counter(
+        node.name.lstrip("_") for tree in modules.values() for node in ast.walk(tree) if isinstance(node, ast.ClassDef)
+    )
+    assert [name for name, count in names.items() if count > 1] == []
+
+
+@pytest.mark.parametrize("word", ["catch_warnings", r"\bfork\(", "multiprocessing", "ProcessPool"])
+def test_warnings_steer_nothing_and_nothing_forks(word, modules):
+    assert [path for path, tree in modules.items() if re.search(word, ast.unparse(tree))] == []
+
+
+def test_every_code_has_its_words_and_all_words_a_code(modules):
+    calls = [node for path, tree in modules.items() for node in ast.walk(tree) if isinstance(node, ast.Call)]
+    firsts = [call.args[0] for call in calls if call.args and ast.unparse(call.func) in ("warn", "Finding.of")]
+    codes = {first.value for first in firsts if isinstance(first, ast.Constant) and " " not in first.value}
+    assert len(codes) > 100 and codes - TEMPLATES.keys() == set()
+    code = "".join(ast.unparse(tree) for path, tree in modules.items() if path.parts[0] != "wording")
+    assert [key for key in TEMPLATES if key.partition("/")[2].rpartition("-")[2] not in code] == []
 
 
 def test_nothing_reaches_into_what_is_private_to_another(modules):

@@ -1,1 +1,1 @@
-"""Findings about a source, for `evolve` and `validate` alike. They print nothing."""
+"""Findings about a source that need no evolution, for `evolve` and `validate` alike."""

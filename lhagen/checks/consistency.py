@@ -1,51 +1,99 @@
 """A member's ranges and columns, against what its metadata states."""
 
-from collections.abc import Iterable, Iterator
+import json
+from collections.abc import Iterator
+from contextlib import suppress
 
 import numpy as np
 
-from lhagen.checks.findings import ERROR, NOTE, WARNING, Observation, digits
-from lhagen.checks.member import Member, Standard
+from lhagen.checks.member import CheckedMember
+from lhagen.criteria import Criteria, severity
+from lhagen.findings import ERROR, NOTE, WARNING, Finding
+from lhagen.grids.metadata import Metadata
 from lhagen.grids.region import Region
 from lhagen.grids.subgrid import Grid
 from lhagen.qcd.basis import QUARKS_ALONE
-from lhagen.qcd.flavours import HEAVY, PIDS, name_of
-from lhagen.qcd.kinds import MOMENTUM
+from lhagen.qcd.flavours import HEAVY, PIDS
 
 EMPTY = 1e-30  # of the largest value: a column below this holds only what an underflow or unset memory left there
 
 
-def ranges(grid: Grid) -> Iterator[Observation]:
+def ranges(grid: Grid) -> Iterator[Finding]:
+    slight, gross = Criteria.stated_range
     for key, knot in {"XMin": grid.x_min, "QMin": float(grid.q[0]), "QMax": float(grid.q[-1])}.items():
         stated = grid.metadata.number(key)
-        if stated is not None and abs(stated / knot - 1) > 2e-3:
-            beyond = (stated < knot) == key.endswith("Min")
-            severity = ERROR if beyond and abs(stated / knot - 1) > 0.02 else WARNING if beyond else NOTE
-            effect = "so LHAPDF extrapolates inside the stated range" if beyond else "which is beyond the stated range"
-            hint = " It looks like Q squared." * bool(key[0] == "Q" and abs(stated / knot**2 - 1) < 1e-2)
-            message = f"{key} is {stated:g}, but the knots end at {knot:g}, {effect}.{hint}"
-            yield Observation("ranges", severity, message, value=stated, fault=key)
-    yield from _largest_x(grid)
+        if stated is not None and (off := abs(stated / knot - 1)) > slight:
+            is_squared = key[0] == "Q" and abs(stated / knot**2 - 1) < 1e-2
+            facts = {"key": key, "value": stated, "knot": knot, "is_squared": is_squared, "subject": key}
+            if (stated < knot) == key.endswith("Min"):
+                yield Finding.of("ranges/short", severity(off, Criteria.stated_range), **facts)
+            else:
+                yield Finding.of("ranges/long", NOTE, **facts)
 
-
-def _largest_x(grid: Grid) -> Iterator[Observation]:
-    knot = min(float((subgrid.past_one or subgrid).x[-1]) for subgrid in grid.subgrids)
+    last = min(float((subgrid.past_one or subgrid).x[-1]) for subgrid in grid.subgrids)
     stated = grid.metadata.number("XMax")
-    if knot < 1:
-        holds = grid.metadata.word("Extrapolator") == "nearest"
-        effect = "repeats the values of that knot" if holds else "throws an error"
-        message = f"The last x knot is {knot:.9g}: for any x above it LHAPDF {effect}."
-        if stated is not None and stated > knot * 1.002:
-            message += f" XMax is {stated:g}, so that happens inside the stated range."
-        severity = ERROR if stated is not None and min(stated, 1) > knot * 1.02 else WARNING
-        yield Observation("ranges", severity, message, x=knot, value=stated, fault="XMax")
-    elif stated is not None and stated < 0.998:
-        message = f"XMax is {stated:g}, but the knots end at 1, which is beyond the stated range."
-        yield Observation("ranges", NOTE, message, value=stated, fault="XMax")
+    if last < 1:
+        code = "ranges/last-x-held" if grid.metadata.word("Extrapolator") == "nearest" else "ranges/last-x"
+        excess = min(stated or 0, 1) / last - 1
+        level = ERROR if excess > gross else WARNING
+        yield Finding.of(code, level, x=last, value=stated, is_inside=excess > slight, subject="XMax")
+    elif stated is not None and stated < 1 - slight:
+        yield Finding.of("ranges/long", NOTE, key="XMax", value=stated, knot=1, subject="XMax")
 
 
-def filled_pids(grid: Grid) -> set[int]:
-    """The ids of the columns that are not empty."""
+def columns(member: CheckedMember) -> Iterator[Finding]:
+    grid = member.grid
+    listed = grid.metadata.numbers("Flavors")
+    if listed is not None and {int(pid) or 21 for pid in listed} != set(grid.pids):
+        yield Finding.of("flavours/columns", ERROR, listed=[int(pid) for pid in listed], pids=list(grid.pids))
+
+    filled = _filled_pids(member.seen)
+    if not filled.intersection(PIDS):
+        facts = {"pids": grid.pids, "is_other": not member.has_partons, "subject": "no partons"}
+        yield Finding.of("zero-columns/no-partons", ERROR, **facts)
+        return
+    empty = [pid for pid in dict.fromkeys(grid.pids + PIDS) if pid not in filled]
+    active = [pid for pid in empty if pid in _needed(member)]
+    unstored = [pid for pid in active if -pid in active and abs(pid) in _may_be_unstored(member, filled)]
+    if missing := [pid for pid in active if pid not in unstored]:
+        level = ERROR if member.is_density else WARNING
+        yield Finding.of("zero-columns/active", level, pids=missing, flavour=missing[0], subject="active")
+    if unstored:
+        quarks, level = sorted({abs(pid) for pid in unstored}), WARNING if member.is_density else NOTE
+        yield Finding.of("zero-columns/unstored", level, quarks=quarks, flavour=abs(unstored[0]), subject="unstored")
+    if idle := [pid for pid in empty if pid in grid.pids and pid not in active]:
+        yield Finding.of("zero-columns/idle", NOTE, pids=idle, flavour=idle[0])
+
+
+def placeholders(grid: Grid) -> Iterator[Finding]:
+    """Programs that are asked for a value beyond their own grid may answer with a number such as 1e11."""
+    x, q, values = [], [], []
+    for part in grid.subgrids:
+        first = part.xf[..., 0]
+        is_large = np.abs(first) >= 1  # a positivity cut leaves equal values too, but tiny ones
+        around = np.pad(first, 1)
+        neighbours = around[2:, 1:-1], around[:-2, 1:-1], around[1:-1, 2:], around[1:-1, :-2]
+        ix, iq = np.nonzero(is_large & np.any([first == other for other in neighbours], axis=0))
+        in_all = np.all(part.xf[ix, iq] == first[ix, iq, None], axis=-1) & (len(part.pids) > 2)
+        x += part.x[ix[in_all]].tolist()
+        q += part.q[iq[in_all]].tolist()
+        values += first[ix[in_all], iq[in_all]].tolist()
+    if values:
+        region = Region(min(x), max(x), min(q), max(q))
+        yield Finding.of("placeholder/all", ERROR, x=x[0], q=q[0], value=values[0], size=len(values), region=region)
+
+
+def release(info: Metadata) -> Iterator[Finding]:
+    """Release 0.1 kept α_s(M_Z) under --nf-max and --ffns, although that value belongs to the source's flavours."""
+    with suppress(ValueError, AttributeError):
+        card = json.loads(info.text("Lhagen_Card") or "{}")
+        option = next((key for key in ("nf_max", "ffns") if card.get(key)), None)
+        if (info.text("Lhagen_Version") or "").startswith("0.1.") and option and not card.get("alphas"):
+            level = WARNING if option == "nf_max" and card[option] >= 5 else ERROR  # there it mostly changed nothing
+            yield Finding.of("release/flavours", level, option=option, nf=card[option], source=card.get("source"))
+
+
+def _filled_pids(grid: Grid) -> set[int]:
     largest: dict[int, float] = {}
     for part in grid.subgrids:
         for pid, size in zip(part.pids, np.abs(part.xf).max(axis=0).max(axis=0).tolist(), strict=True):
@@ -54,63 +102,7 @@ def filled_pids(grid: Grid) -> set[int]:
     return {pid for pid, size in largest.items() if size > floor}
 
 
-def columns(member: Member, standard: Standard) -> Iterator[Observation]:
-    grid = member.grid
-    listed = grid.metadata.numbers("Flavors")
-    if listed is not None and {int(pid) or 21 for pid in listed} != set(grid.pids):
-        message = (
-            f"Flavors lists {[int(pid) for pid in listed]}, but the columns are {list(grid.pids)}: "
-            "LHAPDF will refuse the set, or give 0 for some of them."
-        )
-        yield Observation("flavours", ERROR, message)
-
-    filled = filled_pids(member.seen)
-    if not filled.intersection(PIDS):
-        message = f"No column holds a quark or the gluon; the ids are {', '.join(map(str, grid.pids))}."
-        if not member.has_partons:
-            message += " The set may be a sound table of structure functions or the like, which lhagen cannot check."
-        yield Observation("zero-columns", ERROR, message, fault="no partons")
-        return
-    empty = [pid for pid in dict.fromkeys(grid.pids + PIDS) if pid not in filled]
-    active = [pid for pid in empty if pid in _needed(member)]
-    unstored = [pid for pid in active if -pid in active and abs(pid) in _may_be_unstored(member, standard, filled)]
-    if missing := [pid for pid in active if pid not in unstored]:
-        message = f"Active, but empty (zero everywhere, or without a column): {_names(missing)}."
-        severity = ERROR if member.conserves(MOMENTUM) else WARNING
-        yield Observation("zero-columns", severity, message, flavour=missing[0], fault="active")
-    if unstored:
-        quarks = " and ".join(HEAVY[quark] for quark in sorted({abs(pid) for pid in unstored}))
-        message = f"The stated flavours include {quarks}, which the table does not store: LHAPDF gives 0 there."
-        severity = WARNING if member.conserves(MOMENTUM) else NOTE
-        yield Observation("zero-columns", severity, message, flavour=abs(unstored[0]), fault="unstored")
-    if idle := [pid for pid in empty if pid in grid.pids and pid not in active]:
-        message = f"The columns for {_names(idle)} are zero everywhere."
-        yield Observation("zero-columns", NOTE, message, flavour=idle[0])
-
-
-def placeholders(grid: Grid) -> Iterator[Observation]:
-    """Programs that are asked for a value beyond their own grid may answer with a number such as 1e11."""
-    x, q, values = [], [], []
-    for part in grid.subgrids:
-        first = part.xf[..., 0]
-        is_large = np.abs(first) >= 1  # a positivity cut leaves equal values too, but tiny ones
-        around = np.pad(first, 1)
-        neighbours = around[2:, 1:-1], around[:-2, 1:-1], around[1:-1, 2:], around[1:-1, :-2]
-        is_repeated = np.any([first == other for other in neighbours], axis=0)
-        ix, iq = np.nonzero(is_large & is_repeated)
-        in_all = np.all(part.xf[ix, iq] == first[ix, iq, None], axis=-1) & (len(part.pids) > 2)
-        x += part.x[ix[in_all]].tolist()
-        q += part.q[iq[in_all]].tolist()
-        values += first[ix[in_all], iq[in_all]].tolist()
-    if values:
-        message = (
-            f"Every column holds {digits(values[0], 7)} for {Region(min(x), max(x), min(q), max(q))}, which is a "
-            "placeholder, not a value. LHAPDF interpolates through it, which spoils the next two cells too."
-        )
-        yield Observation("placeholder", ERROR, message, x=x[0], q=q[0], value=values[0], size=len(values))
-
-
-def _needed(member: Member) -> list[int]:
+def _needed(member: CheckedMember) -> list[int]:
     """The partons that evolution fills, whatever it starts from. Without a gluon it makes none."""
     if member.kind is None or member.kind.basis is QUARKS_ALONE:
         return []
@@ -118,12 +110,8 @@ def _needed(member: Member) -> list[int]:
     return [pid for pid in PIDS if pid == 21 or abs(pid) <= nf]
 
 
-def _may_be_unstored(member: Member, standard: Standard, filled: set[int]) -> list[int]:
+def _may_be_unstored(member: CheckedMember, filled: set[int]) -> list[int]:
     """The heavy quarks that sets of this kind often evolve, and then leave out."""
-    if not member.conserves(MOMENTUM):
+    if not member.is_density:
         return list(HEAVY)
-    return [6] if {5, -5} <= filled and not standard.given_tolerance else []
-
-
-def _names(pids: Iterable[int]) -> str:
-    return ", ".join(map(name_of, pids))
+    return [6] if {5, -5} <= filled and not member.criteria.given_tolerance else []

@@ -2,65 +2,53 @@
 
 import threading
 from collections.abc import Iterator
-from dataclasses import dataclass
 
 import numpy as np
 
 from lhagen.arrays import RealArray
-from lhagen.checks.findings import ERROR, NOTE, WARNING, Observation, percent
-from lhagen.checks.member import Standard
-from lhagen.checks.peaks import peak_of
-from lhagen.checks.views import Patch
-from lhagen.errors import quoted, ranges
+from lhagen.criteria import USUAL_X, Criteria
+from lhagen.findings import ERROR, NOTE, WARNING, Finding
 from lhagen.grids import deviation
 from lhagen.grids.errortype import ErrorType
+from lhagen.grids.residuals import Residuals
 from lhagen.grids.setfiles import SetFiles
 from lhagen.grids.subgrid import Grid
 from lhagen.qcd.flavours import PIDS
 
-LARGEST_X = 0.5
 MIRRORED = -0.9  # the cosine of the angle between the shifts of two members that are opposite
-_PROBED_X = np.geomspace(1e-3, LARGEST_X, 16)
+_PROBED_X = np.geomspace(1e-3, USUAL_X, 16)
 
 
-def check_files(files: SetFiles, asked: list[int]) -> Iterator[Observation]:
+def check_files(files: SetFiles, asked: list[int]) -> Iterator[Finding]:
     size, info = files.size, files.info
-    if message := files.missing(asked):
+    if reason := files.missing(asked):
         absent = [member for member in asked if member not in files.member_files]
-        yield Observation("members", ERROR, message, member=absent[0], fault="missing")
+        yield Finding.of("members/missing", ERROR, reason=reason, member=absent[0], subject="missing")
     elif files.chosen is None and (absent := sorted(set(range(size)) - set(files.member_files))):
-        yield Observation("members", NOTE, f"Members {ranges(absent)} were not asked for, and their files are missing.")
+        yield Finding.of("members/not-asked", NOTE, absent=absent)
     if extra := [member for member in sorted(files.member_files) if member >= size]:
-        message = f"NumMembers is {size}, but there are also files for members {ranges(extra)}."
-        yield Observation("members", ERROR, message, member=extra[0], fault="extra")
+        yield Finding.of("members/extra", ERROR, count=size, extra=extra, member=extra[0], subject="extra")
     errors = ErrorType.of(info)
-    if errors and (message := errors.misfit(size)):
-        yield Observation("error-type", ERROR, message)
+    if errors and (reason := errors.misfit(size)):
+        yield Finding.of("error-type/misfit", ERROR, reason=reason)
     elif not errors and size > 1:
-        stated = quoted(info.text("ErrorType")) if info.text("ErrorType") else "missing"
-        yield Observation("error-type", WARNING, f"ErrorType is {stated}, so LHAPDF can give no uncertainty.")
-
-
-@dataclass(frozen=True)
-class _Probe:
-    """A member's PdfType, and its values [x, flavour] at `_PROBED_X` and its first Q knot."""
-
-    pdf_type: str | None
-    q: float
-    xf: RealArray
+        stated = info.text("ErrorType")
+        yield Finding.of("error-type/unknown" if stated else "error-type/missing", WARNING, stated=stated)
 
 
 class Ensemble:
     """Takes the members one by one, in any order and from any thread. It keeps little of each."""
 
-    def __init__(self, files: SetFiles, asked: list[int], standard: Standard) -> None:
-        self._standard = standard
+    def __init__(self, files: SetFiles, asked: list[int], criteria: Criteria) -> None:
+        self._criteria = criteria
         self._errors = errors = ErrorType.of(files.info)
         self._core = range(1, errors.core_size(files.size) + 1) if errors and errors.fits(files.size) else range(0)
         self._has_mean = bool(errors and errors.core == "replicas") and len(self._core) > 1
         self._is_whole = set(asked) >= {0, *self._core}
         self._is_subset = (files.info.integer("Lhagen_SourceMembers") or 0) > files.size
-        self._probes: dict[int, _Probe] = {}
+        self._is_drawn_in_pairs = bool(files.info.entry("Lhagen_Seed"))  # as `convert` draws its replicas
+        self._types: dict[int, str | None] = {}
+        self._probes: dict[int, tuple[float, RealArray]] = {}  # the first Q knot, and xf[x, flavour] at `_PROBED_X`
         self._central: Grid | None = None
         self._sums: list[RealArray] = []
         self._knots: set[tuple[bytes, ...]] = set()
@@ -76,54 +64,50 @@ class Ensemble:
         weight = ((_PROBED_X - below) / (above - below)).clip(0, 1)[:, None]
         xf = first.select((1 - weight) * first.xf[nearest - 1, 0] + weight * first.xf[nearest, 0], PIDS)
         with self._lock:
-            self._probes[member] = _Probe(grid.metadata.word("PdfType"), float(first.q[0]), xf)
+            self._types[member], self._probes[member] = grid.metadata.word("PdfType"), (float(first.q[0]), xf)
             self._knots.add(grid.knots_key)
             if not (self._has_mean and self._is_whole and len(self._knots) == 1):
                 return
             if member == 0:
                 self._central = grid
             else:
-                tables = [one.select(one.xf, PIDS) for one in grid.subgrids]
+                tables = [part.select(part.xf, PIDS) for part in grid.subgrids]
                 self._sums = [a + b for a, b in zip(self._sums, tables, strict=True)] if self._sums else tables
 
-    def findings(self) -> Iterator[Observation]:
+    def findings(self) -> Iterator[Finding]:
         yield from self._member_types()
         if self._has_mean:
             yield from self._replica_mean()
 
-    def _member_types(self) -> Iterator[Observation]:
+    def _member_types(self) -> Iterator[Finding]:
         if not (errors := self._errors):
             return
         expected, other = ("replica", "error") if errors.core == "replicas" else ("error", "replica")
-        wrong = sorted(member for member, probe in self._probes.items() if member and probe.pdf_type == other)
+        wrong = sorted(member for member, pdf_type in self._types.items() if member and pdf_type == other)
         shifts = self._shifts()
-        cosines = [_cosine(shifts[one], shifts[one + 1]) for one in self._core[::2] if {one, one + 1} <= set(shifts)]
-        typical = float(np.median(cosines)) if cosines else np.nan
-        if errors.core == "hessian":
-            # Real pairs can be lopsided, so it takes more to doubt them if their headers agree.
-            belied = "the members do not come in opposite pairs" if typical > (-0.7 if wrong else -0.3) else ""
-        else:
-            belied = "the members come in opposite pairs, as in a hessian set" if typical < MIRRORED else ""
-        if errors.core == "symmhessian" and wrong and not belied and self._centre_on_member_0(shifts):
-            belied = "member 0 is the mean of the others, as it is of replicas"
-
-        is_certain = bool(wrong and belied)
+        pairs = [(shifts[first], shifts[first + 1]) for first in self._core[::2] if {first, first + 1} <= set(shifts)]
+        typical, evidence = float(np.median([_cosine(*pair) for pair in pairs])) if pairs else np.nan, None
+        # Real pairs can be lopsided, so it takes more to doubt them if their headers agree.
+        if errors.core == "hessian" and typical > (-0.7 if wrong else -0.3):
+            evidence = Finding.of("phrase/unpaired")
+        elif errors.core != "hessian" and typical < MIRRORED and not self._is_drawn_in_pairs:
+            evidence = Finding.of("phrase/paired")
+        elif errors.core == "symmhessian" and wrong and self._centre_on_member_0(shifts):
+            evidence = Finding.of("phrase/centred")
         if wrong:
-            message = f"PdfType is '{other}' in members {ranges(wrong)}, but ErrorType {errors} calls for '{expected}'."
-            message += f" The values side with PdfType: {belied}." * is_certain
-        elif belied and len(cosines) > 2:
-            message = f"ErrorType is {errors}, but {belied}."
-        else:
-            return
-        message += f" LHAPDF goes by ErrorType, so its uncertainties {'are' if is_certain else 'may be'} wrong."
-        yield Observation("member-types", ERROR if is_certain else WARNING, message)
+            facts = {"other": other, "wrong": wrong, "expected": expected, "evidence": evidence}
+            yield Finding.of("member-types/headers", ERROR if evidence else WARNING, errors=errors, **facts)
+        elif evidence and len(pairs) > 2:
+            yield Finding.of("member-types/values", WARNING, errors=errors, evidence=evidence)
 
     def _shifts(self) -> dict[int, RealArray]:
         """Each member's deviation from member 0, where it has one at the same scale."""
-        if (centre := self._probes.get(0)) is None:
+        if 0 not in self._probes:
             return {}
-        comparable = {member: probe for member, probe in self._probes.items() if probe.q == centre.q}
-        shifts = {member: deviation.deviation(probe.xf, centre.xf).ravel() for member, probe in comparable.items()}
+        q0, centre = self._probes[0]
+        shifts = {
+            member: deviation.deviation(xf, centre).ravel() for member, (q, xf) in self._probes.items() if q == q0
+        }
         return {member: shift for member, shift in shifts.items() if np.abs(shift).max() > 1e-6}
 
     def _centre_on_member_0(self, shifts: dict[int, RealArray]) -> bool:
@@ -133,23 +117,18 @@ class Ensemble:
         table = np.array(list(shifts.values()))
         return bool(np.linalg.norm(table.sum(axis=0)) < 0.1 * np.linalg.norm(table))
 
-    def _replica_mean(self) -> Iterator[Observation]:
-        count, tolerance = len(self._core), self._standard.tolerance
+    def _replica_mean(self) -> Iterator[Finding]:
+        count, criteria, parts = len(self._core), self._criteria, []
         if self._central is None or len(self._probes) <= count or len(self._knots) > 1:
-            message = "Not checked: comparing member 0 with the mean needs all replicas, on the same knots."
-            yield Observation("replica-mean", NOTE, message)
+            yield Finding.of("replica-mean/unchecked", NOTE)
             return
-        patches = [
-            Patch(one.x, one.q, total / count, one.select(one.xf, PIDS))
-            for one, total in zip(self._central.subgrids, self._sums, strict=True)
-        ]
-        sizes = [np.abs(patch.deviation) for patch in patches]
-        peak = peak_of(patches, sizes, LARGEST_X, self._standard.region, tolerance)
-        if peak and peak.value > tolerance / 10:
-            severity = NOTE if self._is_subset else ERROR if peak.fails else WARNING
-            message = f"Member 0 differs from the mean of the replicas by {percent(peak.value)}, for {peak.place}."
-            message += " The set says that it holds only some of its source's replicas." * self._is_subset
-            yield peak.observation("replica-mean", severity, message, member=0)
+        for part, total in zip(self._central.subgrids, self._sums, strict=True):
+            xf = part.select(part.xf, PIDS)
+            parts.append(Residuals(part.x, part.q, PIDS, xf, total / count, deviation.scale(xf)))
+        point, fails = Residuals.joined(parts).worst_for_verdict(criteria.region, criteria.tolerance, USUAL_X)
+        if point and point.deviation > criteria.tolerance / 10:
+            level = NOTE if self._is_subset else ERROR if fails else WARNING
+            yield Finding.of("replica-mean/differs", level, point=point, member=0, is_subset=self._is_subset)
 
 
 def _cosine(first: RealArray, second: RealArray) -> float:

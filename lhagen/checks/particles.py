@@ -24,6 +24,10 @@ _NAMES = {
     POMERON: "a pomeron",
     REGGEON: "a reggeon",
 }
+_OTHER_HADRON = re.compile(
+    r"nucle(us|i|ar)|fullnuc|neutron|deuter|isoscalar|\blead\b|anti-?proton|pion|kaon|meson|baryon|hyperon|pomeron"
+    r"|diffractive|photon pdf|resolved photon"
+)
 
 
 @dataclass(frozen=True)
@@ -38,6 +42,25 @@ class Particle:
 def stated_code(metadata: Metadata) -> int | None:
     text = metadata.text("Particle") or ""
     return int(text) if re.fullmatch(r"[+-]?\d{1,10}", text) and int(text) else None
+
+
+def names_another(metadata: Metadata) -> bool:
+    """Whether the description speaks of something else than a proton."""
+    return bool(
+        _OTHER_HADRON.search(" ".join(metadata.text(key) or "" for key in ("SetDesc", "Lhagen_SourceDesc")).lower())
+    )
+
+
+def stated(metadata: Metadata, is_described: bool) -> Particle | None:
+    """What a set says that it describes, by its code or by default. None is any hadron."""
+    if code := stated_code(metadata):
+        return of_code(code)
+    is_ours = metadata.entry("Lhagen_Version") is not None  # lhagen states the particle of every proton
+    return (
+        of_code(PROTON)
+        if is_described and not (is_ours or metadata.entry("Particle") or names_another(metadata))
+        else None
+    )
 
 
 def of_code(code: int) -> Particle | None:

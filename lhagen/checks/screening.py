@@ -1,124 +1,151 @@
 """What `evolve` makes of the checks: a warning for each fault of its source, or a stop."""
 
 from collections.abc import Iterable
-from dataclasses import replace
+from functools import lru_cache
 
-from lhagen.checks import samples
-from lhagen.checks.catalogue import GROUPS
-from lhagen.checks.ensemble import Ensemble
-from lhagen.checks.findings import ERROR, NOTE, WARNING, Observation, grouped, of_member
-from lhagen.checks.inspection import SourceChecks
-from lhagen.checks.likeness import SoundSlice
-from lhagen.checks.region import CORE
-from lhagen.errors import LhagenError, warn
-from lhagen.grids.subgrid import Grid
+import numpy as np
+
+from lhagen.arrays import RealArray
+from lhagen.checks import shape
+from lhagen.checks.catalogue import GROUPS, OF_MASSES
+from lhagen.checks.suite import SourceChecks
+from lhagen.criteria import MAIN_REGION, Criteria
+from lhagen.errors import UnknownTheory
+from lhagen.evolution.initial import InitialCondition
+from lhagen.evolution.slices import Slice
+from lhagen.findings import ERROR, NOTE, WARNING, Finding, merged, of_member, warn
+from lhagen.grids.subgrid import Grid, Subgrid
+from lhagen.inference.kind import Recognition
 from lhagen.inputs.options import Options
 from lhagen.inputs.source import Source
+from lhagen.qcd import sumrules
 from lhagen.qcd.kinds import MOMENTUM
-from lhagen.starts.contradictions import contradictions
-from lhagen.starts.initial import InitialCondition
+from lhagen.splines import SplineSpace
+from lhagen.theory.build import known_scheme, scheme_of
+from lhagen.theory.thresholds import Thresholds
 
-# Building on one of these checks' faults would give a wrong set. Each has its way out.
-_STOPS = {
-    ("coupling-q-squared", ""): "Mend the table, or pass --alphas to run a coupling in its place.",
-    ("zero-columns", "no partons"): "There is nothing to evolve.",
-    ("placeholder", "start"): "Nothing can be evolved from that slice; choose another with --q0.",
-}
+SPREAD = 4  # Q knots at which the first member is checked, beside the ends of its subgrids
+# Building on one of these faults would give a wrong set.
+_STOPS = (("coupling-q-squared", None), ("zero-columns", "no partons"), ("placeholder", "start"))
 _TOLD_AS_WARNINGS_TOO = ("momentum", "particle", "member-types")
-_OF_MASSES = ("subgrid-edges", "heavy-quark-onset")
-_FROM_ONE_SLICE = "The new values come from the starting slice alone, so they will differ from the source's."
-_WHAT_FOLLOWS = {
-    "format": "That concerns other programs that read the source.",
-    "members": "They are left out.",
-    "member-types": "The new set keeps both keys; --error-type sets them right.",
-    "particle": "Mend the key.",
-    **dict.fromkeys(_OF_MASSES, "lhagen follows the stated masses; --mc, --mb and --mt change them."),
-    **dict.fromkeys(GROUPS["coupling"], "lhagen uses this coupling; --alphas replaces it."),
-    **dict.fromkeys((*GROUPS["sum rules"], "spikes", "replica-mean"), "It is evolved as it is."),
-    **dict.fromkeys(("momentum-drift", "jump", "zero-columns", "placeholder"), _FROM_ONE_SLICE),
+_OF_THE_THEORY = (*OF_MASSES, *GROUPS["coupling"])
+# What evolve does about the fault that a check found.
+_SEQUELS = {
+    **{check: check for check in ("format", "members", "member-types", "particle")},
+    **dict.fromkeys(OF_MASSES, "masses"),
+    **dict.fromkeys(GROUPS["coupling"], "coupling"),
+    **dict.fromkeys((*GROUPS["sum rules"], "spikes", "replica-mean", "release"), "as-it-is"),
+    **dict.fromkeys(("momentum-drift", "jump", "zero-columns", "placeholder"), "one-slice"),
 }
-
-
-class UnsoundSource(LhagenError):
-    """The source can be read and described, but no sound set can come of it."""
 
 
 class Screening:
-    """Call `before` once, `examine` and `add` for each member, and then `tell`.
+    """Checks a set and some knots of its first member at once. Then call `examine` and `add` for each, and `warn`.
 
-    After the first member, `examine` changes nothing, and may run in any thread or copy of the process.
+    After the first member, `examine` changes nothing, and may run in any thread.
     """
 
-    def __init__(self, source: Source, options: Options, has_kind: bool = True) -> None:
-        self._source, self._options = source, options
-        self._checks = SourceChecks(source, options, evolving=True, has_kind=has_kind)
-        self._ensemble: Ensemble | None = None
-        self._sound: SoundSlice | None = None
-        self._members: list[int] = []
-        self._found: list[Observation] = []
-
-    def before(self, members: list[int], grid: Grid | None) -> None:
-        """Checks the set, and a survey of its first member's table. This needs no theory."""
-        self._members, self._ensemble = members, self._checks.ensemble(members)
+    def __init__(
+        self, source: Source, options: Options, recognition: Recognition, members: list[int], grid: Grid | None
+    ) -> None:
+        self._name, self._options, self._members = source.name, options, members
+        self._checks = SourceChecks(source, options, recognition, evolving=True)
+        self._ensemble = self._checks.ensemble(members)
+        self._sound: Slice | None = None
+        self._found: list[Finding] = []
         self._keep(self._checks.of_set(members))
         if grid:
-            found = self._checks.of_member(grid, samples.survey(grid))
-            self._keep(of_member(members[0], [one for one in found if not self._is_replaced(one, grid)]))
+            ends = np.cumsum([len(part.q) for part in grid.subgrids])
+            seen = grid.only_knots([*(ends - 1), *ends[:-1], *np.linspace(0, ends[-1] - 1, SPREAD + 2).astype(int)])
+            found = self._checks.of_member(grid, seen)
+            self._keep(of_member(members[0], [finding for finding in found if not self._is_mended(finding, grid)]))
 
-    def examine(self, start: InitialCondition, grid: Grid | None) -> list[Observation]:
+    def examine(self, start: InitialCondition, grid: Grid | None) -> list[Finding]:
         """Checks what one member is built on: its header and its starting slice."""
         found = self._checks.of_header(grid) if grid else []
-        if not (self._sound and self._sound.vouches_for(start.slice)):
-            found += self._of_slice(start, grid)
-        return found
+        if self._sound and _resembles(self._sound, start.slice):
+            return found
+        knot = _starting_knot(grid, start) if grid else 0
+        of_slice = self._checks.of_start(grid or _as_table(start), knot)
+        if grid and any(finding.severity == ERROR for finding in of_slice) and (q := self._sound_scale(grid, knot)):
+            of_slice = [finding.with_facts(sound_q=q) for finding in of_slice]
+        is_sound = MOMENTUM in start.theory.kind.conserved and all(finding.severity == NOTE for finding in of_slice)
+        if is_sound and start.member == self._members[0]:
+            self._sound = start.slice
+        return found + of_slice
 
-    def add(self, start: InitialCondition, found: list[Observation]) -> None:
+    def add(self, start: InitialCondition, found: list[Finding]) -> None:
         if self._ensemble and len(self._members) > 1:
-            self._ensemble.add(start.member, replace(samples.of_slice(start), metadata=start.header))
+            self._ensemble.add(start.member, _as_table(start))
         self._keep(of_member(start.member, found))
 
-    def tell(self) -> None:
+    def warn(self) -> None:
         self._keep(self._ensemble.findings() if self._ensemble else [])
-        in_order = sorted(self._found, key=lambda one: -1 if one.member is None else one.member)
-        for finding in grouped(in_order, several=len(self._members) > 1):
-            name = "" if finding.message.startswith(self._source.name) else f"{self._source.name}: "
-            warn(f"{name}{finding.message} {_WHAT_FOLLOWS.get(finding.check, '')}".rstrip())
-
-    def _of_slice(self, start: InitialCondition, grid: Grid | None) -> list[Observation]:
-        knot = samples.starting_knot(grid, start.slice.scale, self._checks.scheme(grid)) if grid else 0
-        seen = samples.at_knots(grid, [knot]) if grid else samples.of_slice(start)
-        found = self._checks.of_start(grid or seen, knot, seen)
-        if grid and any(one.severity == ERROR for one in found) and (q := self._sound_scale(grid, knot)):
-            advice = f"At Q = {q:.7g} GeV the table has no such fault, and --q0 {q:.7g} starts there."
-            found = [replace(one, message=f"{one.message} {advice}") for one in found]
-        is_first_of_many = start.member == self._members[0] and len(self._members) > 1
-        if is_first_of_many and MOMENTUM in start.theory.kind.conserved and all(one.severity == NOTE for one in found):
-            self._sound = SoundSlice(start.slice)
-        return found
+        in_order = sorted(self._found, key=lambda finding: -1 if finding.member is None else finding.member)
+        for fault in merged(in_order, several=len(self._members) > 1):
+            sequel = Finding.of(f"sequel/{_SEQUELS[fault.check]}") if fault.check in _SEQUELS else None
+            name = None if fault.check == "format" else self._name  # those name their file
+            warn("source/fault", name=name, fault=fault, sequel=sequel, sound_q=fault.facts.get("sound_q"))
 
     def _sound_scale(self, grid: Grid, start: int) -> float | None:
-        """The core's lowest knot, if it would be a sound start: some tables are spoilt only below the fit's scale."""
-        knot = int(CORE.has_q(grid.q).argmax())
-        if knot <= start:
-            return None
-        found = self._checks.of_start(grid, knot, samples.at_knots(grid, [knot]))
-        return float(grid.q[knot]) if all(one.severity == NOTE for one in found) else None
+        """The main region's lowest knot, if it would be a sound start: some tables are spoilt only below."""
+        knot = int(MAIN_REGION.has_q(grid.q).argmax())
+        is_sound = knot > start and all(finding.severity == NOTE for finding in self._checks.of_start(grid, knot))
+        return float(grid.q[knot]) if is_sound else None
 
-    def _keep(self, observations: Iterable[Observation]) -> None:
-        for one in observations:
-            if one.severity == ERROR and (way_out := _STOPS.get((one.check, one.fault))):
-                member = f", member {one.member}" if len(self._members) > 1 else ""
-                raise UnsoundSource(f"{self._source.name}{member}: {one.message} {way_out}")
-            is_told = one.severity == ERROR or (one.severity == WARNING and one.check in _TOLD_AS_WARNINGS_TOO)
-            is_replaced = self._options.error_type and one.check in ("error-type", "member-types", "replica-mean")
-            if is_told and not is_replaced:
-                self._found.append(one)
+    def _keep(self, findings: Iterable[Finding]) -> None:
+        options = self._options
+        for fault in findings:
+            if options.match_source and fault.check in _OF_THE_THEORY:  # the fit has the last word on those
+                continue
+            if fault.severity == ERROR and (fault.check, fault.subject) in _STOPS:
+                member = fault.member if len(self._members) > 1 else None
+                raise UnknownTheory(
+                    Finding.of(f"stop/{fault.check}", name=self._name, member=member, fault=fault).message
+                )
+            is_told = fault.severity == ERROR or (fault.severity == WARNING and fault.check in _TOLD_AS_WARNINGS_TOO)
+            if is_told and not (options.error_type and fault.check in ("error-type", "member-types", "replica-mean")):
+                self._found.append(fault)
 
-    def _is_replaced(self, found: Observation, grid: Grid) -> bool:
+    def _is_mended(self, fault: Finding, grid: Grid) -> bool:
         """Whether the options mend a stated mass or number of flavours that the values contradict."""
-        if found.check not in _OF_MASSES:
+        table = Thresholds(grid)
+        if (
+            fault.check not in OF_MASSES
+            or (scheme := known_scheme(self._checks.card(table, with_options=True))) is None
+        ):
             return False
-        scheme = SourceChecks(self._source, self._options).scheme(grid)
-        return scheme is not None and not any(
-            one.certain and one.flavour == found.flavour for one in contradictions(grid, scheme)
-        )
+        return (fault.flavour, ERROR) not in [(other.flavour, other.severity) for other in table.contradictions(scheme)]
+
+
+def _starting_knot(grid: Grid, start: InitialCondition) -> int:
+    scale, distance = start.slice.scale, np.abs(np.log(grid.q / start.slice.scale.q))
+    nearest = np.flatnonzero(distance == distance.min())
+    return int(nearest[-1 if scale.nf > scheme_of(start.stated).below(scale.q).nf else 0])
+
+
+def _as_table(start: InitialCondition) -> Grid:
+    x, xf = start.slice.table
+    return Grid(
+        start.name, start.metadata, [Subgrid(x, np.array([start.slice.scale.q]), start.slice.pids, xf[:, None])]
+    )
+
+
+def _resembles(sound: Slice, other: Slice) -> bool:
+    """Whether a slice is so near a sound one that it needs no checks of its own, as most members of a large set are."""
+    if (other.scale, other.pids) != (sound.scale, sound.pids) or not np.array_equal(other.v, sound.v):
+        return False
+    change, weights = other.xf - sound.xf, _integration_weights(sound.v.tobytes())
+    in_momentum, in_valence = change.sum(axis=1) * np.exp(-sound.v), change @ sumrules.valence_signs(sound.pids)
+    return bool(
+        abs(weights @ in_momentum) < Criteria.momentum[0] / 2
+        and np.abs(weights @ in_valence).max() < Criteria.valence / 2
+        and max(abs(in_momentum[-1]), *np.abs(in_valence[-1])) < sumrules.NEGLIGIBLE / 4  # the tails are alike
+        and not shape.may_hold_spike(*other.table)
+    )
+
+
+@lru_cache(maxsize=4)
+def _integration_weights(knots: bytes) -> RealArray:
+    v = np.frombuffer(knots)
+    return SplineSpace(v, sumrules.DEGREE).integral(np.eye(len(v)))

@@ -6,7 +6,7 @@ import re
 from collections.abc import Callable, Sequence
 
 from lhagen.errors import warn
-from lhagen.inputs.values import in_gev
+from lhagen.parsing.values import in_gev
 
 
 def _are_numbers(word: str) -> bool:

@@ -16,8 +16,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(parsed: argparse.Namespace) -> int:
     options = shared.options_of(parsed)
-    from lhagen.audit.comparison import compare
     from lhagen.inputs.source import open_source
+    from lhagen.validation.comparison import compare
 
     a, b = open_source(parsed.a), open_source(parsed.b)
     shared.refuse_overwriting([a, b], parsed.json, parsed.report)

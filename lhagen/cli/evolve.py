@@ -3,6 +3,7 @@
 import argparse
 
 from lhagen.cli import shared
+from lhagen.findings import Finding, listening, report
 from lhagen.inputs.options import OUTPUT, RUN, THEORY
 from lhagen.reports.terminal import progress_bar
 
@@ -19,9 +20,15 @@ def run(parsed: argparse.Namespace) -> int:
     from lhagen.inputs.source import open_source
     from lhagen.reports import summaries
 
-    source = open_source(parsed.source)
-    options = flags.over(source.card)
-    with progress_bar(bool(options.quiet)) as progress:
-        written = generate(source, options, progress)
-    summaries.show_written(written)
+    warnings: dict[str, Finding] = {}  # each once, however many members give it
+    try:
+        with listening(lambda finding: warnings.update({finding.message: finding})):
+            source = open_source(parsed.source)
+            options = flags.over(source.card)
+            with progress_bar(bool(options.quiet)) as progress:
+                written = generate(source, options, progress)
+    except BaseException:
+        report(*warnings.values())  # they may explain the error
+        raise
+    summaries.show_written(written, list(warnings.values()), bool(options.verbose))
     return 0

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 from lhagen.cli import shared
 from lhagen.errors import LhagenError, warn
 from lhagen.grids.paths import user_path
-from lhagen.inputs import values
 from lhagen.inputs.options import flag
+from lhagen.parsing import values
 from lhagen.reports.terminal import progress_bar
 
 if TYPE_CHECKING:

@@ -9,15 +9,16 @@ from typing import TYPE_CHECKING, Any, TypeVar
 from lhagen.errors import LhagenError, quoted
 from lhagen.grids.paths import same_file, user_path
 from lhagen.inputs.options import DEFINITIONS, STATED_SWITCHES, THEORY, Options, flag
-from lhagen.inputs.values import arithmetic, in_gev, items, percent, real
+from lhagen.parsing.values import arithmetic, in_gev, items, percent, real
 
 if TYPE_CHECKING:
-    from lhagen.audit.report import Report
     from lhagen.inputs.source import Source
+    from lhagen.validation.report import Report
 
 Value = TypeVar("Value")
 CHANNELS = "gg, qqbar, qg, qq, W+, W-, Z, or two partons such as u:dbar"
 _TITLES = {THEORY: "theory (each defaults to what the source says)"}
+_SHORT_FLAGS = {"output": ["-o"], "verbose": ["-v"]}
 
 
 def add_options(parser: argparse.ArgumentParser, *wanted: str) -> None:
@@ -28,7 +29,7 @@ def add_options(parser: argparse.ArgumentParser, *wanted: str) -> None:
         if key in wanted or title in wanted:
             if title not in groups:
                 groups[title] = parser.add_argument_group(_TITLES.get(title, title)) if title in wanted else parser
-            names = ["-o", flag(key)] if key == "output" else [flag(key)]
+            names = [*_SHORT_FLAGS.get(key, ()), flag(key)]
             action = argparse.BooleanOptionalAction if key in STATED_SWITCHES else "store_true"
             kind = {"metavar": definition["metavar"]} if definition["metavar"] else {"action": action}
             groups[title].add_argument(*names, default=None, help=definition["help"], **kind)
@@ -158,5 +159,5 @@ def deliver(report: "Report", parsed: argparse.Namespace) -> int:
     if parsed.json:
         write_json(report.as_dict(), parsed.json)
     if parsed.json != "-":
-        verdict.show_report(report)
+        verdict.show_report(report, bool(parsed.verbose))
     return int(report.verdict == "fail")

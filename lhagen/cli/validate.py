@@ -10,8 +10,8 @@ from lhagen.inputs.options import CHECK, RUN, THEORY, Options
 from lhagen.reports.terminal import progress_bar
 
 if TYPE_CHECKING:
-    from lhagen.audit.report import Report
     from lhagen.inputs.source import Source
+    from lhagen.validation.report import Report
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -23,10 +23,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(parsed: argparse.Namespace) -> int:
     flags = shared.options_of(parsed)
-    from lhagen.audit.several import sets_in
     from lhagen.inputs.source import open_source
+    from lhagen.validation.several import sets_in
 
-    sources = [one for given in parsed.sources for one in sets_in(given) or [given]]
+    sources = [name for given in parsed.sources for name in sets_in(given) or [given]]
     if len(sources) > 1 or sources != parsed.sources:
         return _run_several(sources, flags, parsed)
     source = open_source(sources[0])
@@ -35,9 +35,9 @@ def run(parsed: argparse.Namespace) -> int:
 
 
 def _run_several(names: list[str], flags: Options, parsed: argparse.Namespace) -> int:
-    from lhagen.audit import several
     from lhagen.inputs.source import open_source
     from lhagen.reports.listing import Listing
+    from lhagen.validation import several
 
     shared.refuse_overwriting([], parsed.json, parsed.report)
     labels = several.labels(names)
@@ -61,7 +61,7 @@ def _run_several(names: list[str], flags: Options, parsed: argparse.Namespace) -
 
 
 def _validated(source: "Source", flags: Options) -> "Report":
-    from lhagen.audit.validation import validate
+    from lhagen.validation.validate import validate
 
     options = flags.over(source.card)
     with progress_bar(bool(options.quiet)) as progress:

@@ -13,11 +13,11 @@ from lhagen.derived.members import OldMember, Selection
 from lhagen.derived.mesh import KnotMesh
 from lhagen.derived.output import Batch, Derived, Plan
 from lhagen.errors import LhagenError, ranges, warn
+from lhagen.generation import error_members
 from lhagen.grids.errortype import ONE_SIGMA, ErrorType, sigmas
 from lhagen.inputs.options import Options
 from lhagen.inputs.source import Source
 from lhagen.qcd.flavours import PIDS, name_of
-from lhagen.runs import error_members
 from lhagen.version import VERSION
 from lhagen.workers import Progress, Workers, silent, workers
 
@@ -217,7 +217,7 @@ def _warn_of_pitfalls(errors: ErrorType, members: Sequence[OldMember], first: Se
     variations.warn_if_mislabelled(errors, members)
     core_size = errors.core_size(len(members))
     if core_size == 0:
-        error_members.tell_of_variations_alone(errors)
+        error_members.warn_of_variations_alone(errors)
     elif not is_merger and 0 < len(first.core) < core_size:
         warn(f"In a '{errors}' set, {members[len(first.core) + 1]} counts as a further eigenvector, not a variation.")
     if errors.variations and abs(errors.stated_confidence - ONE_SIGMA) > 1:

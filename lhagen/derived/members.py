@@ -9,9 +9,9 @@ from lhagen.errors import LhagenError
 from lhagen.grids.errortype import ErrorType
 from lhagen.grids.setfiles import SetFiles
 from lhagen.grids.subgrid import Grid
-from lhagen.inference.completion import completed
+from lhagen.inference.recognition import recognised
 from lhagen.inputs.options import Options
-from lhagen.inputs.source import Source
+from lhagen.inputs.source import Source, StoredSet
 from lhagen.workers import Workers
 
 
@@ -64,7 +64,8 @@ class Selection:
     @property
     def kind(self) -> str | None:
         """What the keys or the values of the first member show it to hold."""
-        return completed(self.source, Options(), self.members[0].read()).kind
+        kind = recognised(self.source, Options(qed="none"), self.members[0].read()).kind
+        return kind.name if kind else None
 
     @property
     def core_type(self) -> str | None:
@@ -81,7 +82,7 @@ class Selection:
 
 
 def stored_files(source: Source) -> SetFiles:
-    if source.files is None or source.card_file:
+    if not isinstance(source, StoredSet) or source.card_file:
         name = source.card_file.name if source.card_file else source.name
         raise LhagenError(f"{name} is not a stored set. Write it first, with 'lhagen evolve'.")
     return source.files

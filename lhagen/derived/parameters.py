@@ -11,7 +11,7 @@ from lhagen.derived.keys import MemberKeys
 from lhagen.derived.members import OldMember
 from lhagen.grids import knots
 from lhagen.qcd.scheme import same_scale
-from lhagen.starts import stated_coupling
+from lhagen.theory import stated_coupling
 
 _QUARKS = ("Charm", "Bottom", "Top")
 _SCALES = tuple(f"{prefix}{quark}" for prefix in ("M", "Threshold") for quark in _QUARKS)
@@ -71,7 +71,7 @@ def _couplings(members: Sequence[OldMember]) -> tuple[tuple[float, ...], RealArr
     if all(keys == stated[0] for keys in stated):
         return none
     metadata = [member.read().metadata for member in members]
-    kinds = [stated_coupling.kind(own) for own in metadata]
+    kinds = [stated_coupling.coupling_type(own) for own in metadata]
     if None in kinds:
         return none
     tables = [stated_coupling.table(own) if kind == "ipol" else None for own, kind in zip(metadata, kinds, strict=True)]

@@ -13,11 +13,11 @@ from lhagen.arrays import IntArray, RealArray
 from lhagen.evolution.kernel_table import KernelTable
 from lhagen.evolution.linear_map import LinearMap
 from lhagen.evolution.operator import Operator
+from lhagen.evolution.slices import Slice
 from lhagen.grids import deviation
 from lhagen.grids.knots import Density
 from lhagen.qcd.scheme import Scale
 from lhagen.qcd.theory import Theory
-from lhagen.starts.slices import Slice
 
 DEGREE = 7
 FEWEST, MOST = 12, 400

@@ -40,7 +40,7 @@ class _Mixing(NamedTuple):
     weights: RealArray
 
 
-class _Plan(NamedTuple):
+class _Products(NamedTuple):
     """The products for inputs in which only some combinations are not zero."""
 
     responses: list[_Response]
@@ -57,7 +57,7 @@ class LinearMap:
     factors: dict[int, Factors]
     to_flavours: RealArray
     shape: tuple[int, int, int]
-    _plans: dict[bytes, _Plan] = field(default_factory=dict, repr=False)
+    _plans: dict[bytes, _Products] = field(default_factory=dict, repr=False)
 
     @classmethod
     def of(cls, operator: Operator, knots: IntArray, points: IntArray, tolerance: float) -> "LinearMap":
@@ -110,7 +110,7 @@ class LinearMap:
                 between[group, :, source] = np.einsum("tr,krx->txk", weights[:, place], by_rank)
         return np.einsum("at,txsk,sb->axbk", self.to_flavours, between, self.to_combinations, optimize=True)
 
-    def _plan(self, present: RealArray) -> _Plan:
+    def _plan(self, present: RealArray) -> _Products:
         """Most inputs lack the heavy quarks, which halves the work. Two threads may both make a plan, to no harm."""
         key = present.tobytes()
         if (plan := self._plans.get(key)) is None:
@@ -119,7 +119,7 @@ class LinearMap:
             plan = self._plans[key] = self._planned(present)
         return plan
 
-    def _planned(self, present: RealArray) -> _Plan:
+    def _planned(self, present: RealArray) -> _Products:
         q_count, x_count = self.shape[:2]
         fed: list[int] = []
         responses, mixings, rank = [], [], 0
@@ -137,10 +137,10 @@ class LinearMap:
             fed += np.array(group)[receives].tolist()
             to = slice(first_fed * q_count, len(fed) * q_count)
             mixings.append(_Mixing(to, slice(first_row, rank), weights[receives].reshape(-1, rank - first_row)))
-        return _Plan(responses, mixings, np.ascontiguousarray(self.to_flavours[:, fed].T))
+        return _Products(responses, mixings, np.ascontiguousarray(self.to_flavours[:, fed].T))
 
 
-def _evolve(plan: _Plan, sources: RealArray, results: RealArray) -> None:
+def _evolve(plan: _Products, sources: RealArray, results: RealArray) -> None:
     """Fills results[n, q, x, flavour] from sources[n, combination, knot]."""
     if not plan.responses:
         results[:] = 0

@@ -16,12 +16,12 @@ import numpy as np
 from lhagen.arrays import IntArray, RealArray
 from lhagen.evolution.kernel_table import KernelFunction, KernelTable, Request, tabulated
 from lhagen.evolution.mixing import Mixer
+from lhagen.evolution.restart import kernel_from_origin
+from lhagen.evolution.slices import Slice
 from lhagen.laplace.inversion import Inversion, Matrices, lags_between
-from lhagen.qcd.kernel import kernel as dglap_kernel
 from lhagen.qcd.scheme import Scale
 from lhagen.qcd.theory import Theory
 from lhagen.splines import SplineSpace
-from lhagen.starts.slices import Slice
 
 BATCH = 4  # members in one matrix product; fixed, so that the digits do not depend on the number of workers
 MATRIX_BYTES = 2**30
@@ -43,7 +43,7 @@ class Operator:
         x: RealArray,
         targets: Sequence[Scale],
         digits: int = 17,
-        kernel: KernelFunction = dglap_kernel,
+        kernel: KernelFunction = kernel_from_origin,
         reuse: Sequence[KernelTable] = (),
     ) -> None:
         self.theory, self.x, self.targets = theory, x, targets

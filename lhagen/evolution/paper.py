@@ -9,6 +9,7 @@ import numpy as np
 from lhagen.arrays import ComplexArray, RealArray
 from lhagen.errors import LhagenError, warn
 from lhagen.evolution.operator import Operator
+from lhagen.evolution.slices import Slice
 from lhagen.grids.deviation import deviation
 from lhagen.inputs.options import Options
 from lhagen.laplace import chebyshev, pade
@@ -18,7 +19,6 @@ from lhagen.qcd.scheme import Scale
 from lhagen.qcd.solutions import exact
 from lhagen.qcd.stretch import Stretch
 from lhagen.qcd.theory import Theory
-from lhagen.starts.slices import Slice
 from lhagen.workers import Progress
 
 NODES, POINTS, DIGITS, V_MAX = 38, 50, 80, 14.0

@@ -6,13 +6,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from lhagen.arrays import RealArray
+from lhagen.evolution.initial import InitialCondition
 from lhagen.evolution.kernel_table import KernelTable
 from lhagen.evolution.operator import Operator
+from lhagen.evolution.slices import Slice
 from lhagen.grids import deviation
 from lhagen.grids.subgrid import last_digit
 from lhagen.qcd.scheme import Scale
-from lhagen.starts.initial import InitialCondition
-from lhagen.starts.slices import Slice
 
 TRIALS = 4
 DIGITS = 7  # of the kernel, whose own error is the same in every trial

@@ -14,13 +14,15 @@ from lhagen.qcd.scheme import Scale, same_scale
 from lhagen.qcd.theory import Theory
 
 
-def restarted_kernel(
-    origin: float, theory: Theory, start: Scale, targets: Sequence[Scale], s: ComplexArray, sources: Sequence[int]
+def kernel_from_origin(
+    theory: Theory, start: Scale, targets: Sequence[Scale], s: ComplexArray, sources: Sequence[int]
 ) -> Kernel:
-    """As `kernel`, for a table whose evolution began at the scale `origin`."""
-    threshold = theory.scheme.threshold(start.nf)
+    """As `kernel`, for a theory that may have an origin."""
+    origin, threshold = theory.origin, theory.scheme.threshold(start.nf)
+    if origin is None:
+        return kernel(theory, start, targets, s, sources)
     anchor = Scale(threshold, start.nf) if origin <= threshold else theory.scheme.below(origin)  # each begins anew
-    if theory.solution != "truncated" or not theory.order or (same_scale(anchor.q, start.q) and anchor.nf == start.nf):
+    if same_scale(anchor.q, start.q) and anchor.nf == start.nf:
         return kernel(theory, start, targets, s, sources)
     size = len(theory.pids)
     forward = kernel(theory, anchor, [start, *targets], s, range(size))

@@ -10,10 +10,10 @@ import numpy as np
 
 from lhagen.arrays import RealArray
 from lhagen.errors import LhagenError
+from lhagen.evolution.initial import InitialCondition
 from lhagen.evolution.kernel_table import KernelTable
 from lhagen.evolution.operator import Operator, sources_of
 from lhagen.qcd.scheme import Scale
-from lhagen.starts.initial import InitialCondition
 
 KEPT = 8  # tables of a few megabytes each
 PATIENCE = 4  # requests for new scales, after which a table of the whole range is the better bargain

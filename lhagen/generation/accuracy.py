@@ -8,15 +8,15 @@ import numpy as np
 
 from lhagen import limits
 from lhagen.arrays import RealArray
+from lhagen.criteria import USUAL_X
 from lhagen.errors import LhagenError, warn
 from lhagen.evolution.evolver import grouped
+from lhagen.evolution.initial import InitialCondition
 from lhagen.evolution.operator import BATCH
-from lhagen.evolution.residuals import JUDGED_X
 from lhagen.evolution.resolution import worst_source_error
 from lhagen.generation.gridding_error import LARGEST_X, GriddingCheck, GriddingError
 from lhagen.generation.layout import Layout
 from lhagen.grids import knots
-from lhagen.starts.initial import InitialCondition
 from lhagen.workers import Workers
 
 SAMPLE = 3  # members that the first rounds refine on
@@ -76,13 +76,13 @@ def _refuse_if_source_is_worse(starts: Sequence[InitialCondition], layout: Layou
         limit = "rounding and lhagen's sampling of the input leave"
     else:
         limit = "the source is too coarse or noisy, and leaves"
-    for x_max in (JUDGED_X, LARGEST_X):
+    for x_max in (USUAL_X, LARGEST_X):
         error, x = max(worst_source_error(start, layout.x, layout.scales, x_max) for start in starts)
         cause = f"{limit} the true values uncertain by {error:.1e} at x = {x:.3g}"
         if error > max(accuracy, 1e-8):  # below that it is the size limit that binds
-            if x_max == JUDGED_X:
+            if x_max == USUAL_X:
                 raise _unreachable(accuracy, cause, 1.05 * error)
-            warn(f"--accuracy is met for the interpolation, but above x = {JUDGED_X} {cause}.")
+            warn(f"--accuracy is met for the interpolation, but above x = {USUAL_X} {cause}.")
 
 
 def _measured(

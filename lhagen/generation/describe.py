@@ -3,16 +3,19 @@
 import json
 from collections.abc import Mapping, Sequence
 
-from lhagen.errors import LhagenError, ranges, warn
+from lhagen.checks.particles import stated_code
+from lhagen.errors import LhagenError, ranges
+from lhagen.findings import warn
+from lhagen.generation import targets
 from lhagen.generation.layout import Layout
+from lhagen.generation.run import Run
 from lhagen.generation.theory_keys import differing_keys
 from lhagen.grids.errortype import ErrorType
 from lhagen.inputs.options import OUTPUT, THEORY
 from lhagen.qcd.flavours import name_of
 from lhagen.qcd.scheme import NOISE
-from lhagen.runs import changes, targets
-from lhagen.runs.run import Run
 from lhagen.version import VERSION
+from lhagen.wording.styles import settings
 
 _EXTRAPOLATORS = ("continuation", "nearest", "error")
 _PLACING = ("output", "force", "install", "set_index")  # options that say where a set goes, and do not shape it
@@ -36,15 +39,15 @@ def _member_type(run: Run, place: int) -> str:
     """What LHAPDF expects. But where a source's header contradicts its ErrorType, that evidence is kept."""
     errors = _errors(run)
     expected = errors.member_type(place, len(run.starts)) if errors else "central"
-    stated = (run.starts[place].header.text("PdfType") or "").lower()
+    stated = (run.starts[place].metadata.text("PdfType") or "").lower()
     return stated if {stated, expected} == {"replica", "error"} and not run.options.error_type else expected
 
 
 def _member_description(run: Run, place: int) -> str | None:
     start = run.starts[place]
     if variation := run.source.part(start.member).variation:
-        return changes.listed(variation.values(run.options))
-    stated = start.header.text("MemDesc") or start.header.text("PdfDesc")
+        return settings(variation.values(run.options))
+    stated = start.metadata.text("MemDesc") or start.metadata.text("PdfDesc")
     if stated and run.changes:
         stated = f"In the source: {stated}"
     return stated and stated.replace("---", "-")  # some readers end the header at that, wherever it stands
@@ -54,26 +57,26 @@ def _own_keys(run: Run, place: int) -> dict[str, object]:
     """What a member says of itself, and evolution does not change."""
     start = run.starts[place]
     return {
-        "Particle": _asked_particle(run) or targets.stated_particle(start),
+        "Particle": _asked_particle(run) or stated_code(start.metadata),
         "ForcePositive": _force_positive(run, place),
     }
 
 
 def _asked_particle(run: Run) -> int | None:
-    return run.conversion.target.particle if run.conversion else run.options.particle
+    return run.target.particle if run.target else run.options.particle
 
 
 def _force_positive(run: Run, place: int) -> int:
     start, asked = run.starts[place], run.options.force_positive
-    stated = start.statement.metadata.text("ForcePositive") or "0"
+    stated = start.metadata.text("ForcePositive") or "0"
     if start.theory.kind.is_polarised:
         if asked:
             raise LhagenError(f"--force-positive would clip {start.theory.kind.description}, which change sign.")
         if stated != "0" and asked is None:
-            warn(f"The source's ForcePositive is left out: {start.theory.kind.description} change sign.")
+            warn("assumption/signed-kind", kind=start.theory.kind)
         return 0
     if asked is None and stated not in ("0", "1", "2"):
-        warn(f"The source's ForcePositive is {stated}, and not 0, 1 or 2. The new set has 0; see --force-positive.")
+        warn("assumption/force-positive", stated=stated)
         return 0
     return int(stated) if asked is None else asked
 
@@ -105,22 +108,35 @@ def set_info(run: Run, layout: Layout, pids: Sequence[int], theory: Mapping[str,
         "Lhagen_Source": source.name,
         "Lhagen_SourceDesc": source.info.text("Lhagen_SourceDesc") or source.info.text("SetDesc"),
         "Lhagen_SourceMembers": source.size,
+        "Lhagen_Seed": source.info.integer("Lhagen_Seed"),
+        "Lhagen_ExtrapolatedBelow": _extrapolated_below(run, layout),
         "Lhagen_Card": json.dumps(_card(run), ensure_ascii=False),
     }
 
 
 def _card(run: Run) -> dict[str, object]:
     """A run card that makes the set again."""
-    source, options = run.source, run.asked
+    source, options = run.source, run.options
     card = {key: value for key, value in options.given(THEORY, OUTPUT).items() if key not in _PLACING}
     if isinstance(options.members, tuple):
         card["members"] = ranges(options.members)
         if options.error_type:  # beside `members`, it is of those alone
             card["error_type"] = str(run.errors) if run.errors else None
     card |= source.recipe
-    if source.recipe and (variations := [part.variation for part in source.parts if part.variation]):
+    parts = [source.part(member) for member in range(source.size)]
+    if "source" in source.recipe and any(part.variation for part in parts):  # `members` are then those of its set
+        parts = [source.part(member) for member in run.members]
+        card["members"] = ranges(part.chosen or 0 for part in parts if not part.variation) or None
+    if source.recipe and (variations := [part.variation for part in parts if part.variation]):
         card["variations"] = [variation.values(run.options) for variation in variations]
     return card
+
+
+def _extrapolated_below(run: Run, layout: Layout) -> float | None:
+    """The x below which the input was not the source's own, or the source says that its input was not."""
+    known = max(0 if start.slice.resample else start.extent.x_min for start in run.starts)
+    known = max(known, run.source.info.number("Lhagen_ExtrapolatedBelow") or 0)
+    return known if layout.x[0] < known * (1 - NOISE) else None
 
 
 def _description(run: Run, layout: Layout) -> str:
@@ -130,18 +146,22 @@ def _description(run: Run, layout: Layout) -> str:
         f"Generated by lhagen {VERSION} from {run.source.name}, evolved from Q0 = {first.slice.scale.q:.7g} GeV "
         f"({first.theory.evolution}; {first.theory.scheme}).",
     ]
+    if run.match and run.match.corrections:
+        sentences += ["The source's keys were not followed.", *(found.message for found in run.match.corrections)]
     if run.changes:
-        sentences.append(f"Changed from the source, without a new fit: {'; '.join(run.changes)}.")
-    if run.conversion and run.conversion.converted:
-        sentences += [f"Target: {run.conversion.description}.", *run.conversion.caveats]
+        sentences.append(
+            f"Changed from the source, without a new fit: {'; '.join(change.message for change in run.changes)}."
+        )
+    if run.target and run.target.from_proton:
+        sentences.append(f"Target: {run.target.description.message}.")
+        sentences += [caveat.message for caveat in run.target.caveats(first.theory)]
     if members != list(range(run.source.size)):
         sentences.append(
             f"It holds only members {ranges(members)} of the source's {run.source.size}, renumbered from 0."
         )
     if left_out := sorted({pid for start in run.starts for pid in start.left_out}):
-        cause = ": the evolution is QCD alone" * (first.theory.qed is None)
+        cause = "" if first.theory.qed else ": the evolution is QCD alone"
         sentences.append(f"The source's {', '.join(map(name_of, left_out))} column is left out{cause}.")
-    known = max(0 if start.slice.resample else start.extent.x_min for start in run.starts)
-    if layout.x[0] < known * (1 - NOISE):
+    if known := _extrapolated_below(run, layout):
         sentences.append(f"Below x = {known:.3g} the input is an extrapolation of the source.")
     return " ".join(sentence for sentence in sentences if sentence)

@@ -2,29 +2,33 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 
 from lhagen.arrays import RealArray
-from lhagen.errors import LhagenError, warn
-from lhagen.evolution.evolver import Evolver, evolver, grouped
+from lhagen.errors import LhagenError
+from lhagen.evolution.evolver import Evolver, grouped
+from lhagen.evolution.initial import InitialCondition
 from lhagen.evolution.operator import BATCH, Operator
-from lhagen.generation import accuracy, describe
+from lhagen.findings import WARNING, Finding, report, unheard, warn
+from lhagen.generation import accuracy, describe, error_members
 from lhagen.generation.gridding_error import GriddingError
 from lhagen.generation.layout import DIGITS, Layout, chosen_layout, output_extent
 from lhagen.generation.quality import Measurement, Quality
+from lhagen.generation.run import Run
+from lhagen.generation.source_deviation import SourceComparison
 from lhagen.generation.theory_keys import theory_keys
 from lhagen.grids import writing
 from lhagen.grids.destination import Destination
+from lhagen.grids.metadata import QUARKS
+from lhagen.inference.matching import Match
 from lhagen.inputs.options import Options
 from lhagen.inputs.source import Source
+from lhagen.qcd import sumrules
 from lhagen.qcd.flavours import HEAVY, PIDS
 from lhagen.qcd.scheme import Scheme
-from lhagen.runs import error_members
-from lhagen.runs.run import Run
-from lhagen.starts import sumrules
-from lhagen.starts.initial import InitialCondition
 from lhagen.workers import Progress, Workers, silent, workers
 
 
@@ -36,21 +40,23 @@ class Written:
     digits: int
     size: int
     quality: Quality
+    from_source: Finding | None  # how far it is from its source, if that has stored values
 
 
 def generate(source: Source, options: Options, progress: Progress = silent) -> Written:
     destination = Destination.of(options.output, options.force, options.install, options.set_index)
     folder, count = destination.folder, len(source.members(options))
-    destination.check(count, *source.homes)
+    destination.check(count, *(files.home for files in source.sets))
     digits = options.digits or DIGITS
     if options.accuracy:
         digits = accuracy.digits_for(options.accuracy, digits)
 
     with workers(options.jobs, progress) as pool:
         run = Run.prepare(source, options, pool)
-        error_members.tell_of_type(source, options, run.members, run.errors)
+        error_members.warn_of_type(source, options, run.members, run.errors)
         run, layouts, gridding = _planned(run, digits, pool)
-        spot_check = pool.submit(run.tell_if_source_differs) if run.grid else None
+        is_comparable = run.grid and not (run.target and run.target.from_proton)
+        comparison = pool.submit(partial(SourceComparison, run)) if is_comparable else None
         layout = layouts[run.starts[0].theory.scheme]
         pids = _columns(run.starts, layouts)
         theories = _theory_keys(run, layouts)
@@ -58,26 +64,54 @@ def generate(source: Source, options: Options, progress: Progress = silent) -> W
         info = describe.set_info(run, layout, pids, theories[0])
 
         with destination.staged(count) as stage, pool.finishing():
+
+            def write(evolver: Evolver, places: Sequence[int]) -> RealArray | None:
+                """Gives the values of the first member, if that is among them."""
+                starts, first = [run.starts[place] for place in places], None
+                for place, start, xf in zip(places, starts, evolver.apply(starts, pids), strict=True):
+                    _refuse_if_not_finite(xf, start)
+                    subgrids = layouts[start.theory.scheme].subgrids(xf, pids)
+                    writing.write_member(stage / f"{folder.name}_{place:04d}.dat", headers[place], subgrids, digits)
+                    first = first if place else xf
+                return first
+
+            tables = []
             for places in grouped(run.starts):
                 starts = [run.starts[place] for place in places]
-                mine = layouts[starts[0].theory.scheme]
-                operator = evolver(starts, mine.x, mine.scales, run.options, pool.report, digits)
+                own = layouts[starts[0].theory.scheme]
+                evolver = Evolver(starts, own.x, own.scales, digits, options=run.options, progress=pool.report)
                 if places[0] == 0:
-                    quality = Measurement(run, layout, digits, gridding, operator, pool)
-                writer = _Writer(operator, mine, pids, digits, stage / folder.name, run.starts, headers)
-                pool.map("Writing", writer.write, [places[at : at + BATCH] for at in range(0, len(places), BATCH)])
-            if spot_check:
-                spot_check()
-            main = quality.result().main
+                    measurement = Measurement(run, layout, digits, gridding, evolver, pool)
+                batches = [places[at : at + BATCH] for at in range(0, len(places), BATCH)]
+                tables += [xf for xf in pool.map("Writing", partial(write, evolver), batches) if xf is not None]
+            from_source = comparison().of_written(layout, tables[0], pids, digits) if comparison else None
+            quality = measurement.result()
             info |= {
                 "SetIndex": destination.number or 0,  # a set that is replaced keeps its number
-                "Lhagen_MainInterpolationError": main.bound if main else None,
-                "Lhagen_InterpolationError": float(f"{quality.result().gridding.worst:.2e}"),
-                "Lhagen_SourceError": float(f"{quality.result().source_error:.0e}"),
+                "Lhagen_SourceDeviation": _recorded(from_source) if run.regenerates else None,
+                "Lhagen_MainInterpolationError": quality.main.bound if quality.main else None,
+                "Lhagen_InterpolationError": float(f"{quality.gridding.worst:.2e}"),
+                "Lhagen_SourceError": float(f"{quality.source_error:.0e}"),
             }
+            if from_source and from_source.severity == WARNING:
+                report(from_source)
             writing.write_info(stage / f"{folder.name}.info", info)  # last, so that no reader takes a part for a set
             size = sum(file.stat().st_size for file in stage.iterdir())
-    return Written(folder, run, layout, digits, size, quality.result())
+    return Written(folder, run, layout, digits, size, quality, from_source)
+
+
+def deviation_if_written(source: Source, options: Options, pool: Workers, match: Match | None) -> float | None:
+    """What `generate` would record as the deviation from the source. It runs in memory, and refuses what that would."""
+    with unheard():
+        run, layouts, _ = _planned(Run.prepare(source, options, pool, match), DIGITS, pool)
+        first, pids = run.starts[0], _columns(run.starts, layouts)
+        layout = layouts[first.theory.scheme]
+        (xf,) = Evolver([first], layout.x, layout.scales, DIGITS).apply([first], pids)
+        return _recorded(SourceComparison(run).of_written(layout, xf, pids, DIGITS))
+
+
+def _recorded(from_source: Finding | None) -> float | None:
+    return float(f"{from_source.value:.2e}") if from_source else None
 
 
 def _planned(run: Run, digits: int, pool: Workers) -> tuple[Run, dict[Scheme, Layout], GriddingError | None]:
@@ -86,7 +120,7 @@ def _planned(run: Run, digits: int, pool: Workers) -> tuple[Run, dict[Scheme, La
     unvaried = [start for start in run.starts if not run.source.part(start.member).variation]
     options, extent = run.options, output_extent(unvaried or run.starts, run.options)
     run = run.reaching(extent.x_min)
-    run.tell_if_flavours_end(extent.q_max)
+    run.warn_if_flavours_end(extent.q_max)
     layouts, errors = {}, []
     for scheme in dict.fromkeys(start.theory.scheme for start in run.starts):
         starts = [start for start in run.starts if start.theory.scheme == scheme]
@@ -103,11 +137,14 @@ def _theory_keys(run: Run, layouts: dict[Scheme, Layout]) -> list[dict[str, obje
     made: dict[object, dict[str, object]] = {}
     keys = []
     for start in run.starts:
-        options = run.source.parts[start.member].own_options(run.options) if run.source.parts else run.options
-        stated = start.statement.metadata
-        alike = start.theory, start.slice.scale, options, stated if stated.entries else None
+        alike = (
+            start.card,
+            start.theory,
+            start.slice.scale,
+            tuple(start.metadata.number(f"M{name}") for name in QUARKS[:3]),
+        )
         if alike not in made:
-            made[alike] = theory_keys(start, layouts[start.theory.scheme], options)
+            made[alike] = theory_keys(start, layouts[start.theory.scheme], run.options.accuracy)
         keys.append(made[alike])
     return keys
 
@@ -121,33 +158,12 @@ def _columns(starts: Sequence[InitialCondition], layouts: dict[Scheme, Layout]) 
         xf = next(Operator(start.theory, [start.slice], layout.x, layout.scales[-1:]).apply([start.slice], PIDS))[:, 0]
         carried = np.abs(sumrules.momentum(layout.x, (xf + xf[:, ::-1])[..., None]).stored)
         if kept := [quark for quark in HEAVY if quark > nf and carried[PIDS.index(quark)] > 1e-4]:
-            warn(
-                f"{HEAVY[max(kept)].capitalize()} is not active in the new set, but keeps its column: it has momentum."
-            )
+            warn("assumption/kept-column", flavour=max(kept))
             nf = max(kept)
-    return starts[0].theory.active_pids(nf)
-
-
-@dataclass(frozen=True)
-class _Writer:
-    operator: Evolver
-    layout: Layout
-    pids: tuple[int, ...]
-    digits: int
-    stem: Path
-    starts: Sequence[InitialCondition]
-    headers: Sequence[dict[str, object]]
-
-    def write(self, places: Sequence[int]) -> None:
-        tables = self.operator.apply([self.starts[place].slice for place in places], self.pids)
-        for place, xf in zip(places, tables, strict=True):
-            _refuse_if_not_finite(xf, self.starts[place])
-            path = self.stem.with_name(f"{self.stem.name}_{place:04d}.dat")
-            writing.write_member(path, self.headers[place], self.layout.subgrids(xf, self.pids), self.digits)
+    unstored = set.intersection(*(set(start.card.unstored or ()) for start in starts))
+    return tuple(pid for pid in starts[0].theory.active_pids(nf) if abs(pid) not in unstored)
 
 
 def _refuse_if_not_finite(xf: RealArray, start: InitialCondition) -> None:
     if not abs(xf.sum()) < 1e150:
-        raise LhagenError(
-            f"Member {start.member} of {start.statement.name} evolves to numbers beyond any sensible size."
-        )
+        raise LhagenError(f"Member {start.member} of {start.name} evolves to numbers beyond any sensible size.")

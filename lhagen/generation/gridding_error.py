@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lhagen.arrays import RealArray
+from lhagen.evolution.initial import InitialCondition
 from lhagen.evolution.kernel_table import KernelTable
 from lhagen.evolution.mixing import FlavourMixer
 from lhagen.evolution.operator import Operator
@@ -15,7 +16,6 @@ from lhagen.generation.layout import Layout
 from lhagen.grids import deviation, interpolation, knots
 from lhagen.grids.subgrid import last_digit
 from lhagen.qcd.scheme import Scale
-from lhagen.starts.initial import InitialCondition
 
 LARGEST_X = 0.8
 QUARTERS = (0.25, 0.5, 0.75)

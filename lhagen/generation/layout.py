@@ -9,13 +9,13 @@ import numpy as np
 from lhagen import limits
 from lhagen.arrays import RealArray
 from lhagen.errors import LhagenError, warn
+from lhagen.evolution.initial import Extent, InitialCondition
 from lhagen.grids import knots
 from lhagen.grids.digits import cell_width
 from lhagen.grids.subgrid import Subgrid
 from lhagen.inputs.options import Options
 from lhagen.qcd.scheme import NOISE, Scale, Scheme
 from lhagen.qcd.theory import Theory
-from lhagen.starts.initial import Extent, InitialCondition
 
 DIGITS = 9  # of the values, by default
 NARROWEST = 1e-4  # the least relative width of the range of Q

@@ -7,19 +7,17 @@ from math import ceil, log
 import numpy as np
 
 from lhagen.arrays import IntArray, RealArray
-from lhagen.checks.region import judged
+from lhagen.criteria import Criteria
+from lhagen.evolution.initial import InitialCondition
 from lhagen.evolution.operator import Operator
 from lhagen.generation.gridding_error import QUARTERS, mixer_for, printed
 from lhagen.generation.layout import Layout
 from lhagen.grids import interpolation, knots
 from lhagen.grids.region import Region
-from lhagen.inputs.options import Options
 from lhagen.qcd.flavours import HEAVY, name_of
 from lhagen.qcd.qed import TAU_MASS
 from lhagen.qcd.theory import Theory
-from lhagen.starts.initial import InitialCondition
 
-LARGEST_Q = 5e3
 NEAR_ZERO = 1.5  # a parton that changes sign within this factor in x and Q counts as its largest size there
 NEGLIGIBLE = 1e-5  # and any parton as at least this share of the largest at its point
 MARGIN = 1.3  # for what lies between the points that are tried, and for rounding to two digits
@@ -66,8 +64,8 @@ class MainRegionCheck:
     def of(cls, start: InitialCondition, layout: Layout) -> "MainRegionCheck | None":
         """None if the grid has no part in the main region."""
         scales = layout.scales
-        covered = Region(float(layout.x[0]), 1.0, scales[0].q, min(scales[-1].q, LARGEST_Q))
-        region = judged(Options(), start.theory.kind.name).overlap(covered)
+        covered = Region(float(layout.x[0]), 1.0, scales[0].q, scales[-1].q)
+        region = Criteria.of(start.theory.kind).main.overlap(covered)
         return cls(start, layout, region) if region else None
 
     def measure(self, operator: Operator, responses: RealArray, digits: int) -> MainRegionError:

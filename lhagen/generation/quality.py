@@ -3,16 +3,15 @@
 from dataclasses import dataclass
 from functools import cached_property
 
+from lhagen.criteria import USUAL_X
 from lhagen.errors import warn
 from lhagen.evolution.evolver import Evolver
-from lhagen.evolution.operator import Operator
-from lhagen.evolution.residuals import JUDGED_X
 from lhagen.evolution.resolution import SourceError, few_of, source_error
 from lhagen.generation.gridding_error import GriddingCheck, GriddingError
 from lhagen.generation.layout import Layout, doubled
 from lhagen.generation.main_region import MainRegionCheck, MainRegionError
-from lhagen.runs.run import Run
-from lhagen.starts import sumrules
+from lhagen.generation.run import Run
+from lhagen.qcd import sumrules
 from lhagen.workers import Workers
 
 TOO_COARSE, FINE_ENOUGH = 0.05, 0.01  # in the main region: the error that is warned of, and that which advice aims at
@@ -43,7 +42,7 @@ class Measurement:
         self, run: Run, layout: Layout, digits: int, gridding: GriddingError | None, evolver: Evolver, pool: Workers
     ) -> None:
         self._run, self._layout, self._digits = run, layout, digits
-        self._tables = [evolver.table] if isinstance(evolver, Operator) and evolver.table else []
+        self._tables = evolver.tables
         self._interpolation = pool.submit(lambda: self._of_interpolation(layout, digits, gridding))
         self._source_error = pool.submit(self._of_source)
         if layout.size < _FEW_KNOTS:
@@ -62,7 +61,7 @@ class Measurement:
         return gridding or check.compared(first, responses), in_main
 
     def _of_source(self) -> SourceError:
-        return source_error(self._run.starts[0], self._layout.x, few_of(self._layout.scales), JUDGED_X, self._tables)
+        return source_error(self._run.starts[0], self._layout.x, few_of(self._layout.scales), USUAL_X, self._tables)
 
     def result(self) -> Quality:
         """Waits for it."""

@@ -6,30 +6,32 @@ from math import inf
 
 import numpy as np
 
-from lhagen.errors import LhagenError, warn
+from lhagen.errors import LhagenError
+from lhagen.evolution.initial import InitialCondition
+from lhagen.findings import warn
 from lhagen.generation.layout import Layout
 from lhagen.grids import interpolation, knots
 from lhagen.grids.metadata import QUARKS
-from lhagen.inputs.options import Options
 from lhagen.qcd.coupling.forms import Coupling
 from lhagen.qcd.flavours import HEAVY
 from lhagen.qcd.scheme import same_scale
 from lhagen.qcd.theory import Theory
-from lhagen.starts import recorded
-from lhagen.starts.changed_coupling import z_scale
-from lhagen.starts.initial import InitialCondition
+from lhagen.theory.build import MZ
+from lhagen.theory.keys import OWN_KEYS, OWN_LISTS
 
 COUPLING_ACCURACY = 1e-5
 COUPLING_REACH = 1e3  # GeV; programs ask for α_s at and above M_Z, wherever the partons end
 NEVER = 1e10  # the mass of a quark that is never active and has none stated, as in MSTW's sets
+# What a missing key means, where a member may have to say so against the .info.
+_WHEN_MISSING = {"kind": "unpolarised", "scale_ratio": 1.0, "mass_scheme": "pole", "intrinsic": False, "qed": "none"}
 
 
-def theory_keys(start: InitialCondition, layout: Layout, options: Options) -> dict[str, object]:
+def theory_keys(start: InitialCondition, layout: Layout, accuracy: float | None) -> dict[str, object]:
     """The keys that may differ from member to member."""
-    theory, metadata = start.theory, start.statement.metadata
-    scheme, coupling, nf, mz = theory.scheme, theory.coupling, max(layout.q), z_scale(metadata)
+    theory, card = start.theory, start.card
+    scheme, coupling, nf, mz = theory.scheme, theory.coupling, max(layout.q), card.mz or MZ
     lowest, highest = _coupling_range(theory, layout, mz)
-    qs, values = coupling_table(coupling, lowest, highest, min(COUPLING_ACCURACY, (options.accuracy or 1) / 2))
+    qs, values = coupling_table(coupling, lowest, highest, min(COUPLING_ACCURACY, (accuracy or 1) / 2))
     keys: dict[str, object] = {
         "OrderQCD": theory.order,
         "FlavorScheme": "variable" if scheme.thresholds else "fixed",
@@ -39,8 +41,8 @@ def theory_keys(start: InitialCondition, layout: Layout, options: Options) -> di
         "QMin": layout.scales[0].q,
         "QMax": layout.scales[-1].q,
         "MZ": mz,
-        **_mass_keys(start, options, nf),
-        "AlphaS_MZ": coupling.alphas(coupling.scheme.below(mz)),
+        **_mass_keys(start, nf),
+        "AlphaS_MZ": coupling.below(mz),
         "AlphaS_OrderQCD": coupling.loops - 1,
         "AlphaS_FlavorScheme": "variable" if coupling.scheme.thresholds else "fixed",
         "AlphaS_NumFlavors": coupling.scheme.below(highest).nf,
@@ -51,21 +53,24 @@ def theory_keys(start: InitialCondition, layout: Layout, options: Options) -> di
         "Lhagen_Solution": theory.solution,
         "Lhagen_NfMax": scheme.heaviest,
     }
-    keys |= {recorded.KEYS[option]: _spelled(value) for option, value in theory.option_values().items()}
-    if options.kind or start.statement.recorded.kind:  # even the ordinary one, as the values may not show it
-        keys[recorded.KEYS["kind"]] = theory.kind.name
+    keys |= {OWN_KEYS[option]: _spelled(value) for option, value in theory.option_values().items()}
+    if card.kind:  # even the ordinary one, as the values may not show it
+        keys[OWN_KEYS["kind"]] = theory.kind.name
+    keys[OWN_KEYS["origin"]] = theory.origin
+    keys[OWN_KEYS["symmetry"]] = card.symmetry if card.symmetric else None
+    keys |= {key: list(getattr(card, name)) for name, key in OWN_LISTS.items() if getattr(card, name)}
     if theory.approximation:
         keys["Lhagen_N3LOApproximation"] = theory.approximation
     if theory.given_quarks:
         keys["Lhagen_GivenQuarks"] = list(theory.given_quarks)
-    return keys
+    return {key: value for key, value in keys.items() if value is not None}
 
 
 def differing_keys(own: Mapping[str, object], shared: Mapping[str, object]) -> dict[str, object]:
     """What a member's header must say, if the .info holds the `shared` keys. A coupling is stated whole."""
-    unsaid = {recorded.KEYS[option]: _spelled(value) for option, value in recorded.WHEN_MISSING.items()}
+    unsaid = {OWN_KEYS[option]: _spelled(value) for option, value in _WHEN_MISSING.items()}
     unsaid |= {f"Threshold{name}": own[f"M{name}"] for name in QUARKS if f"M{name}" in own}
-    unsaid["Lhagen_GivenQuarks"] = []
+    unsaid |= {key: [] for key in ("Lhagen_GivenQuarks", *OWN_LISTS.values())}
     whole = {**own, **{key: value for key, value in unsaid.items() if key in shared and key not in own}}
     differing = {key for key in whole if whole[key] != shared.get(key)}
     if any(key.startswith("AlphaS") for key in differing):
@@ -77,15 +82,12 @@ def _spelled(value: object) -> object:
     return int(value) if isinstance(value, bool) else value
 
 
-def _mass_keys(start: InitialCondition, options: Options, nf: int) -> dict[str, object]:
+def _mass_keys(start: InitialCondition, nf: int) -> dict[str, object]:
     """Every mass, and the thresholds that lie apart from theirs. `nf` is the most flavours in the new set."""
-    statement, scheme = start.statement.overridden_by(options), start.theory.scheme
-    masses: dict[str, object] = {f"M{name}": statement.metadata.number(f"M{name}") or 0.0 for name in QUARKS[:3]}
+    masses: dict[str, object] = {f"M{name}": start.metadata.number(f"M{name}") or 0.0 for name in QUARKS[:3]}
     thresholds: dict[str, object] = {}
     for quark in HEAVY:
-        name, is_active = QUARKS[quark - 1], scheme.lightest < quark <= scheme.heaviest
-        mass = scheme.mass(quark) if is_active else statement.mass(quark, options)
-        threshold = scheme.threshold(quark) if is_active else statement.threshold(quark, options)
+        name, mass, threshold = QUARKS[quark - 1], start.card.mass(quark), start.card.threshold(quark)
         masses[f"M{name}"] = mass or NEVER * (quark > nf)
         if mass and threshold and not same_scale(mass, threshold):
             thresholds[f"Threshold{name}"] = threshold
@@ -122,5 +124,5 @@ def coupling_table(
         qs += q.tolist()
         values += table.tolist()
     if max(values) >= 2:
-        warn(f"The coupling reaches {max(values):.3g}. LHAPDF returns no usable alpha_s where it is 2 or more.")
+        warn("assumption/huge-coupling", value=max(values))
     return qs, values

@@ -41,14 +41,6 @@ def envelope_scale(reference: RealArray, changes_sign: bool = False, pids: Seque
     return _largest_nearby(sizes, axis=0, reach=3) if changes_sign else sizes
 
 
-def envelope(
-    values: RealArray, reference: RealArray, changes_sign: bool = False, pids: Sequence[int] = ()
-) -> RealArray:
-    """The deviation of values [x, q, flavour] in units of `envelope_scale`, with its sign."""
-    with np.errstate(over="ignore"):
-        return np.clip((values - reference) / envelope_scale(reference, changes_sign, pids), -1e99, 1e99)
-
-
 def _largest_nearby(sizes: RealArray, axis: int, reach: int) -> RealArray:
     largest = sizes.copy()
     own, result = np.moveaxis(sizes, axis, 0), np.moveaxis(largest, axis, 0)

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lhagen.arrays import RealArray
+from lhagen.wording.numbers import short
 
 Mask = NDArray[np.bool_]
 _SLACK = 1e-5  # a knot that was printed with six digits still counts as on a bound
@@ -41,14 +42,6 @@ class Region:
 
     def __str__(self) -> str:
         return f"{_span('x', self.x_min, self.x_max, 1)} and {_span('Q', self.q_min, self.q_max, inf, ' GeV')}"
-
-
-def short(value: float) -> str:
-    """A number as a physicist writes it, with at most three digits: 2e-6, 0.35, 4.92, 316, 1e4."""
-    if value == 0 or 1e-2 <= abs(value) < 999.5:
-        return f"{value:.3g}"
-    mantissa, exponent = f"{value:.2e}".split("e")
-    return f"{mantissa.rstrip('0').rstrip('.')}e{int(exponent)}"
 
 
 def _span(name: str, low: float, high: float, end: float, unit: str = "") -> str:

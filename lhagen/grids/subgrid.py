@@ -1,7 +1,7 @@
 """The tables of one member, in memory."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 
@@ -95,17 +95,44 @@ class Grid:
 
     def filled_pids(self) -> set[int]:
         """The ids whose columns are not all zero."""
-        return {pid for one in self.subgrids for at, pid in enumerate(one.pids) if one.xf[..., at].any()}
+        return {pid for part in self.subgrids for at, pid in enumerate(part.pids) if part.xf[..., at].any()}
 
     @property
     def q(self) -> RealArray:
         """Every Q knot; a border stands twice."""
         return np.concatenate([subgrid.q for subgrid in self.subgrids])
 
+    def locate(self, knot: int) -> tuple[Subgrid, int]:
+        """The subgrid that holds an index of `q`, and the index within it."""
+        for subgrid in self.subgrids:
+            if knot < len(subgrid.q):
+                break
+            knot -= len(subgrid.q)
+        return subgrid, knot
+
+    def at_knot(self, knot: int, pids: Sequence[int]) -> RealArray:
+        """xf[x, pid] at an index of `q`, on the x knots of its subgrid."""
+        subgrid, iq = self.locate(knot % len(self.q))
+        return subgrid.select(subgrid.at_knots([iq])[:, 0], pids)
+
+    def only_knots(self, knots: Iterable[int]) -> "Grid":
+        """The table at some indices of `q`. No other row is parsed."""
+        wanted, parts, first = sorted(set(knots)), [], 0
+        for subgrid in self.subgrids:
+            if own := [knot - first for knot in wanted if 0 <= knot - first < len(subgrid.q)]:
+                parts.append(Subgrid(subgrid.x, subgrid.q[own], subgrid.pids, subgrid.at_knots(own)))
+            first += len(subgrid.q)
+        return replace(self, subgrids=parts)
+
+    def pids_at_ends(self) -> set[int]:
+        """The ids that are not zero throughout the lowest and the highest Q."""
+        ends = np.concatenate([self.at_knot(knot, self.pids) for knot in (0, -1)])
+        return {pid for pid, column in zip(self.pids, ends.T, strict=True) if column.any()}
+
     @property
     def knots_key(self) -> tuple[bytes, ...]:
         """Equal for members that have the same knots in every subgrid."""
-        return tuple(knots.tobytes() for one in self.subgrids for knots in (one.x, one.q))
+        return tuple(knots.tobytes() for part in self.subgrids for knots in (part.x, part.q))
 
     @property
     def x_min(self) -> float:

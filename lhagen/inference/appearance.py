@@ -6,16 +6,22 @@ from dataclasses import dataclass
 import numpy as np
 
 from lhagen.arrays import RealArray
-from lhagen.grids.subgrid import Grid, Subgrid
+from lhagen.grids.subgrid import Grid
+from lhagen.qcd import sumrules
 from lhagen.qcd.flavours import GLUON, PIDS
 from lhagen.qcd.kinds import FRAGMENTATION, POLARISED, TRANSVERSITY, Kind
-from lhagen.starts import sumrules
+from lhagen.theory.thresholds import ABSENT
 
 _CALLED = {
     TRANSVERSITY: re.compile(r"transversity|transversely"),
     POLARISED: re.compile(r"(?<!un)(?<!un-)(?<!non-)polari[sz]ed|helicity|pdfpol|(?<![a-z])(?:pol|ppdfs?)(?![a-z])"),
     FRAGMENTATION: re.compile(r"fragmentation|time-?like|(?<![a-z])(?:nn|map)?ffs?(?![a-z])"),
 }
+_POLARISED_FRAGMENTATION = re.compile(
+    r"(?<!un)(?<!un-)(?<!non-)(polari[sz]ed|spin-dependent|helicity|transversity|collins)"
+    r"[\s_-]+((?!and|pdf|parton|distribution|dis\b|sidis|data|target|beam)\S+\s+){0,2}(fragmentation|ffs?(?![a-z]))"
+    r"|(?<![a-z])pol_?ffs?(?![a-z])"
+)
 
 
 @dataclass(frozen=True)
@@ -54,16 +60,10 @@ class Integrals:
         is_steady = self.has_gluon and self.drift < 0.1
         return self.is_hadron or (not self.has_negative_quark and (is_steady or is_whole))
 
-    def __str__(self) -> str:
-        return (
-            f"its momentum integral goes from {self.momentum:.3g} to {self.final_momentum:.3g}, and its valence quarks "
-            f"number {round(self.valence.sum(), 2) + 0:.3g}"
-        )
-
 
 def integrals(grid: Grid) -> Integrals:
     first, last = grid.subgrids[0], grid.subgrids[-1]
-    xf, final = _partons(first, 0), _partons(last, len(last.q) - 1)
+    xf, final = grid.at_knot(0, PIDS), grid.at_knot(-1, PIDS)
     start, end = sumrules.momentum(first.x, xf), sumrules.momentum(last.x, final)
     valence = sumrules.valence(first.x, xf, PIDS)
     light = np.stack([xf[:, PIDS.index(quark)] + xf[:, PIDS.index(-quark)] for quark in (1, 2, 3)], axis=1)
@@ -82,10 +82,6 @@ def integrals(grid: Grid) -> Integrals:
     )
 
 
-def _partons(part: Subgrid, iq: int) -> RealArray:
-    return part.select(part.at_knots([iq])[:, 0], PIDS)
-
-
 def adds_heavy_quarks(grid: Grid) -> bool:
     """Whether charm or bottom jumps from nothing to the size of a light quark, as in fragmentation fits."""
     sizes = []
@@ -99,5 +95,18 @@ def adds_heavy_quarks(grid: Grid) -> bool:
 
 def called(name: str, description: str) -> Kind | None:
     """The kind that a name or description suggests, if it is not the ordinary one."""
-    text = f"{name} {description}".lower()
-    return next((kind for kind, pattern in _CALLED.items() if pattern.search(text)), None)
+    return next((kind for kind in _CALLED if is_called(kind, f"{name} {description}")), None)
+
+
+def is_called(kind: Kind, text: str) -> bool:
+    return bool(_CALLED[kind].search(text.lower()))
+
+
+def is_called_polarised_fragmentation(name: str, description: str) -> bool:
+    return any(_POLARISED_FRAGMENTATION.search(text.lower()) for text in (name, description))
+
+
+def half_empty(grid: Grid) -> list[int]:
+    """The quarks or antiquarks whose columns are empty, although those of their partners are not."""
+    sizes = dict(zip(PIDS, np.abs(grid.at_knot(-1, PIDS)).max(axis=0).tolist(), strict=True))
+    return [pid for pid in PIDS if sizes[pid] < ABSENT * sizes.get(-pid, 0)]

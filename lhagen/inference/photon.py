@@ -13,13 +13,13 @@ from numpy.polynomial import chebyshev
 from lhagen.arrays import RealArray
 from lhagen.grids.knots import FEWEST
 from lhagen.grids.subgrid import Grid, Subgrid
+from lhagen.qcd import sumrules
 from lhagen.qcd.flavours import LEPTONS, PHOTON, charge_squared
 from lhagen.qcd.qed import COLOURS, QED
 from lhagen.qcd.scheme import NOISE, Scheme
 from lhagen.qcd.splitting.qed import lo, mixed
 from lhagen.qcd.theory import Theory
-from lhagen.starts import sumrules
-from lhagen.starts.stated_coupling import MZ
+from lhagen.theory.build import MZ
 
 MOMENTS = np.array([1.5, 2.0, 3.0])  # s in ∫ x^s f dx: blind to the ends of a table in x
 Q_RANGE = 2.0, 1e4  # above the mass of τ, and where tables are at their best
@@ -28,15 +28,7 @@ ALPHA_RANGE = 1e-4, 2e-2
 
 
 @dataclass(frozen=True)
-class PhotonFit:
-    """α is given at M_Z. `deviation` is the largest miss of a moment of the photon, relative to that moment."""
-
-    qed: QED
-    deviation: float
-
-
-@dataclass(frozen=True)
-class _Stretch:
+class _Moments:
     """Knots with one number of flavours. The distributions are moments, with axes [knot, s]."""
 
     q: RealArray
@@ -49,17 +41,20 @@ class _Stretch:
     integrator: RealArray  # [knot, knot]: from values to their integral over ln Q² since the first knot
 
 
-def fits(grid: Grid, theory: Theory) -> list[PhotonFit]:
-    """The best α for each order, with and without leptons; the best fit first. Empty if the table is too short."""
+def misfits(grid: Grid, theory: Theory) -> dict[QED, float]:
+    """For each order, with and without leptons, the best α(M_Z) and the largest relative miss of a moment.
+
+    The best comes first. A table that is too short has none.
+    """
     stretches = [
         _stretch(subgrid, knots, nf, theory) for subgrid in grid.subgrids for nf, knots in _knots(subgrid, theory)
     ]
-    stretches = [one for one in stretches if one.photon.any(axis=0).all()]
+    stretches = [stretch for stretch in stretches if stretch.photon.any(axis=0).all()]
     if not stretches:
-        return []
+        return {}
     choices = (True,) if stretches[-1].leptons is not None else (False, True)
     guesses = [QED(order, leptons, 1 / 128, MZ) for order in ("lo", "mixed") for leptons in choices]
-    return sorted((_fit(stretches, theory.scheme, guess) for guess in guesses), key=lambda fit: fit.deviation)
+    return dict(sorted((_fit(stretches, theory.scheme, guess) for guess in guesses), key=lambda fit: fit[1]))
 
 
 def _knots(subgrid: Subgrid, theory: Theory) -> list[tuple[int, list[int]]]:
@@ -74,7 +69,7 @@ def _knots(subgrid: Subgrid, theory: Theory) -> list[tuple[int, list[int]]]:
     return result
 
 
-def _stretch(subgrid: Subgrid, knots: list[int], nf: int, theory: Theory) -> _Stretch:
+def _stretch(subgrid: Subgrid, knots: list[int], nf: int, theory: Theory) -> _Moments:
     q, xf = subgrid.q[knots], subgrid.at_knots(knots)
     weights = subgrid.x[:, None, None, None] ** (MOMENTS[:, None] - 1)
 
@@ -83,7 +78,7 @@ def _stretch(subgrid: Subgrid, knots: list[int], nf: int, theory: Theory) -> _St
 
     quarks = tuple(sign * quark for quark in range(1, nf + 1) for sign in (1, -1))
     leptons = moments(LEPTONS)
-    return _Stretch(
+    return _Moments(
         q=q,
         nf=nf,
         a=theory.a(2 * np.log(q), nf)[:, None],
@@ -105,38 +100,40 @@ def _integrator(q: RealArray) -> RealArray:
     return np.asarray(chebyshev.chebval(scaled, integrals).T)
 
 
-def _fit(stretches: list[_Stretch], scheme: Scheme, qed: QED) -> PhotonFit:
+def _fit(stretches: list[_Moments], scheme: Scheme, qed: QED) -> tuple[QED, float]:
     """Gauss-Newton in α, in which the misses are all but linear."""
     for _ in range(3):
         misses = _misses(stretches, scheme, qed)
         slope = (_misses(stretches, scheme, replace(qed, alpha=qed.alpha + 1e-6)) - misses) / 1e-6
         step = np.linalg.lstsq(slope[:, None], -misses, rcond=None)[0][0]
         qed = replace(qed, alpha=float(np.clip(qed.alpha + step, *ALPHA_RANGE)))
-    return PhotonFit(qed, float(np.abs(_misses(stretches, scheme, qed)).max()))
+    return qed, float(np.abs(_misses(stretches, scheme, qed)).max())
 
 
-def _misses(stretches: list[_Stretch], scheme: Scheme, qed: QED) -> RealArray:
+def _misses(stretches: list[_Moments], scheme: Scheme, qed: QED) -> RealArray:
     """By how much the photon's moments miss their growth over each stretch, relative to their largest size in it."""
     leading, second = _splitting()
     misses, grown = [], np.zeros(len(MOMENTS))
-    for one in stretches:
-        a_qed = qed.a(2 * np.log(one.q), one.nf, scheme)[:, None]
-        charges = sum(map(charge_squared, range(1, one.nf + 1)))
-        rate = leading.photon_from_fermion * one.quarks + COLOURS * charges * leading.photon * one.photon
+    for stretch in stretches:
+        a_qed = qed.a(2 * np.log(stretch.q), stretch.nf, scheme)[:, None]
+        charges = sum(map(charge_squared, range(1, stretch.nf + 1)))
+        rate = leading.photon_from_fermion * stretch.quarks + COLOURS * charges * leading.photon * stretch.photon
         if qed.order == "mixed":
-            bosons = second.photon_from_gluon * one.gluon + second.photon * one.photon
-            rate += one.a * (second.photon_from_quark * one.quarks + charges * bosons)
+            bosons = second.photon_from_gluon * stretch.gluon + second.photon * stretch.photon
+            rate += stretch.a * (second.photon_from_quark * stretch.quarks + charges * bosons)
         if qed.leptons:
-            leptons = one.leptons
+            leptons = stretch.leptons
             if leptons is None:  # they are not stored, so they grow from nothing
-                leptons = grown + one.integrator @ (a_qed * len(LEPTONS) * leading.fermion_from_photon * one.photon)
+                leptons = grown + stretch.integrator @ (
+                    a_qed * len(LEPTONS) * leading.fermion_from_photon * stretch.photon
+                )
                 grown = leptons[-1]
-            rate += leading.photon_from_fermion * leptons + len(LEPTONS) / 2 * leading.photon * one.photon
-        expected = one.photon[0] + one.integrator @ (a_qed * rate)
-        misses.append((expected - one.photon) / np.abs(one.photon).max(axis=0))
+            rate += leading.photon_from_fermion * leptons + len(LEPTONS) / 2 * leading.photon * stretch.photon
+        expected = stretch.photon[0] + stretch.integrator @ (a_qed * rate)
+        misses.append((expected - stretch.photon) / np.abs(stretch.photon).max(axis=0))
     return np.concatenate(misses).real.ravel()
 
 
 @cache
-def _splitting() -> tuple[lo.Functions, mixed.Functions]:
+def _splitting() -> tuple[lo.PhotonFunctions, mixed.MixedFunctions]:
     return lo.functions(MOMENTS), mixed.functions(MOMENTS)

@@ -13,9 +13,9 @@ from lhagen.arrays import RealArray
 from lhagen.errors import LhagenError, quoted, suggestion, warn
 from lhagen.grids import keyfile, paths, text
 from lhagen.grids.keyfile import Entry
-from lhagen.inputs.formula import Formula
 from lhagen.inputs.options import DEFINITIONS, Options
 from lhagen.inputs.variations import Parameters, Variation, read_variations
+from lhagen.parsing.formula import Formula
 from lhagen.qcd.flavours import PIDS, name_of
 from lhagen.qcd.scheme import Scale
 
@@ -90,14 +90,14 @@ class Input:
 
 
 @dataclass(frozen=True)
-class Card:
+class RunCard:
     options: Options
     source: str | None
     input: Input | None
     variations: list[Variation]
 
 
-def read_card(path: Path) -> Card:
+def read_card(path: Path) -> RunCard:
     data, _ = text.read_tidy(path, limits.TEXT_FILE_BYTES, str(path))
     parsed = keyfile.parse(data.decode(), str(path), KEYS, sections=("input", "parameters"), lists=("variations",))
     entries = _unique(parsed, [entry.key.lower().replace("-", "_").replace(" ", "_") for entry in parsed])
@@ -115,12 +115,12 @@ def read_card(path: Path) -> Card:
     parameters = Parameters(list(_section(named).values()) if named else ())
     variations = read_variations(varied, parameters, options) if varied else []
     if source is None:
-        return Card(options, None, Input(formulas, parameters) if formulas else None, variations)
+        return RunCard(options, None, Input(formulas, parameters) if formulas else None, variations)
     if named and parameters.central:
         raise named.error("are for the formulas of an 'input:', and this card has a 'source:'.")
     name = os.fspath(paths.user_path(str(_value("source", source))))
     is_beside = os.path.exists(path.parent / re.sub(r"/\d+$", "", name))
-    return Card(options, str(path.parent / name) if is_beside else str(_value("source", source)), None, variations)
+    return RunCard(options, str(path.parent / name) if is_beside else str(_value("source", source)), None, variations)
 
 
 def _section(section: Entry) -> dict[str, Entry]:

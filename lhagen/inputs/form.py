@@ -6,7 +6,7 @@ from typing import Any
 
 from lhagen import limits
 from lhagen.errors import LhagenError, quoted
-from lhagen.inputs.values import choice, whole
+from lhagen.parsing.values import choice, whole
 
 _CONVERTERS: dict[str, Callable[[Any], Any]] = {
     "to": choice("symmhessian", "replicas", also={"replica": "replicas", "mc": "replicas"}),

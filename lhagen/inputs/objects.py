@@ -15,13 +15,13 @@ from lhagen.grids.metadata import Metadata
 from lhagen.grids.subgrid import Grid
 from lhagen.qcd.flavours import PIDS
 from lhagen.qcd.scheme import Scale
+from lhagen.theory.keys import OWN_KEYS
 
 # fmt: off
 _ENTRIES = (
     "SetDesc", "SetType", "Authors", "Reference", "Particle", "FlavorScheme", "NumFlavors", "AlphaS_OrderQCD",
     "AlphaS_MZ", "ThresholdCharm", "ThresholdBottom", "ThresholdTop", "Polarized",
-    *(f"Lhagen_{key}" for key in ("Solution", "Kind", "N3LOVariation", "ScaleRatio", "CouplingSwitch", "MassScheme")),
-    *(f"Lhagen_{key}" for key in ("Intrinsic", "TimelikeMatching", "QED", "Alpha", "AlphaQ", "Leptons")),
+    *OWN_KEYS.values(),
 )
 # fmt: on
 

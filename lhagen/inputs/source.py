@@ -1,122 +1,221 @@
-"""Whatever a user may give as a source, behind one face."""
+"""Whatever a user may give as a source: a class for each kind, and `open_source`, which chooses among them."""
 
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import islice
 from numbers import Integral
 from pathlib import Path
-from typing import Any, Protocol
+from typing import Any
 
 from lhagen import limits
 from lhagen.arrays import RealArray
 from lhagen.errors import LhagenError, ranges
+from lhagen.findings import warn
 from lhagen.grids import paths, setfiles
 from lhagen.grids.metadata import Metadata
 from lhagen.grids.setfiles import SetFiles
 from lhagen.grids.subgrid import Grid
 from lhagen.inputs import card, objects, table
-from lhagen.inputs.options import THEORY, Options
+from lhagen.inputs.options import OUTPUT, THEORY, Options
 from lhagen.inputs.table import Table
 from lhagen.inputs.variations import Variation
 from lhagen.qcd.flavours import PIDS
 from lhagen.qcd.scheme import Scale
-from lhagen.qcd.theory import Theory
+from lhagen.theory.card import TheoryCard
+
+Sampler = Callable[[RealArray, Scale, Sequence[int]], RealArray]  # xf[x, pid], with zero for an absent parton
+_DESCRIBING = ("description", "authors", "reference", "output")  # of the card's own set, and plainly not of a list
 
 
-class Sampler(Protocol):
-    def __call__(self, x: RealArray, scale: Scale, pids: Sequence[int] = PIDS, /) -> RealArray:
-        """xf[x, pid] at a scale, with zero for a parton that the source lacks."""
-
-
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Source:
-    """The `files` of a set, one member that `sample` gives at any x or a `table` at some, or several `parts`.
+    """What every source answers. Unless its class says otherwise, it is one member and has no stored table.
 
-    Each part is a source of one member, perhaps a `variation` of another.
-    `recipe` is what a run card must say to have this source again.
+    Any source may come from a run card, whose options are `card`, and be a `variation` of that card's centre.
     """
 
     name: str
-    recipe: dict[str, Any]
-    files: SetFiles | None = None
-    sample: Sampler | None = None
-    sample_exactly: Sampler | None = None  # too slow for many points, where `sample` stands in for it
-    depends_on_q: bool = True
-    stated: Metadata = field(default_factory=Metadata)
-    theory: Theory | None = None  # of a member that lhagen evolved in memory
-    chosen: int | None = None
+    recipe: dict[str, Any] = field(default_factory=dict)  # what a run card must say to have this source again
+    pids: tuple[int, ...] = PIDS  # the partons that it is known to hold, without reading a table
     card: Options = field(default_factory=Options)
     card_file: Path | None = None
-    pids: tuple[int, ...] = PIDS  # the partons that a source without files is known to hold
-    table: Table | None = None
-    parts: tuple["Source", ...] = ()
     variation: Variation | None = None
-    table_file: Path | None = None
 
     @property
     def info(self) -> Metadata:
-        return self.files.info if self.files else self.stated
-
-    @property
-    def size(self) -> int:
-        return self.files.size if self.files else len(self.parts) or 1
-
-    @property
-    def paths(self) -> list[Path]:
-        """The files that the source is read from."""
-        own = [self.files.home, self.files.info_file, *self.files.member_files.values()] if self.files else []
-        inner = [path for part in self._distinct_parts() for path in part.paths]
-        return [path for path in (self.card_file, self.table_file, *own, *inner) if path]
-
-    @property
-    def homes(self) -> list[Path]:
-        """The folders and archives of the sets that it reads."""
-        return [one.files.home for one in (self, *self._distinct_parts()) if one.files]
-
-    def _distinct_parts(self) -> list["Source"]:
-        return list({(part.files, part.card_file, part.table_file): part for part in self.parts}.values())
-
-    def part(self, member: int) -> "Source":
-        """The source that a member comes from: one of the parts, or else this one."""
-        return self.parts[member] if self.parts else self
-
-    def grid(self, member: int) -> Grid | None:
-        """A member's stored table, if it comes from a set."""
-        if self.parts:
-            return self.parts[member].grid(self.parts[member].chosen or 0)
-        return self.files.read(member) if self.files else None
-
-    def own_options(self, options: Options) -> Options:
-        """The options of a part, from those of the whole. A card in a list keeps its theory unless they override it."""
-        if self.card_file:
-            options = options.over(replace(Options(), **self.card.given(THEORY)))
-        return self.variation.applied(options) if self.variation else options
+        return Metadata()
 
     @property
     def description(self) -> str:
         return self.card.description or self.info.text("SetDesc") or ""
 
+    @property
+    def size(self) -> int:
+        return 1
+
+    @property
+    def chosen(self) -> int | None:
+        """The number of the one member that was picked from a set, as in NAME/3."""
+        return None
+
+    @property
+    def sets(self) -> list[SetFiles]:
+        """The stored sets that it reads."""
+        return []
+
+    @property
+    def paths(self) -> list[Path]:
+        """The files and folders that it is read from."""
+        own = [path for files in self.sets for path in (files.home, files.info_file, *files.member_files.values())]
+        return [path for path in (self.card_file, *own) if path]
+
+    def part(self, member: int) -> "Source":
+        """The source that a member comes from."""
+        return self
+
+    def grid(self, member: int) -> Grid | None:
+        """A member's stored table."""
+        return None
+
     def requested(self, options: Options) -> list[int]:
-        """The members that the options ask for, whether they exist or not."""
-        if self.chosen is not None:
-            if options.members not in (None, "all", (self.chosen,)):
-                raise LhagenError(f"The source is member {self.chosen} of {self.name} alone. Leave out --members.")
-            return [self.chosen]
-        members = list(options.members) if isinstance(options.members, tuple) else list(range(self.size))
-        if self.parts and max(members) >= self.size:
+        """The members that the options ask for, whether their files exist or not."""
+        members = self._numbers(options)
+        if max(members) >= self.size:
+            if self.size == 1:
+                raise LhagenError(f"{self.name} has only member 0. Leave out --members.")
             raise LhagenError(f"{self.name} has members {ranges(range(self.size))}, and no member {max(members)}.")
-        if self.files is None and not self.parts and members != [0]:
-            raise LhagenError(f"{self.name} has only member 0. Leave out --members.")
         return members
 
     def members(self, options: Options) -> list[int]:
         """The members that the options ask for, all of which exist."""
+        return self.requested(options)
+
+    def own_options(self, options: Options) -> Options:
+        """The options of a part, from those of the whole. A card in a list keeps its theory unless they override it."""
+        if self.card_file:
+            options = options.over(Options(**self.card.given(THEORY)))
+        return self.variation.applied(options) if self.variation else options
+
+    def _numbers(self, options: Options) -> list[int]:
+        return list(options.members) if isinstance(options.members, tuple) else list(range(self.size))
+
+
+@dataclass(frozen=True, kw_only=True)
+class StoredSet(Source):
+    """An LHAPDF set, or its one `member`."""
+
+    files: SetFiles
+    member: int | None = None
+
+    @property
+    def info(self) -> Metadata:
+        return self.files.info
+
+    @property
+    def size(self) -> int:
+        return self.files.size
+
+    @property
+    def chosen(self) -> int | None:
+        return self.member
+
+    @property
+    def sets(self) -> list[SetFiles]:
+        return [self.files]
+
+    def grid(self, member: int) -> Grid:
+        return self.files.read(member)
+
+    def requested(self, options: Options) -> list[int]:
+        if self.member is None:
+            return self._numbers(options)
+        if options.members not in (None, "all", (self.member,)):
+            raise LhagenError(f"The source is member {self.member} of {self.name} alone. Leave out --members.")
+        return [self.member]
+
+    def members(self, options: Options) -> list[int]:
         members = self.requested(options)
-        if self.files and (message := self.files.missing(members)):
+        if message := self.files.missing(members):
             raise LhagenError(message)
         return members
+
+
+@dataclass(frozen=True, kw_only=True)
+class InputFunction(Source):
+    """The input at Q₀ as formulas, or as a Python function."""
+
+    sample: Sampler
+
+
+@dataclass(frozen=True, kw_only=True)
+class InputTable(Source):
+    """The input at Q₀ as the rows of a spreadsheet."""
+
+    table: Table
+    file: Path
+
+    @property
+    def paths(self) -> list[Path]:
+        return [*super().paths, self.file]
+
+
+@dataclass(frozen=True, kw_only=True)
+class PDFObject(Source):
+    """Another program's object, which gives x f at any Q. `keys` are what it tells of itself."""
+
+    sample: Sampler
+    keys: Metadata
+
+    @property
+    def info(self) -> Metadata:
+        return self.keys
+
+
+@dataclass(frozen=True, kw_only=True)
+class EvolvedSource(PDFObject):
+    """A member that lhagen evolved in memory. `sample_exactly` is by its own method, which may be slow."""
+
+    theory: TheoryCard
+    given_quarks: tuple[int, ...]
+    sample_exactly: Sampler
+
+
+@dataclass(frozen=True, kw_only=True)
+class MemberList(Source):
+    """Several sources of one member each."""
+
+    parts: tuple[Source, ...]
+
+    @classmethod
+    def of(cls, name: str, parts: Sequence[Source]) -> "MemberList":
+        if len(parts) > limits.MEMBERS:
+            raise LhagenError(f"{name} has more members than lhagen's limit of {limits.MEMBERS:,}.")
+        return cls(name=name, pids=tuple(dict.fromkeys(pid for part in parts for pid in part.pids)), parts=tuple(parts))
+
+    @property
+    def info(self) -> Metadata:
+        return self.parts[0].info
+
+    @property
+    def size(self) -> int:
+        return len(self.parts)
+
+    @property
+    def sets(self) -> list[SetFiles]:
+        return list(dict.fromkeys(files for part in self.parts for files in part.sets))
+
+    @property
+    def paths(self) -> list[Path]:
+        others = (path for part in self.parts for path in ([part.card_file] if part.sets else part.paths))
+        return [path for path in dict.fromkeys([*super().paths, *others]) if path]
+
+    def part(self, member: int) -> Source:
+        return self.parts[member]
+
+    def grid(self, member: int) -> Grid | None:
+        return self.parts[member].grid(self.parts[member].chosen or 0)
 
 
 def open_source(source: Any) -> Source:
@@ -132,11 +231,11 @@ def open_source(source: Any) -> Source:
         if place := objects.lhapdf_file(source):
             return _from_name(place)
         name = type(source).__name__
-        sample, stated = objects.object_sampler(source), objects.metadata(source, name)
-        return Source(name, {}, sample=sample, stated=stated, pids=objects.partons(source))
+        sample, keys = objects.object_sampler(source), objects.metadata(source, name)
+        return PDFObject(name=name, sample=sample, keys=keys, pids=objects.partons(source))
     if callable(source):
         name = getattr(source, "__name__", "function").strip("<>")
-        return Source(name, {}, sample=objects.function_sampler(source, name), depends_on_q=False)
+        return InputFunction(name=name, sample=objects.function_sampler(source, name))
     if isinstance(source, list | tuple | Iterator):
         return _from_list(list(islice(source, limits.MEMBERS + 1)))
     raise LhagenError(
@@ -145,42 +244,62 @@ def open_source(source: Any) -> Source:
     )
 
 
+def single_members(source: Source, numbers: Sequence[int]) -> list[Source]:
+    """A source of one member for each of these numbers."""
+    if isinstance(source, StoredSet):
+        return [replace(source, member=number) for number in numbers]
+    return [source.part(number) for number in numbers]
+
+
 def _is_file(source: Any, suffixes: tuple[str, ...]) -> bool:
     return os.fspath(source).lower().endswith(suffixes) and not os.path.isdir(paths.user_path(source))
 
 
-def _from_name(source: str) -> Source:
-    if _is_file(source, table.SUFFIXES):
-        path = paths.user_path(source)
-        members = [
-            Source(path.name, {}, depends_on_q=False, pids=one.header.pids, table=one, table_file=path)
-            for one in table.read_table(path)
-        ]
-        return replace(_joined(path.name, members) if members[1:] else members[0], recipe={"source": source})
-    files = setfiles.find(source)
-    return Source(files.name, {"source": source}, files=files, chosen=files.chosen)
+def _from_name(name: str) -> Source:
+    if not _is_file(name, table.SUFFIXES):
+        files = setfiles.find(name)
+        return StoredSet(name=files.name, recipe={"source": name}, files=files, member=files.chosen)
+    path = paths.user_path(name)
+    members = [
+        InputTable(name=path.name, pids=rows.header.pids, table=rows, file=path) for rows in table.read_table(path)
+    ]
+    source: Source = MemberList.of(path.name, members) if members[1:] else members[0]
+    return replace(source, recipe={"source": name})
 
 
 def _from_card(path: Path) -> Source:
-    content = card.read_card(path)
-    if (formulas := content.input) is not None:
+    content, source = card.read_card(path), None
+    options, formulas = content.options, content.input
+    if formulas is not None:
         sections = {"parameters": formulas.parameters.formulas, "input": formulas.formulas}
-        recipe = {key: {name: one.text for name, one in own.items()} for key, own in sections.items() if own}
-        source = Source(path.name, recipe, sample=partial(formulas.sample, {}), depends_on_q=False, pids=formulas.pids)
+        recipe = {key: {name: formula.text for name, formula in own.items()} for key, own in sections.items() if own}
+        source = InputFunction(name=path.name, recipe=recipe, sample=partial(formulas.sample, {}), pids=formulas.pids)
     elif _is_file(content.source, card.SUFFIXES):
         raise LhagenError(f"{path}: its source is another run card. Name a set or a table instead.")
-    else:
-        try:
-            source = _from_name(str(content.source))
-        except LhagenError as error:
-            raise LhagenError(f"{path}: source: {error}") from None
+    try:
+        opened = source or _from_name(str(content.source))
+    except LhagenError as error:
+        raise LhagenError(f"{path}: source: {error}") from None
     if content.variations:
-        members = _members(source)
-        for variation in content.variations:
-            sample = partial(formulas.sample, variation.parameters) if formulas else None
-            members.append(replace(members[0], sample=sample, variation=variation))
-        source = replace(_joined(source.name, members), recipe=source.recipe)
-    return replace(source, card=content.options, card_file=path)
+        opened, options = _with_variations(opened, content, path)
+    return replace(opened, card=options, card_file=path)
+
+
+def _with_variations(source: Source, content: card.RunCard, path: Path) -> tuple[Source, Options]:
+    """The card's `members` are those of its set, which the variations follow. Else they are picked from the whole."""
+    options, asked = content.options, content.options.members
+    is_of_set = isinstance(asked, tuple) and source.size > 1 and source.chosen is None and max(asked) < source.size
+    members = single_members(source, source.requested(options if is_of_set else Options()))
+    varied = range(len(members), len(members) + len(content.variations))
+    if isinstance(asked, tuple) and not is_of_set and not set(asked) & set(varied):
+        warn("assumption/variations-left-out", file=str(path), variations=tuple(varied))
+    for variation in content.variations:
+        member = replace(members[0], variation=variation)
+        if content.input and isinstance(member, InputFunction):
+            member = replace(member, sample=partial(content.input.sample, variation.parameters))
+        members.append(member)
+    whole = replace(MemberList.of(source.name, members), recipe=source.recipe)
+    return whole, replace(options, members=None) if is_of_set else options
 
 
 def _from_list(items: list[Any]) -> Source:
@@ -190,27 +309,13 @@ def _from_list(items: list[Any]) -> Source:
     for place, item in enumerate(items):
         try:
             opened = open_source(item)
-            chosen = opened.members(opened.card)
+            parts = single_members(opened, opened.members(opened.card))
         except LhagenError as error:
             raise LhagenError(f"Item {place} of the list: {error}") from None
-        own = _members(opened, chosen)
-        members += (
-            [replace(one, card=opened.card, card_file=opened.card_file) for one in own] if opened.card_file else own
-        )
+        if opened.card_file:
+            if unused := [key for key in opened.card.given(OUTPUT) if key not in _DESCRIBING]:
+                warn("assumption/card-in-list", file=str(opened.card_file), keys=unused)
+            parts = [replace(part, card=opened.card, card_file=opened.card_file) for part in parts]
+        members += parts
     names = list(dict.fromkeys(member.name for member in members))
-    return _joined(names[0] + " and others" * (len(names) > 1), members)
-
-
-def _members(source: Source, numbers: list[int] | None = None) -> list[Source]:
-    """A source of one member for each of these numbers, by default for all."""
-    numbers = numbers or source.requested(Options())
-    if source.parts:
-        return [source.parts[number] for number in numbers]
-    return [replace(source, chosen=number) for number in numbers] if source.files else [source]
-
-
-def _joined(name: str, members: list[Source]) -> Source:
-    if len(members) > limits.MEMBERS:
-        raise LhagenError(f"{name} has more members than lhagen's limit of {limits.MEMBERS:,}.")
-    pids = tuple(dict.fromkeys(pid for member in members for pid in member.pids))
-    return Source(name, {}, depends_on_q=False, stated=members[0].info, pids=pids, parts=tuple(members))
+    return MemberList.of(f"{names[0]} and others" if len(names) > 1 else names[0], members)

@@ -8,11 +8,12 @@ import numpy as np
 from lhagen import limits
 from lhagen.errors import LhagenError, quoted, suggestion, warn
 from lhagen.grids.keyfile import Entry
-from lhagen.inputs.formula import Formula
 from lhagen.inputs.options import DEFINITIONS, THEORY, Options, flag
+from lhagen.parsing.formula import Formula
 
 # What decides the columns, the members or the method is the same for a whole set.
-_SHARED = ("members", "kind", "assume_pdf", "qed", "leptons", "method", "paper_nodes", "paper_points", "paper_digits")
+_SHARED: tuple[str, ...] = ("members", "kind", "assume_pdf", "match_source", "qed", "leptons")
+_SHARED += ("method", "paper_nodes", "paper_points", "paper_digits")
 VARIABLE = tuple(key for key in DEFINITIONS if DEFINITIONS[key]["group"] == THEORY and key not in _SHARED)
 SHIFTED = ("q0", "alphas", "alpha", "mc", "mb", "mt", "threshold_c", "threshold_b", "threshold_t")  # with the centre
 

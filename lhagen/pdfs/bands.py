@@ -7,15 +7,15 @@ import numpy as np
 
 from lhagen.arrays import RealArray
 from lhagen.errors import LhagenError, warn
+from lhagen.evolution.initial import Extent
 from lhagen.inputs.options import Options
-from lhagen.inputs.source import Source
+from lhagen.inputs.source import Source, StoredSet
 from lhagen.pdfs import luminosity, sets
 from lhagen.pdfs.budget import ErrorBudget, ErrorParts
 from lhagen.pdfs.combinations import Combination
 from lhagen.pdfs.distributions import Distributions, checked_q, checked_x
 from lhagen.pdfs.sets import OpenSet
 from lhagen.pdfs.structure import StructureFunction
-from lhagen.starts.initial import Extent
 from lhagen.workers import Progress, silent, workers
 
 POINTS = 300
@@ -110,7 +110,7 @@ def open_for_bands(source: Source, confidence: float | None) -> tuple[OpenSet, E
     """All members if they give an uncertainty and a `confidence` level asks for it, and else just the one to draw."""
     numbers = source.requested(source.card)
     if confidence and len(numbers) > 1:
-        if source.files and (missing := source.files.missing(numbers)):
+        if isinstance(source, StoredSet) and (missing := source.files.missing(numbers)):
             warn(f"No band is drawn: {missing.partition(' Complete')[0]}")
         else:
             members = sets.opened(source)

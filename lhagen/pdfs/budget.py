@@ -13,6 +13,7 @@ from lhagen.inputs.variations import VARIABLE
 from lhagen.pdfs.distributions import Distributions, EvolvedDistributions
 from lhagen.pdfs.meaning import error_type_of
 from lhagen.pdfs.sets import OpenSet
+from lhagen.theory.keys import OWN_KEYS
 
 _HEAVY = {"mc": 4, "mb": 5, "mt": 6}
 _NEVER_FITTED = ("scale", "n3lo")
@@ -118,13 +119,13 @@ def _varied_eigenvectors(members: OpenSet, errors: ErrorType) -> list[VariedMemb
 
 def _theory(member: Distributions) -> dict[str, object]:
     """What may be varied, by its name in an error type. The coupling comes last, since the others may move it."""
-    recorded = member.statement.recorded.given()
+    recorded = {name: value for name in OWN_KEYS if (value := getattr(member.card, name))}
     theory = {"scale": recorded.pop("scale_ratio", 1.0), "n3lo": recorded.pop("n3lo_variation", 0)}
     theory["order"] = member.order
     theory |= {name: member.quark_mass(quark) for name, quark in _HEAVY.items()}
     theory |= {f"threshold_{QUARKS[quark - 1][0].lower()}": member.quark_threshold(quark) for quark in _HEAVY.values()}
     is_evolved = isinstance(member, EvolvedDistributions)
-    coupling = member.alphasQ(_Z_MASS) if is_evolved else member.statement.metadata.number("AlphaS_MZ")
+    coupling = member.alphasQ(_Z_MASS) if is_evolved else member.metadata.number("AlphaS_MZ")
     return theory | recorded | {"as": coupling}
 
 
@@ -133,13 +134,13 @@ def _keeps_input(members: OpenSet, place: int) -> bool:
     member, central = members[place], members[0]
     if members.run and (variation := members.source.part(members.numbers[place]).variation):
         return not variation.parameters
-    varied = re.findall(r"(?:^|, )(\w+) = ", member.statement.metadata.text("MemDesc") or "")
-    if varied and set(varied) <= set(VARIABLE) and central.statement.metadata.entry("Lhagen_Q0"):
+    varied = re.findall(r"(?:^|, )(\w+) = ", member.metadata.text("MemDesc") or "")
+    if varied and set(varied) <= set(VARIABLE) and central.metadata.entry("Lhagen_Q0"):
         return True
     if isinstance(central, EvolvedDistributions):
         q0 = central.start.slice.scale.q
     else:
-        q0 = central.statement.metadata.number("Lhagen_Q0") or central.extent.q_min
+        q0 = central.metadata.number("Lhagen_Q0") or central.extent.q_min
     extents = member.extent, central.extent
     if not all(extent.q_min <= q0 <= extent.q_max for extent in extents):
         return False

@@ -10,7 +10,7 @@ import numpy as np
 
 from lhagen.arrays import RealArray
 from lhagen.errors import LhagenError, quoted, suggestion
-from lhagen.inputs.formula import FUNCTIONS, Formula
+from lhagen.parsing.formula import FUNCTIONS, Formula
 from lhagen.qcd.flavours import NAMES
 
 if TYPE_CHECKING:

@@ -12,21 +12,23 @@ import numpy as np
 from lhagen import blas, limits
 from lhagen.arrays import RealArray
 from lhagen.errors import LhagenError, quoted
-from lhagen.evolution.evolver import evolver
+from lhagen.evolution.evolver import Evolver
+from lhagen.evolution.initial import Extent, InitialCondition
 from lhagen.evolution.reuse import Operators
 from lhagen.grids import interpolation
 from lhagen.grids.cubics import CouplingInterpolator, PointInterpolator
 from lhagen.grids.metadata import QUARKS, Metadata
 from lhagen.grids.subgrid import Grid
 from lhagen.inputs.options import Options
-from lhagen.inputs.source import Sampler, Source
+from lhagen.inputs.source import EvolvedSource, PDFObject, Sampler, Source, StoredSet
 from lhagen.qcd import flavours
 from lhagen.qcd.flavours import PIDS
 from lhagen.qcd.scheme import NOISE, Scale, Scheme, same_scale
-from lhagen.starts import stated_coupling
-from lhagen.starts.contradictions import heaviest_stored
-from lhagen.starts.initial import Extent, InitialCondition
-from lhagen.starts.stated_theory import StatedTheory
+from lhagen.theory import stated_coupling
+from lhagen.theory.build import known_scheme
+from lhagen.theory.card import TheoryCard
+from lhagen.theory.keys import stated_card, stated_order
+from lhagen.theory.thresholds import Thresholds
 
 Values = float | RealArray
 _SCALES_AT_ONCE = 64
@@ -37,7 +39,8 @@ _MESH_WASTE = 16  # points are taken from the mesh that they span, if it is at m
 class Distributions(ABC):
     """One member of a set. Values are x f and scales are in GeV; arguments broadcast, and scalars give a float."""
 
-    statement: StatedTheory
+    name: str
+    metadata: Metadata
     pids: tuple[int, ...] = PIDS
 
     def xfxQ(self, pid: Any, x: Any, q: Any) -> Values:
@@ -70,7 +73,12 @@ class Distributions(ABC):
 
     @property
     def order(self) -> int | None:
-        return self.statement.order
+        return stated_order(self.metadata)
+
+    @cached_property
+    def card(self) -> TheoryCard:
+        """Its theory, as far as that is known."""
+        return stated_card(self.name, self.metadata)
 
     @cached_property
     def flavours(self) -> tuple[int, ...]:
@@ -88,15 +96,14 @@ class Distributions(ABC):
         return self.covered_range
 
     def quark_mass(self, quark: int) -> float | None:
-        return self.statement.metadata.number(f"M{QUARKS[quark - 1]}")
+        return self.metadata.number(f"M{QUARKS[quark - 1]}")
 
     def quark_threshold(self, quark: int) -> float | None:
-        return self.statement.metadata.number(f"Threshold{QUARKS[quark - 1]}")
+        return self.metadata.number(f"Threshold{QUARKS[quark - 1]}")
 
     @cached_property
     def scheme(self) -> Scheme:
-        scheme, missing = self.statement.scheme(Options())
-        return Scheme((), 6) if missing else scheme
+        return known_scheme(self.card) or Scheme((), 6)
 
     def scale(self, q: float) -> Scale:
         """A threshold counts as its upper side, as in LHAPDF."""
@@ -140,7 +147,7 @@ class Distributions(ABC):
         """Values [x, scale, pid] for ascending x."""
 
     def _alphas(self, q: RealArray) -> RealArray:
-        return stated_coupling.as_lhapdf(self.statement.metadata, self.statement.name, q)
+        return stated_coupling.as_lhapdf(self.metadata, self.name, q)
 
     @property
     @abstractmethod
@@ -153,10 +160,18 @@ class Distributions(ABC):
 class StoredDistributions(Distributions):
     """A table, interpolated and extrapolated as LHAPDF does."""
 
-    def __init__(self, source: Source, member: int, grid: Grid) -> None:
+    def __init__(self, source: StoredSet, member: int, grid: Grid) -> None:
         self.source, self._member, self.grid = source, member, grid
-        self.statement = StatedTheory(source.name, grid.metadata, heaviest_stored(grid))
+        self.name, self.metadata = source.name, grid.metadata
         self.pids = tuple(dict.fromkeys(PIDS + grid.pids))
+
+    @cached_property
+    def heaviest_stored(self) -> int:
+        return Thresholds(self.grid).heaviest
+
+    @cached_property
+    def card(self) -> TheoryCard:
+        return stated_card(self.name, self.metadata, self.heaviest_stored)
 
     def xfxQ(self, pid: Any, x: Any, q: Any) -> Values:
         x, q = np.broadcast_arrays(checked_x(x), checked_q(q))
@@ -171,7 +186,7 @@ class StoredDistributions(Distributions):
 
     @cached_property
     def alphas_at_point(self) -> Callable[[float], float | None]:  # type: ignore[override]
-        if stated_coupling.kind(self.grid.metadata) != "ipol":
+        if stated_coupling.coupling_type(self.grid.metadata) != "ipol":
             return super().alphas_at_point
         qs, values = map(np.array, stated_coupling.table(self.grid.metadata))
         return CouplingInterpolator(np.maximum.accumulate(qs), values).alphas
@@ -205,23 +220,22 @@ class StoredDistributions(Distributions):
         return Extent(self.grid.x_min, float(q[0]), float(q[-1]), self.grid.subgrids[0].x, q)
 
     def as_source(self) -> Source:
-        return replace(self.source, chosen=self._member)
+        return replace(self.source, member=self._member)
 
 
 class ObjectDistributions(Distributions):
     """Another program's object with xfxQ."""
 
-    def __init__(self, source: Source) -> None:
-        self.source, self.statement = source, StatedTheory(source.name, source.stated)
+    def __init__(self, source: PDFObject) -> None:
+        self.source, self.name, self.metadata = source, source.name, source.info
         self.pids = tuple(dict.fromkeys(PIDS + source.pids))
 
     def on_mesh(self, x: RealArray, scales: Sequence[Scale]) -> RealArray:
-        assert self.source.sample is not None
         return np.stack([self.source.sample(x, scale, self.pids) for scale in scales], axis=1)
 
     @property
     def extent(self) -> Extent:
-        stated = self.source.stated
+        stated = self.metadata
         return Extent(stated.number("XMin") or 1e-5, stated.number("QMin") or 2.0, stated.number("QMax") or 1e3)
 
     def as_source(self) -> Source:
@@ -237,19 +251,23 @@ class EvolvedDistributions(Distributions):
         """The members of a set share their `operators`."""
         self.start, self._options, self._range = start, options, extent
         self._operators = operators or Operators()
-        self.statement = replace(start.statement, theory=start.theory)
-        self.pids = start.theory.pids
+        self.name, self.metadata, self.card, self.pids = start.name, start.metadata, start.card, start.theory.pids
+
+    @property
+    def order(self) -> int:
+        return self.start.theory.order
 
     def contributions(self, x: Any, q: Any) -> dict[str, dict[str, Values]]:
         """The parts of F_s and G that come from the starting quarks and from the starting gluon.
 
         The result is {"singlet": {"quarks": …, "gluon": …}, "gluon": {"quarks": …, "gluon": …}}.
         """
-        whole = self.start.slice.reaching(float(checked_x(x).min()))
+        whole = self.start.reaching(float(checked_x(x).min()))
         result: dict[str, dict[str, Values]] = {"singlet": {}, "gluon": {}}
         is_gluon = np.array(self.pids) == 21
         for origin, kept in (("quarks", ~is_gluon), ("gluon", is_gluon)):
-            part = replace(self.start, slice=replace(whole, xf=whole.xf * kept, resample=None, function=None))
+            first, *restarts = (replace(own, xf=own.xf * kept, resample=None, function=None) for own in whole.slices)
+            part = replace(whole, slice=first, restarts=tuple(restarts))
             member = EvolvedDistributions(part, self._options, self._range, self._operators)
             result["singlet"][origin], result["gluon"][origin] = member.singlet(x, q), member.xfxQ(21, x, q)
         return result
@@ -270,12 +288,17 @@ class EvolvedDistributions(Distributions):
     def on_mesh(self, x: RealArray, scales: Sequence[Scale]) -> RealArray:
         with blas.one_thread:
             start = self._start_for(x, scales)
-            if self._options.method == "paper":
-                return next(evolver([start], x, scales, self._options).apply([start.slice]))
+            if self._needs_evolver:
+                return next(Evolver([start], x, scales, options=self._options).apply([start], self.pids))
             return next(self._operators.operator(start, x, scales).apply([start.slice]))
 
+    @property
+    def _needs_evolver(self) -> bool:
+        """Whether it takes more than one of the shared operators."""
+        return self._options.method == "paper" or self.start.has_conventions
+
     def _at_points(self, x: RealArray, q: RealArray) -> RealArray:
-        if self._options.method == "paper":
+        if self._needs_evolver:
             return super()._at_points(x, q)
         (xs, ix), (qs, iq) = np.unique(x, return_inverse=True), np.unique(q, return_inverse=True)
         scales = self.scales(qs)
@@ -300,8 +323,8 @@ class EvolvedDistributions(Distributions):
         start = self.start
         known = {"QMin": start.slice.scale.q, "QMax": self._range.q_max}
         known |= {} if start.slice.resample else {"XMin": start.slice.x_min}
-        credit = {key: start.statement.metadata.text(key) for key in ("Authors", "Reference", "Particle")}
-        stated = Metadata.of(known | credit, start.statement.name)
+        credit = {key: start.metadata.text(key) for key in ("Authors", "Reference", "Particle")}
+        stated = Metadata.of(known | credit, start.name)
 
         def sampler(member: Distributions) -> Sampler:
             def sample(x: RealArray, scale: Scale, pids: Sequence[int] = PIDS) -> RealArray:
@@ -311,14 +334,14 @@ class EvolvedDistributions(Distributions):
             return sample
 
         fast = EvolvedDistributions(start, replace(self._options, method=None), self._range)
-        return Source(
-            start.statement.name,
-            {},
+        return EvolvedSource(
+            name=self.name,
+            pids=self.pids,
             sample=sampler(fast),
             sample_exactly=sampler(self),
-            stated=stated,
-            theory=start.theory,
-            pids=start.theory.pids,
+            keys=stated,
+            theory=start.card,
+            given_quarks=start.theory.given_quarks,
         )
 
 

@@ -9,15 +9,15 @@ import numpy as np
 from lhagen import blas, limits
 from lhagen.arrays import RealArray
 from lhagen.errors import LhagenError, warn
+from lhagen.evolution.initial import InitialCondition
+from lhagen.generation.run import Run
 from lhagen.inputs.options import Options
-from lhagen.inputs.source import Source
+from lhagen.inputs.source import Source, StoredSet
 from lhagen.pdfs import sets
 from lhagen.pdfs.distributions import Distributions, EvolvedDistributions, checked_q, checked_x
 from lhagen.pdfs.operator import linear_map_of, single_member
 from lhagen.pdfs.pineappl_grid import FKTable, PineapplGrid
 from lhagen.qcd.flavours import HEAVY, name_of
-from lhagen.runs.run import Run
-from lhagen.starts.initial import InitialCondition
 from lhagen.version import VERSION
 from lhagen.workers import Progress, silent
 
@@ -28,14 +28,14 @@ _ACCURACIES = (1e-6, 1e-7, 1e-9)
 
 
 @dataclass(frozen=True)
-class Agreement:
+class FoldingError:
     """The largest |table/grid − 1|, and its bin, which PineAPPL counts from 0."""
 
     deviation: float
     bin: int
 
     @classmethod
-    def of(cls, table: RealArray, grid: RealArray) -> "Agreement":
+    def of(cls, table: RealArray, grid: RealArray) -> "FoldingError":
         deviations = np.abs(table - grid) / np.where(grid == 0, np.abs(grid).max() or 1, np.abs(grid))
         return cls(float(deviations.max()), int(deviations.argmax()))
 
@@ -49,8 +49,8 @@ class WrittenTable:
     table: FKTable
     start: InitialCondition
     run: Run | None
-    evolved: Agreement | None
-    stored: Agreement | None
+    evolved: FoldingError | None
+    stored: FoldingError | None
 
     @property
     def fails(self) -> bool:
@@ -84,7 +84,7 @@ def write_table(
     while expected is not None and finer:
         # The operator alone shows whether the knots resolve this source, before PineAPPL spends its time.
         values = linear_map.apply(_at_q0(member, x0, q0)[None])[0].swapaxes(0, 1)
-        if Agreement.of(grid.folded(values, member.pids, alphas), expected).deviation < _GOAL:
+        if FoldingError.of(grid.folded(values, member.pids, alphas), expected).deviation < _GOAL:
             break
         linear_map, x0 = linear_map_of(member, x, q, finer.pop(0))
 
@@ -96,7 +96,7 @@ def write_table(
 
     with blas.one_thread:
         table = grid.evolved(operator, q0, x0, member.pids, alphas)
-    evolved = None if expected is None else Agreement.of(table.folded(_at_q0(member, x0, q0), member.pids), expected)
+    evolved = None if expected is None else FoldingError.of(table.folded(_at_q0(member, x0, q0), member.pids), expected)
     stored = _against_stored(grid, table, run, q0) if run else None
     table.write(path, _metadata(member.start, source))
     return WrittenTable(path, grid, table, member.start, run, evolved, stored)
@@ -147,16 +147,16 @@ def _grid_folded(grid: PineapplGrid, member: Distributions) -> RealArray:
     return grid.folded(_on_mesh(member, grid.x, grid.q), member.pids, np.asarray(member.alphasQ(grid.mu_r)))
 
 
-def _against_stored(grid: PineapplGrid, table: FKTable, run: Run, q0: float) -> Agreement | None:
+def _against_stored(grid: PineapplGrid, table: FKTable, run: Run, q0: float) -> FoldingError | None:
     """What a user finds with LHAPDF, if the table has the theory of a set whose knots cover the grid."""
-    if run.source.files is None or run.source.card_file or run.changes:
+    if not isinstance(run.source, StoredSet) or run.source.card_file or run.changes:
         return None
     member = sets.stored(run.source, Options(members=(run.members[0],)))[0]
     extent = member.extent
     if grid.x[0] < extent.x_min or grid.q[0] < extent.q_min or grid.q[-1] > extent.q_max:
         return None
     try:
-        return Agreement.of(table.folded(_at_q0(member, table.x0, q0), member.pids), _grid_folded(grid, member))
+        return FoldingError.of(table.folded(_at_q0(member, table.x0, q0), member.pids), _grid_folded(grid, member))
     except LhagenError:  # the set has no coupling, or its knots end below x = 1
         return None
 

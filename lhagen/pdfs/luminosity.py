@@ -16,6 +16,7 @@ from lhagen.errors import LhagenError, quoted, warn
 from lhagen.pdfs.channels import weights_of
 from lhagen.pdfs.distributions import Distributions, StoredDistributions, checked_q
 from lhagen.qcd.kinds import FRAGMENTATION, Kind
+from lhagen.theory.build import kind_of
 
 _TOLERANCE = 1e-8
 _ROUNDS = 14
@@ -32,7 +33,7 @@ def luminosities(
     member: Distributions, channels: Sequence[Any], mass: Any, sqrt_s: Any, y_max: Any = None
 ) -> RealArray:
     """Values [..., channel] in GeV⁻², by adaptive quadrature. `mass`, `sqrt_s` and `y_max` broadcast."""
-    require_hadrons(member.statement.kind)
+    require_hadrons(kind_of(member.card))
     weights = _weights(member, channels)
     masses, energies, cuts = np.broadcast_arrays(*checked(mass, sqrt_s), checked_cut(y_max))
     values = [_adaptive(member, weights, *point) for point in zip(masses.flat, energies.flat, cuts.flat, strict=True)]

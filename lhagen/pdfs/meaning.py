@@ -2,38 +2,40 @@
 
 from weakref import WeakKeyDictionary
 
-from lhagen.errors import LhagenError, ranges, warn
+from lhagen.errors import LhagenError, ranges
+from lhagen.findings import report
 from lhagen.grids.errortype import ErrorType
-from lhagen.inference.completion import Completion, completed
+from lhagen.inference.kind import Recognition
+from lhagen.inference.recognition import recognised
 from lhagen.inputs.options import Options
 from lhagen.pdfs.distributions import Distributions, StoredDistributions
 from lhagen.pdfs.sets import OpenSet
-from lhagen.qcd.kinds import KINDS, UNPOLARISED, Kind
+from lhagen.qcd.kinds import UNPOLARISED, Kind
+from lhagen.theory import build
 
-_COMPLETIONS: WeakKeyDictionary[Distributions, Completion] = WeakKeyDictionary()
+_RECOGNITIONS: WeakKeyDictionary[Distributions, Recognition] = WeakKeyDictionary()
 
 
 def kind_of(member: Distributions) -> Kind:
     """Few published sets have a key for their kind, so a table is known by its values too."""
     if not isinstance(member, StoredDistributions):
-        return member.statement.kind
-    name = _completion(member).kind
-    return KINDS[name] if name else UNPOLARISED
+        return build.kind_of(member.card)
+    return _recognition(member).kind or UNPOLARISED
 
 
 def require_partons(member: Distributions) -> None:
     """Refuses a table that is of no kind, and warns of one that is unpolarised but no hadron's."""
     if isinstance(member, StoredDistributions):
-        completion = _completion(member)
-        completion.require_kind(member.statement.name)
-        for doubt in () if completion.has_sum_rules else completion.doubts:
-            warn(doubt)
+        recognition = _recognition(member)
+        recognition.require_kind()
+        if not recognition.has_sum_rules:
+            report(*recognition.findings)
 
 
-def _completion(member: StoredDistributions) -> Completion:
-    if member not in _COMPLETIONS:
-        _COMPLETIONS[member] = completed(member.source, Options(), member.grid)
-    return _COMPLETIONS[member]
+def _recognition(member: StoredDistributions) -> Recognition:
+    if member not in _RECOGNITIONS:
+        _RECOGNITIONS[member] = recognised(member.source, Options(qed="none"), member.grid)
+    return _RECOGNITIONS[member]
 
 
 def error_type_of(members: OpenSet) -> ErrorType:

@@ -10,15 +10,15 @@ from lhagen.arrays import IntArray, RealArray
 from lhagen.errors import LhagenError, warn
 from lhagen.evolution.input_knots import InputKnots, KnotTrials
 from lhagen.evolution.linear_map import LinearMap
-from lhagen.inference.completion import completed
+from lhagen.evolution.members import MemberReader
+from lhagen.generation.run import Run
+from lhagen.inference.recognition import recognised
 from lhagen.inputs.options import THEORY, Options
-from lhagen.inputs.source import Source, open_source
-from lhagen.inputs.values import real
+from lhagen.inputs.source import InputFunction, Source, open_source
+from lhagen.parsing.values import real
+from lhagen.pdfs import sets
 from lhagen.pdfs.distributions import EvolvedDistributions, checked_q, checked_x
 from lhagen.qcd.flavours import PIDS, name_of
-from lhagen.runs.run import Run
-from lhagen.starts.initial import StartMaker
-from lhagen.workers import workers
 
 ACCURACY = 1e-7
 _ACCURACIES = real(1e-12, 1e-2)
@@ -148,9 +148,8 @@ def single_member(
     if options.method == "paper":
         raise LhagenError("The paper's method takes functions, not values on knots. Leave out method, or use evolve().")
     if source is None:
-        blank = Source(caller, {}, sample=_no_partons, depends_on_q=False)
-        options = completed(blank, options, None).options
-        start = StartMaker(blank, options).start(0)
+        blank = InputFunction(name=caller, sample=_no_partons)
+        start = MemberReader(blank, options, recognised(blank, options, None).card).initial_condition(0)
         return EvolvedDistributions(start, options, start.extent), None
 
     is_picked = options.members is not None or source.chosen is not None
@@ -158,10 +157,10 @@ def single_member(
     options = options if is_picked else replace(options, members=(source.requested(options)[0],))
     if len(source.requested(options)) > 1:
         raise LhagenError("An operator has one theory, so give one member: members=3, or the source NAME/3.")
-    with workers(1) as pool:
-        run = Run.prepare(source, options, pool)
-        run.tell_if_source_differs()
-        run.tell_if_flavours_end(q_max)
+    run = sets.prepared(source, options)
+    run.warn_if_flavours_end(q_max)
+    if run.starts[0].restarts or run.starts[0].card.symmetric:
+        raise LhagenError(f"No one operator reproduces {source.name}, by its conventions. Leave out --match-source.")
     return EvolvedDistributions(run.starts[0], run.options, run.starts[0].extent), run
 
 

@@ -18,7 +18,7 @@ from lhagen.pdfs.distributions import Distributions, EvolvedDistributions, check
 from lhagen.pdfs.meaning import kind_of
 from lhagen.pdfs.sets import OpenSet
 from lhagen.qcd.kinds import UNPOLARISED, Kind
-from lhagen.starts import stated_coupling
+from lhagen.theory import stated_coupling
 from lhagen.workers import Progress, silent
 
 # A quantity is known by its place in the JSON, such as ("xf", "21"). Its values have the axes [q, x], except that the
@@ -44,7 +44,7 @@ class PartonPoints:
     def values(self, member: Distributions, kind: Kind) -> Quantities:
         x, q = self.span()
         values: dict[Key, Any] = {}
-        if isinstance(member, EvolvedDistributions) or stated_coupling.kind(member.statement.metadata):
+        if isinstance(member, EvolvedDistributions) or stated_coupling.coupling_type(member.metadata):
             values[("alphas",)] = member.alphasQ(q)
         partons = member.partons(x, q[:, None])
         values |= {("xf", str(pid)): partons[..., place] for place, pid in enumerate(member.pids)}
@@ -146,7 +146,7 @@ def evaluate(
         members = _stored(source, flags, options, x, q)
     else:
         members, run = sets.evolved(source, options, progress)
-        run.tell_if_flavours_end(q.max())
+        run.warn_if_flavours_end(q.max())
     budget = None if confidence is None else ErrorBudget.of(members, confidence)
     if budget and len(members) < source.size:
         warn(f"Only {len(members)} of {source.size} members are used, so the uncertainty is theirs alone.")

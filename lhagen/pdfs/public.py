@@ -14,7 +14,7 @@ from lhagen.grids.config import lhapdf_conf
 from lhagen.grids.errortype import ONE_SIGMA, ErrorType, Uncertainty
 from lhagen.grids.metadata import QUARKS
 from lhagen.inputs.source import Source
-from lhagen.inputs.values import percent
+from lhagen.parsing.values import percent
 from lhagen.pdfs import luminosity, structure
 from lhagen.pdfs.combinations import pid_of
 from lhagen.pdfs.distributions import Distributions, EvolvedDistributions, Values, checked_q, checked_x, root

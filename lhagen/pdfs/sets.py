@@ -5,14 +5,16 @@ from collections.abc import Callable, Iterator
 from functools import lru_cache
 from pathlib import Path
 
-from lhagen.errors import LhagenError, warn
+from lhagen.errors import LhagenError
+from lhagen.evolution.initial import Extent
 from lhagen.evolution.reuse import Operators
+from lhagen.findings import NOTE, WARNING, report
+from lhagen.generation.run import Run
+from lhagen.generation.source_deviation import SourceComparison
 from lhagen.grids.errortype import ErrorType
 from lhagen.inputs.options import Options
-from lhagen.inputs.source import Source
+from lhagen.inputs.source import EvolvedSource, PDFObject, Source, StoredSet
 from lhagen.pdfs.distributions import Distributions, EvolvedDistributions, ObjectDistributions, StoredDistributions
-from lhagen.runs.run import Run
-from lhagen.starts.initial import Extent
 from lhagen.workers import Progress, silent, workers
 
 
@@ -29,7 +31,7 @@ class OpenSet:
         self._stored = run is None
         self._member = lru_cache(maxsize=128)(member)
         self.name: str = source.name
-        self.path: Path | None = source.files.home if source.files and self._stored else None
+        self.path: Path | None = source.files.home if isinstance(source, StoredSet) and self._stored else None
 
     @property
     def info(self) -> dict[str, object]:
@@ -66,25 +68,28 @@ class OpenSet:
 def stored(source: Source, options: Options) -> OpenSet:
     """A set as it stands. Members are read when they are first used."""
     numbers = source.requested(options)
-    if (files := source.files) is not None:
-        return OpenSet(
-            source,
-            numbers,
-            lambda at: StoredDistributions(source, numbers[at], files.read(numbers[at])),
-        )
-    if not source.depends_on_q:
+    if isinstance(source, StoredSet):
+        return OpenSet(source, numbers, lambda at: StoredDistributions(source, numbers[at], source.grid(numbers[at])))
+    if not isinstance(source, PDFObject):
         raise LhagenError(f"{source.name} gives a starting slice, and has no stored values.")
     return OpenSet(source, numbers, lambda _: ObjectDistributions(source))
 
 
-def evolved(source: Source, options: Options, progress: Progress = silent) -> tuple[OpenSet, Run]:
-    """A source evolved in memory, with no grid."""
+def prepared(source: Source, options: Options, progress: Progress = silent) -> Run:
+    """A run in memory, with a warning if it should reproduce the source and does not."""
     with workers(options.jobs, progress) as pool:
         run = Run.prepare(source, options, pool)
-        run.tell_if_source_differs()
-    for reason in run.completion.reasons:  # no summary follows that would give it
-        warn(reason)
+    from_source = SourceComparison(run).of_evolution() if run.grid and run.regenerates else None
+    if from_source and from_source.severity == WARNING:
+        report(from_source)
+    return run
 
+
+def evolved(source: Source, options: Options, progress: Progress = silent) -> tuple[OpenSet, Run]:
+    """A source evolved in memory, with no grid."""
+    run = prepared(source, options, progress)
+    report(*(note for note in run.recognition.findings if note.severity == NOTE))  # no summary follows to give them
+    options = run.options
     operators = Operators()
 
     def member(at: int) -> Distributions:
@@ -99,6 +104,6 @@ def evolved(source: Source, options: Options, progress: Progress = silent) -> tu
 def opened(source: Source, members: Options | None = None) -> OpenSet:
     """What a source stands for: a set as it is stored, and a run card as it evolves."""
     options = (members or Options()).over(source.card)
-    if source.card_file or not source.depends_on_q or source.theory:
+    if source.card_file or isinstance(source, EvolvedSource) or not isinstance(source, StoredSet | PDFObject):
         return evolved(source, options)[0]
     return stored(source, options)

@@ -16,9 +16,15 @@ from lhagen import blas, limits
 from lhagen.arrays import ComplexArray, IntArray, RealArray
 from lhagen.errors import LhagenError, quoted, warn
 from lhagen.grids.knots import Density
-from lhagen.inputs.options import Options
 from lhagen.laplace.inversion import Inversion, Matrices
-from lhagen.pdfs.distributions import Distributions, StoredDistributions, Values, checked_q, checked_x
+from lhagen.pdfs.distributions import (
+    Distributions,
+    EvolvedDistributions,
+    StoredDistributions,
+    Values,
+    checked_q,
+    checked_x,
+)
 from lhagen.pdfs.meaning import kind_of, require_partons
 from lhagen.qcd.bosons import BOSONS, W_BOSONS, parton_weights
 from lhagen.qcd.coefficients import HIGHEST_ORDER, NAMES, coefficients
@@ -30,6 +36,7 @@ from lhagen.qcd.mellin import transforms
 from lhagen.qcd.memo import remembered
 from lhagen.qcd.scheme import NOISE, Scale
 from lhagen.splines import SplineSpace
+from lhagen.theory.build import missing_masses
 
 _DEGREE = 5
 _FEWEST_CELLS = 40
@@ -65,7 +72,7 @@ def f2(member: Distributions, x: Any, q: Any) -> Values:
     if member.order != 0:
         return StructureFunction("F2", "photon").at(member, x, q)
     if (kind := kind_of(member)) != UNPOLARISED:
-        warn(f"{member.statement.name} holds {kind.description}, so their sum with squared charges is not F2.")
+        warn(f"{member.name} holds {kind.description}, so their sum with squared charges is not F2.")
     return member.f2_at_lo(x, q)
 
 
@@ -123,14 +130,14 @@ def _at_lo(name: str, boson: str, xf: RealArray, flavours: IntArray) -> RealArra
 
 def _order_of(member: Distributions, boson: str) -> int:
     """The order of the coefficient functions. Raises, with the cause, if the member has no structure functions."""
-    name, order = member.statement.name, member.order
+    name, order = member.name, member.order
     if (kind := kind_of(member)) != UNPOLARISED:
         raise LhagenError(f"F2, FL and F3 need unpolarised parton densities, but {name} holds {kind.description}.")
     require_partons(member)
     way_out = "Add it to the source, or evolve the source with"
     if order is None:
         raise LhagenError(f"Structure functions need an order, but {name} states no OrderQCD. {way_out} --order.")
-    if (order or boson in W_BOSONS) and (missing := member.statement.scheme(Options())[1]):
+    if (order or boson in W_BOSONS) and (missing := missing_masses(member.card)):
         raise LhagenError(
             f"Structure functions need the number of flavours at Q, but {name} lacks a quark's mass. "
             f"{way_out} {', '.join(missing)}."
@@ -144,7 +151,7 @@ def _scales(member: Distributions, q: RealArray) -> list[Scale]:
     """A quark that a table never fills is not active in it, whatever its NumFlavors says."""
     scales = member.scales(q)
     if isinstance(member, StoredDistributions):
-        return [Scale(scale.q, min(scale.nf, member.statement.stored)) for scale in scales]
+        return [Scale(scale.q, min(scale.nf, member.heaviest_stored)) for scale in scales]
     return scales
 
 
@@ -157,7 +164,7 @@ def _corrections(
     key = x.tobytes()
     space, inversion = _inversion(key)
     splines = space.fit(_on_knots(member, space.v, x[0], scales))
-    ratio = member.statement.recorded.scale_ratio or 1.0
+    ratio = member.card.scale_ratio or 1.0
     result = np.empty((len(names), len(x), len(scales)))
     for nf in {scale.nf for scale in scales}:
         mine = np.array([scale.nf == nf for scale in scales])
@@ -220,14 +227,13 @@ def _kernels(name: str, order: int, nf: int, ratio: float, s: ComplexArray) -> C
 
 def _coupling(member: Distributions, q: RealArray, nf: int, ratio: float) -> RealArray:
     """The α_s(μ_R)/4π in which the member's evolution with nf flavours is expanded."""
-    statement = member.statement
-    if statement.theory:
-        return statement.theory.a(2 * np.log(q), nf)
+    if isinstance(member, EvolvedDistributions):
+        return member.start.theory.a(2 * np.log(q), nf)
     if ratio == 1:
         return np.asarray(member.alphasQ(q)) / (4 * pi)
-    if statement.recorded.coupling_switch != "mur":  # its thresholds lie at `ratio` times those of the partons
+    if member.card.coupling_switch != "mur":  # its thresholds lie at `ratio` times those of the partons
         return np.asarray(member.alphasQ(ratio * q * (1 + NOISE))) / (4 * pi)
     # The table holds nf flavours at Q, but perhaps not at μ_R.
-    loops = (statement.metadata.integer("AlphaS_OrderQCD") or 0) + 1
+    loops = (member.metadata.integer("AlphaS_OrderQCD") or 0) + 1
     at_q = np.asarray(member.alphasQ(q)) / (4 * pi)
     return np.array([running.run(a, np.array(2 * log(ratio)), nf, loops) for a in at_q])

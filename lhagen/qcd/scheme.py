@@ -61,6 +61,10 @@ class Scheme:
         kept = slice(lightest - self.lightest, heaviest - self.lightest)
         return Scheme(self.thresholds[kept], lightest, self.masses[kept], self.msbar)
 
+    def extended(self, mass: float) -> "Scheme":
+        """With one more flavour, from this mass on."""
+        return replace(self, thresholds=(*self.thresholds, mass), masses=self.masses and (*self.masses, mass))
+
     def same_crossing(self, other: "Scheme", nf: int) -> bool:
         """Whether flavour number `nf` begins in both schemes, and alike."""
         if not all(scheme.lightest < nf <= scheme.heaviest for scheme in (self, other)) or self.msbar != other.msbar:

@@ -47,6 +47,7 @@ class Theory:
     qed: QED | None = None
     given_quarks: tuple[int, ...] = ()  # heavy quarks that begin at their thresholds with just the slice's values
     approach: Approach | None = None
+    origin: float | None = None  # where a truncated solution began, if not at the slice that is evolved
 
     @property
     def basis(self) -> Basis:
@@ -137,22 +138,14 @@ class Theory:
         singlet = f"the singlet as of arXiv:2512.10783, {N3LO_VARIATIONS[self.n3lo_variation]}"
         return f"the four-loop non-singlets of {N3LO_NONSINGLETS} and {singlet}"
 
-    def approximation_caveat(self, name: str, recorded: str | None) -> str | None:
-        """A warning for a set that lhagen wrote with another N3LO, which its key has `recorded`."""
-        if self.order != N3LO or not recorded or N3LO_NONSINGLETS in recorded:
-            return None
-        return (
-            f"{name} was evolved with the approximate four-loop non-singlets of 2017. lhagen now uses those of "
-            f"{N3LO_NONSINGLETS}, which move each parton by about 1e-4, but s - sbar by tens of per cent at small x."
-        )
-
     @property
     def evolution(self) -> str:
         """The theory in words, without its scheme and coupling."""
         order = ORDERS[self.order].upper()
         parts = [self.kind.name] if self.kind != UNPOLARISED else []
         parts += [f"approximate {order} with {self.approximation}" if self.approximation else order]
-        parts += [f"{self.solution} solution"] if self.order else []
+        if self.order:
+            parts.append(f"{self.solution} solution" + (f" begun at {self.origin:.4g} GeV" if self.origin else ""))
         if self.scale_ratio != 1:
             switch = "mu_F" if self.coupling_switch == "muf" else "mu_R"
             parts.append(f"mu_R = {self.scale_ratio:.7g} mu_F with the coupling's flavours following {switch}")

@@ -68,7 +68,7 @@ def check_table(table: LoadedTable, grid: Grid, file: str) -> Iterator[Problem]:
         if not np.array_equal(given, meant):
             off = _deviation(given, meant)
             ix, iq, column = np.unravel_index(off.argmax(), off.shape)
-            point = _Point(pids[column], subgrid.x[ix], subgrid.q[iq], given[ix, iq, column], meant[ix, iq, column])
+            point = _Misread(pids[column], subgrid.x[ix], subgrid.q[iq], given[ix, iq, column], meant[ix, iq, column])
             cause = table.row_oddity(int(ix), int(part[iq])) or table.first_oddity()
             yield point.of(_misread(cause, file, point.told(), "values"), float(off.max()))
             return
@@ -129,7 +129,7 @@ def check_borders(grid: Grid, interpolator: str, file: str) -> Iterator[Problem]
             continue
         off = _deviation(found.given, found.meant)
         at = np.unravel_index(off.argmax(), off.shape)
-        point = _Point(grid.pids[at[2]], x[at[1]], found.q[at[0]], found.given[at], found.meant[at])
+        point = _Misread(grid.pids[at[2]], x[at[1]], found.q[at[0]], found.given[at], found.meant[at])
         is_border = cell in open_ends or same_scale(*q[cell : cell + 2].tolist())
         is_error = off.max() > (_OFF_AT_BORDER if is_border else _OFF_IN_SUBGRID)
         if is_border or is_error:
@@ -147,7 +147,7 @@ def _deviation(given: RealArray, meant: RealArray) -> RealArray:
 
 
 @dataclass(frozen=True)
-class _Point:
+class _Misread:
     """One value that LHAPDF gets wrong."""
 
     pid: int

@@ -52,7 +52,7 @@ class _Words:
 
 
 @dataclass(frozen=True)
-class _Curve:
+class _PlottedCurve:
     colour: str
     dashes: str
     centre: RealArray
@@ -129,7 +129,7 @@ def _cycled(choices: Sequence[str], index: int) -> str:
     return choices[index % len(choices)]
 
 
-def _curves(bands: Sequence[Band], quantities: Sequence[int], together: bool) -> list[_Curve]:
+def _curves(bands: Sequence[Band], quantities: Sequence[int], together: bool) -> list[_PlottedCurve]:
     curves, fixed_count, fills = [], len(bands[0].centre), _hatching(bands, together)
     for (place, band), fixed, quantity in product(enumerate(bands), range(fixed_count), quantities):
         colour, dashes = _style(place, fixed, fixed_count, quantity if together else None)
@@ -137,7 +137,7 @@ def _curves(bands: Sequence[Band], quantities: Sequence[int], together: bool) ->
         centre, areas = band.centre[own], []
         for error, fill in _areas(band, colour, fills):
             areas.append((np.array([centre - error.errminus[own], centre + error.errplus[own]]), fill))
-        curves.append(_Curve(colour, dashes, centre, bands[0].centre[own], areas))
+        curves.append(_PlottedCurve(colour, dashes, centre, bands[0].centre[own], areas))
     return curves
 
 
@@ -222,7 +222,7 @@ def _add_legend(result: Figure, bands: Sequence[Band], words: _Words, look: Appe
     result.legend(handles, labels, loc="outside upper center", ncols=across, title=", ".join(notes))
 
 
-def _draw(axis: Axes, points: RealArray, curve: _Curve, unit: RealArray | float = 1.0) -> None:
+def _draw(axis: Axes, points: RealArray, curve: _PlottedCurve, unit: RealArray | float = 1.0) -> None:
     axis.plot(points, curve.centre / unit, color=curve.colour, linestyle=curve.dashes)
     for (lower, upper), fill in curve.areas:
         axis.fill_between(points, lower / unit, upper / unit, **fill)
@@ -237,7 +237,9 @@ def _set_ticks(axis: Axes, points: RealArray) -> None:
         axis.xaxis.set_minor_formatter(NullFormatter())
 
 
-def _set_height(axis: Axes, sweep: Sweep, quantities: Sequence[int], curves: list[_Curve], look: Appearance) -> None:
+def _set_height(
+    axis: Axes, sweep: Sweep, quantities: Sequence[int], curves: list[_PlottedCurve], look: Appearance
+) -> None:
     values = np.concatenate([curve.edges.ravel() for curve in curves])
     values = values[np.isfinite(values)]
     is_luminosity = isinstance(sweep, LuminositySweep)
@@ -256,12 +258,12 @@ def _set_height(axis: Axes, sweep: Sweep, quantities: Sequence[int], curves: lis
         axis.set_ylim(look.y_range)
 
 
-def _is_positive(curves: list[_Curve], limits: Ends | None) -> bool:
+def _is_positive(curves: list[_PlottedCurve], limits: Ends | None) -> bool:
     """Whether a logarithmic axis shows nearly all of these curves."""
     return bool(np.mean([curve.centre > 0 for curve in curves]) > 0.9) and not (limits and limits[0] <= 0)
 
 
-def _draw_ratios(axis: Axes, points: RealArray, curves: list[_Curve], limits: Ends | None) -> None:
+def _draw_ratios(axis: Axes, points: RealArray, curves: list[_PlottedCurve], limits: Ends | None) -> None:
     """By default the range shows the bulk of the ratios, which run away where a distribution vanishes."""
     offs = []
     for curve in curves:

@@ -2,8 +2,8 @@
 
 from lhagen.derived.output import Derived
 from lhagen.reports.loading import loading_rows
-from lhagen.reports.summaries import counted
 from lhagen.reports.terminal import show
+from lhagen.wording.numbers import counted
 
 
 def show_derived(derived: Derived) -> None:

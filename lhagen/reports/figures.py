@@ -8,12 +8,13 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter
 
 from lhagen.arrays import RealArray
-from lhagen.checks.findings import Finding, digits
-from lhagen.checks.views import FigureData, Patch
-from lhagen.evolution.residuals import JUDGED_X
-from lhagen.qcd.kinds import KINDS
+from lhagen.criteria import USUAL_X
+from lhagen.findings import Finding
+from lhagen.grids.residuals import Residuals
 from lhagen.reports import maps
 from lhagen.reports.style import COLOURS, line, literal, plain_log_ticks, symbol
+from lhagen.validation.figures import FigureData
+from lhagen.wording.numbers import digits
 
 SCALES = (5**0.5, 10.0, 91.1876)  # GeV: three of those at which Block, Durand, Ha and McKay compare
 MOST_SCALES = 5
@@ -26,16 +27,15 @@ def deviations(data: FigureData, tolerance: float, leading: Finding | None) -> F
 
     A second row is the judged region's own evolution.
     """
-    rows = [data.patches, data.core_patches] if maps.restarted(data) else [data.patches]
-    named = [one for one in (data.fault, leading) if one]
-    pids, kind = _flavours(data, [one.flavour for one in named]), KINDS[data.kind]
-    scales = _scales(data, [one.q for one in named if one.q])
+    rows, named = data.evolutions, [place for place in (data.fault, leading) if place]
+    pids, kind = _flavours(rows[0], [place.flavour for place in named]), data.kind
+    scales = _scales(rows[0].q, [place.q for place in named if place.q])
     figure = Figure((10, 0.7 + 2.6 * len(rows)))
     axes = figure.subplots(len(rows), len(pids), sharex=True, squeeze=False)
-    for patches, row in zip(rows, axes, strict=True):
+    for residuals, row in zip(rows, axes, strict=True):
         for axis, pid in zip(row, pids, strict=True):
-            draw_slices(axis, data, patches, pid, scales, tolerance)
-            axis.set_title(symbol(pid, kind) + f", {maps.origin(patches)}" * (len(rows) > 1))
+            draw_slices(axis, data, residuals, pid, scales, tolerance)
+            axis.set_title(maps.titled(symbol(pid, kind), data, residuals))
     for axis in axes[-1]:
         axis.set_xlabel(f"${kind.variable}$")
     figure.supylabel(maps.deviation_label(data), size="medium")
@@ -43,16 +43,15 @@ def deviations(data: FigureData, tolerance: float, leading: Finding | None) -> F
     return figure
 
 
-def _flavours(data: FigureData, named: list[int | None]) -> list[int]:
+def _flavours(whole: Residuals, named: list[int | None]) -> list[int]:
     """The flavours named, and then the gluon and the lightest quarks, as far as they are there."""
-    pids = data.patches[0].pids
-    usual = [pid for pid in (21, 2, -2, 1) if pid in pids and data.patches[-1].reference[..., pids.index(pid)].any()]
+    pids = whole.pids
+    usual = [pid for pid in (21, 2, -2, 1) if pid in pids and whole.expected[..., pids.index(pid)].any()]
     return list(dict.fromkeys([pid for pid in named if pid is not None and pid in pids] + usual or pids))[:3]
 
 
-def _scales(data: FigureData, named: list[float]) -> list[float]:
+def _scales(knots: RealArray, named: list[float]) -> list[float]:
     """The knots nearest to the scales named; then the last, and the usual ones, where none is near them yet."""
-    knots = np.concatenate([patch.q for patch in data.patches])
 
     def nearest(q: float, among: RealArray) -> float:
         return float(among[np.abs(np.log(among / q)).argmin()])
@@ -66,20 +65,16 @@ def _scales(data: FigureData, named: list[float]) -> list[float]:
 
 
 def draw_slices(
-    axis: Axes, data: FigureData, patches: list[Patch], pid: int, scales: list[float], tolerance: float
+    axis: Axes, data: FigureData, residuals: Residuals, pid: int, scales: list[float], tolerance: float
 ) -> None:
     """One flavour's deviation against x, at scales that are knots."""
-    x_max = max(JUDGED_X, data.fault.x if data.fault else 0, data.core.x_max if data.core else 0)
-    largest = 0.0
+    x_max = max(USUAL_X, data.fault.x if data.fault else 0, data.region.x_max if data.region else 0)
+    shown, largest = residuals.x <= x_max, 0.0
+    deviations = residuals.deviations[shown, :, residuals.pids.index(pid)]
     for index, q in enumerate(scales):
-        # A threshold stands in two patches. The side that is further off is the one to see.
-        sides = [
-            (patch.x[patch.x <= x_max], maps.drawn(data, patch)[patch.x <= x_max, iq, patch.pids.index(pid)])
-            for patch in patches
-            for iq in np.flatnonzero(patch.q == q)
-        ]
-        if sides:
-            x, values = max(sides, key=lambda side: np.abs(side[1]).max(initial=0))
+        # A threshold stands twice. The side that is further off is the one to see.
+        if sides := list(deviations[:, residuals.q == q].T):
+            x, values = residuals.x[shown], max(sides, key=lambda side: np.abs(side).max(initial=0))
             style = _OF_FAULT if data.fault and q == data.fault.q else line(index)
             axis.plot(x, values, label=f"$Q$ = {digits(q, 5 if q >= 1e4 else 4)} GeV", **style)
             largest = max(largest, np.abs(values).max(initial=0))
@@ -94,8 +89,8 @@ def draw_slices(
     axis.axhspan(-tolerance, tolerance, color="#00875a", alpha=0.09, linewidth=0, zorder=0)
     axis.set_ylim(low, high)
     axis.yaxis.set_major_formatter(FuncFormatter(lambda value, _: maps.percent(value)))
-    for edge in (data.core.x_min, data.core.x_max) if data.core else ():
-        if data.patches[0].x[0] < edge < x_max:
+    for edge in (data.region.x_min, data.region.x_max) if data.region else ():
+        if residuals.x[0] < edge < x_max:
             axis.axvline(edge, color="black", linestyle="--", linewidth=0.6)
 
 
@@ -106,9 +101,8 @@ def sum_rules(data: FigureData) -> Figure:
     for axis, (rule, curves) in zip(axes, data.sum_rules.items(), strict=True):
         colour = -1
         for curve in curves:
-            is_partial = curve.label.endswith("stored range")
-            colour += not is_partial
-            style = "--" if is_partial else "-"
+            colour += not curve.is_partial
+            style = "--" if curve.is_partial else "-"
             axis.plot(curve.q, curve.values, style, label=literal(curve.label), color=COLOURS[colour])
         axis.set(xscale="log", xlabel="$Q$ [GeV]", title=rule)
         plain_log_ticks(axis.xaxis, axis.get_xlim(), 6)

@@ -1,9 +1,10 @@
 """What `fktable` prints when it is done."""
 
-from lhagen.pdfs.fktable import TOLERANCE, Agreement, WrittenTable
+from lhagen.pdfs.fktable import TOLERANCE, FoldingError, WrittenTable
 from lhagen.qcd.flavours import name_of
-from lhagen.reports.summaries import counted, run_rows, theory_rows
+from lhagen.reports.summaries import run_rows, theory_rows
 from lhagen.reports.terminal import show
+from lhagen.wording.numbers import counted
 
 
 def show_table(written: WrittenTable) -> None:
@@ -32,12 +33,12 @@ def _check(written: WrittenTable) -> str:
     return f"{verdict}. {compared}: {_worst(written.evolved)}.{cause}"
 
 
-def _against_stored(agreement: Agreement, check_fails: bool) -> str:
+def _against_stored(agreement: FoldingError, check_fails: bool) -> str:
     text = f"With the set's stored values on both sides, as LHAPDF reads them: {_worst(agreement)}."
     if agreement.deviation > TOLERANCE and not check_fails:
         return f"{text} 'lhagen validate' shows how well those values follow their own evolution."
     return text
 
 
-def _worst(agreement: Agreement) -> str:
+def _worst(agreement: FoldingError) -> str:
     return f"largest relative difference {agreement.deviation:.1e}, in bin {agreement.bin}"

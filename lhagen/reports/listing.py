@@ -5,8 +5,9 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from lhagen.audit.report import Report
 from lhagen.reports.terminal import show_line
+from lhagen.validation.report import Report
+from lhagen.wording.numbers import counted
 
 _LONGEST_NAME = 100  # of a page, in characters; file systems allow 255 bytes
 _WIDEST_LABEL = 40
@@ -28,11 +29,10 @@ class Listing:
 
             self._links.append(self._free_link(self._index, label))
             page.write(report, self._index.parent / self._links[-1])
-        shown = report.presentation
         if self._is_shown:
-            show_line(report.verdict.upper(), f"{label:{self._width}}  {shown.range:{_RANGE_WIDTH}}  {shown.cause}")
+            show_line(report.verdict.upper(), f"{label:{self._width}}  {report.range:{_RANGE_WIDTH}}  {report.cause}")
         # The figures' numbers hold the set's tables, which are no longer needed.
-        self.reports.append(replace(report, title=label, presentation=replace(shown, figures=lambda: None)))
+        self.reports.append(replace(report, title=label, figures=None))
 
     def close(self) -> None:
         if self._index:
@@ -49,9 +49,9 @@ class Listing:
     @property
     def tally(self) -> str:
         count = len(self.reports)
-        unchecked = sum(one.verdict == "pass" and one.checks["evolution"] != "passed" for one in self.reports)
-        caveat = f" ({unchecked} with the evolution NOT CHECKED)" * bool(unchecked)
-        return f"{count} set{'s' * (count != 1)}: {count - self.failed} passed{caveat}, {self.failed} failed"
+        unchecked = sum(own.verdict == "pass" and own.checks["evolution"] != "passed" for own in self.reports)
+        caveat = f" ({unchecked} with the evolution NOT CHECKED)" if unchecked else ""
+        return f"{counted(count, 'set')}: {count - self.failed} passed{caveat}, {self.failed} failed"
 
     def _free_link(self, index: Path, label: str) -> str:
         """A page's path from the index. No two differ by letter case alone, which some file systems ignore."""

@@ -6,10 +6,10 @@ import shlex
 from pathlib import Path
 
 from lhagen.grids import index, paths, setfiles
-from lhagen.reports.terminal import TO_COPY
+from lhagen.reports.terminal import TO_COPY, Row, unbroken
 
 
-def loading_rows(folder: Path) -> list[tuple[str, str]]:
+def loading_rows(folder: Path) -> list[Row]:
     """Generators are mentioned only for unpolarised parton densities, which alone can be their beams."""
     folder = folder.absolute()
     info = setfiles.find(folder).info
@@ -20,7 +20,7 @@ def loading_rows(folder: Path) -> list[tuple[str, str]]:
     lines.append(f"LHAPDF: lhapdf.mkPDF({name}, 0){comment}")
     if is_beam:
         lines.append(f"Pythia: PDF:pSet = LHAGrid1:{folder / folder.name}_0000.dat")
-    return [(TO_COPY, lines[0]), *(("", line) for line in lines[1:])]
+    return [("" if place else TO_COPY, unbroken(line)) for place, line in enumerate(lines)]
 
 
 def _export(parent: Path) -> str:
@@ -36,7 +36,7 @@ def _export(parent: Path) -> str:
 def _about_number(folder: Path, number: int | None, is_beam: bool) -> str:
     """A comment. LHAPDF finds a number in the index, but reports SetIndex + m as the ID of member m."""
     if not number:
-        return "  # without --set-index, generators record member m as ID m" if is_beam else ""
+        return "  # no --set-index, so generators record member m as ID m" if is_beam else ""
     lines = index.merged([folder.parent, *paths.search_path()])
     if any((line.number, line.name) == (number, folder.name) for line in lines):
         return f"  # or by number: lhaid = {number}"

@@ -41,8 +41,8 @@ _SETTINGS: Any = {
 
 @contextmanager
 def styled() -> Iterator[None]:
-    with matplotlib.rc_context(_SETTINGS), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")
+    warnings.filterwarnings("ignore", "Glyph .* missing", module="lhagen")  # a user's text may be in any script
+    with matplotlib.rc_context(_SETTINGS):
         yield
 
 

@@ -6,16 +6,21 @@ import shutil
 import sys
 import textwrap
 import threading
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from time import monotonic
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TextIO
 
 if TYPE_CHECKING:
     from lhagen.workers import Progress
 
+Row = tuple[str, str]  # a label and its text
 TO_COPY = "Load it"
-_LEFT_WHOLE = (TO_COPY, "Remake it")
+MOST_LINES = 12  # of `evolve` and `validate` without -v
+PIPE_WIDTH = 100
+_GLUE = "\N{NO-BREAK SPACE}"
+# The start of an error, a flag with its value, a command in quotes, and a value with its name and unit.
+_PHRASES = re.compile(r"^\w+: \S+(?: line \S+)?|line \d|--[a-z0-9-]+ \S+|'lhagen [^']*'|\S+ [<>]?= \S+(?: GeV)?")
 STYLES = {"error": "bold red", "warning": "yellow", "note": "dim", "FAIL": "bold red", "PASS": "bold green"}
 
 
@@ -23,32 +28,66 @@ def printable(text: str) -> str:
     return re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", " ", text)
 
 
+def unbroken(text: object) -> str:
+    """A command or a path, which stays on one line."""
+    return str(text).replace(" ", _GLUE)
+
+
+def wrapped(text: str, indent: int, stream: TextIO) -> list[str]:
+    """Lines that fit beside an indent. They break between words only, and never within what is pasted elsewhere."""
+    width = shutil.get_terminal_size().columns if stream.isatty() else PIPE_WIDTH
+    glued = _PHRASES.sub(lambda phrase: unbroken(phrase[0]), printable(text))
+    lines = textwrap.wrap(glued, max(width - indent, 20), break_long_words=False, break_on_hyphens=False)
+    return [line.replace(_GLUE, " ") for line in lines] or [""]
+
+
 def complain(kind: str, message: str) -> None:
-    """An error or a warning, on one line of standard error."""
-    print(f"{kind}: {printable(message)}", file=sys.stderr)
+    """An error or a warning, on standard error."""
+    print(*complaint_lines(kind, message), sep="\n", file=sys.stderr)
 
 
-def show(heading: str, rows: Iterable[tuple[str, str]]) -> None:
-    """A heading over labelled lines. On a terminal they wrap and have colour; in a pipe each stays one line.
+def complaint_lines(kind: str, message: str) -> list[str]:
+    first, *rest = wrapped(f"{kind}: {message}", 2, sys.stderr)
+    return [first, *(f"  {line}" for line in rest)]
 
-    Lines wrap between words only. Commands and settings are left whole, since they are pasted elsewhere.
-    """
-    lines = [(printable(label), printable(text)) for label, text in rows]
-    width = max((len(label) for label, _ in lines), default=0)
+
+def laid_out(heading: str, rows: Iterable[Row]) -> list[Row]:
+    """The lines of a heading over labelled rows, each as its padded label and its text."""
+    rows = [(printable(label), text) for label, text in rows]
+    width = max((len(label) for label, _ in rows), default=0)
+    lines = [("", line) for line in wrapped(heading, 0, sys.stdout)]
+    for label, text in rows:
+        for place, line in enumerate(wrapped(text, width + 4, sys.stdout)):
+            lines.append((f"  {'' if place else label:{width}}  ", line))
+    return lines
+
+
+def show(heading: str, rows: Iterable[Row]) -> None:
+    """On a terminal the heading and the labels have colour."""
+    lines = laid_out(heading, rows)
     if not sys.stdout.isatty():
-        print(printable(heading), *(f"  {label:{width}}  {text}" for label, text in lines), sep="\n")
+        print(*(label + text for label, text in lines), sep="\n")
         return
     from rich.console import Console
     from rich.text import Text
 
     console = Console(soft_wrap=True)
-    console.print(Text(printable(heading), STYLES.get(heading[:4], "bold")))
-    room, section = max(console.width - width - 4, 20), ""
     for label, text in lines:
-        section = label or section
-        wrapped = textwrap.wrap(text, room, break_long_words=False, break_on_hyphens=False)
-        body = text if section in _LEFT_WHOLE else f"\n{'':{width + 4}}".join(wrapped)
-        console.print(Text.assemble("  ", (f"{label:{width}}", STYLES.get(label.split(" ")[0], "bold")), "  ", body))
+        style = STYLES.get(label.strip().partition(" ")[0] if label else heading[:4], "bold")
+        console.print(Text.assemble((label, style), text) if label else Text(text, style))
+
+
+def most_that_fit(steps: Iterable[int], size: int, lines: Callable[[list[int]], int]) -> list[int]:
+    """How many sentences each of `size` texts gets within MOST_LINES.
+
+    Each of the `steps` offers one text its next sentence. `lines` gives the length of the output for such counts.
+    """
+    counts = [0] * size
+    for place in steps:
+        more = [count + (own == place) for own, count in enumerate(counts)]
+        if not any(counts) or lines(more) <= MOST_LINES:
+            counts = more
+    return counts
 
 
 def show_line(verdict: str, text: str) -> None:

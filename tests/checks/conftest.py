@@ -1,11 +1,10 @@
 import warnings
 
 import pytest
+from support import checks_of
 
 import lhagen
-from lhagen.checks.findings import grouped
-from lhagen.checks.inspection import SourceChecks
-from lhagen.inputs.options import Options
+from lhagen.findings import merged
 from lhagen.inputs.source import open_source
 
 
@@ -16,13 +15,13 @@ def found():
     def call(path, **options):
         source = open_source(path)
         members = sorted(source.files.member_files)
-        checks = SourceChecks(source, Options.of(options))
+        checks = checks_of(source, **options)
         observations, ensemble = checks.of_set(members), checks.ensemble(members)
         for member in members:
             grid = source.files.read(member)
             observations += checks.of_member(grid)
             ensemble.add(member, grid)
-        findings = grouped([*observations, *ensemble.findings()], several=False)
+        findings = merged([*observations, *ensemble.findings()], several=False)
         return {one.check: one for one in reversed(findings) if one.severity != "note"}
 
     return call

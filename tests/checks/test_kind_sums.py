@@ -5,14 +5,12 @@ import shutil
 import numpy as np
 import pytest
 from scipy.special import beta
-from support import ROOT, SMALL, elsewhere, files, read_with, rewrite
+from support import ROOT, SMALL, elsewhere, files, read_with, rewrite, start_of
 
 import lhagen
-from lhagen.checks import kinds
+from lhagen.checks import other_kinds
+from lhagen.checks.catalogue import GROUPS
 from lhagen.grids import setfiles
-from lhagen.inputs.options import Options
-from lhagen.inputs.source import open_source
-from lhagen.starts.initial import StartMaker
 
 KINDS = ["polarised", "transversity", "fragmentation"]
 
@@ -32,10 +30,10 @@ def findings(sound):
 
 def observed_after(change, path):
     """What the kind's own checks see in a changed table, by their names."""
-    grid, theory = setfiles.find(path).read(0), StartMaker(open_source(path), Options()).start(0).theory
+    grid, theory = setfiles.find(path).read(0), start_of(path).theory
     for part in grid.subgrids:
         change(part)
-    return {one.check: one for one in kinds.check(grid, theory.kind, theory)}
+    return {one.check: one for one in other_kinds.check(grid, theory.kind, theory)}
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -76,7 +74,7 @@ def with_gluon(part):
     ],
 )
 def test_each_fault_is_found(kind, change, check, severity, sound):
-    assert check in kinds.CHECKS
+    assert check in GROUPS["sum rules"]
     assert observed_after(change, sound[kind])[check].severity == severity
 
 

@@ -5,20 +5,18 @@ import shutil
 
 import numpy as np
 import pytest
-from support import SMALL, TOY, rewrite, set_keys, subgrids
+from support import SMALL, TOY, checks_of, rewrite, set_keys, subgrids
 
 import lhagen
-from lhagen.checks.inspection import SourceChecks
 from lhagen.grids.subgrid import Subgrid
 from lhagen.grids.writing import write_member
-from lhagen.inputs.options import Options
 from lhagen.inputs.source import open_source
 
 
 def observed(path, **options):
     """The errors and warnings of the checks alone, before an audit folds them with those of the evolution."""
     source = open_source(path)
-    found = SourceChecks(source, Options.of(options)).of_member(source.files.read(0))
+    found = checks_of(source, **options).of_member(source.files.read(0))
     return {one.check: one for one in found if one.severity != "note"}
 
 
@@ -96,7 +94,7 @@ def test_a_jump_at_a_threshold_is_an_error_at_lo(small, told):
     ((check, finding),) = observed(small).items()
     assert (check, finding.severity, finding.q) == ("jump", "error", 4.5)
     assert finding.value == pytest.approx(0.04, rel=0.1)
-    assert "jump where two subgrids meet" in told(small)
+    assert "Where two subgrids meet, the values of" in told(small)
     assert severities(small, tolerance=1e-2)["jump"] == "warning"
 
 
@@ -138,7 +136,7 @@ def test_a_real_step_at_large_x_is_still_a_kink_with_its_region(small):
     rewrite(small, times(1.1, 2, x=(0.55, 1)))
     finding = observed(small)["kinks"]
     assert (finding.flavour, 0.45 < finding.x < 0.65) == (2, True)
-    assert "all outside the judged region" in finding.message
+    assert "That is outside the judged region" in finding.message
 
 
 @pytest.mark.parametrize(
@@ -167,7 +165,7 @@ def test_heavy_quarks_that_are_stored_below_their_thresholds_are_one_note(nnlo):
 
     rewrite(nnlo, add)
     source = open_source(nnlo)
-    found = SourceChecks(source, Options()).of_member(source.files.read(0))
+    found = checks_of(source).of_member(source.files.read(0))
     (note,) = [one for one in found if one.check == "heavy-quark-onset"]
     assert (note.severity, "charm" in note.message, "bottom" in note.message) == ("note", True, True)
 
@@ -220,7 +218,7 @@ def test_a_coupling_table_in_q_squared_stops_evolve_unless_it_is_replaced(small,
 def test_evolve_names_every_error_in_the_metadata_unless_an_option_mends_it(keys, mend, small, told):
     set_keys(small, **keys)
     source = open_source(small)
-    checks = SourceChecks(source, Options())
+    checks = checks_of(source)
     try:
         errors = [one for one in checks.of_set([0]) + checks.of_member(source.files.read(0)) if one.severity == "error"]
         said = told(small)

@@ -14,7 +14,7 @@ import lhagen
 def test_each_template_runs_as_it_is_without_a_warning(template, run):
     assert run("init", *template).status == 0
     assert "--force" in run("init", *template).err
-    result = run("evolve", next(Path().glob("*.yaml")), "-o", "out/New", "--quiet")
+    result = run("evolve", next(Path().glob("*.yaml")), "-o", "out/New", "--quiet", "-v")
     assert (result.status, result.err) == (0, "")
     for word in ("Wrote out/New", "Coupling", "Sum rules", "Source error", "Interpolation error", "LHAPDF_DATA_PATH"):
         assert word in result.out

@@ -12,8 +12,8 @@ import pytest
 from support import LHAGEN, TOY, set_keys
 
 import lhagen
-from lhagen.inputs.formula import Formula
 from lhagen.inputs.options import Options
+from lhagen.parsing.formula import Formula
 
 
 @pytest.fixture

@@ -4,22 +4,14 @@ import tracemalloc
 
 import numpy as np
 import pytest
-from support import PIDS, TOY, deviation, table
+from support import PIDS, TOY, deviation, start_of, table
 
 import lhagen
 from lhagen.evolution import operator as operators
 from lhagen.evolution.operator import Operator
-from lhagen.inputs.options import Options
-from lhagen.inputs.source import open_source
 from lhagen.qcd.kernel import Kernel, kernel
-from lhagen.starts.initial import StartMaker
 
 X = np.array([1e-7, 1e-4, 0.01, 0.3, 0.8])
-
-
-def start_of(source, **options):
-    opened = open_source(source)
-    return StartMaker(opened, Options.of(options).over(opened.card)).start(0)
 
 
 def many_against_few(start, q, solve=kernel):

@@ -84,7 +84,7 @@ def test_the_error_stated_for_the_main_region_holds_and_is_not_far_too_large(cas
 
 
 def test_the_summary_names_a_point_at_which_the_stated_error_is_nearly_reached(run):
-    said = " ".join(run("evolve", TOY, "-o", "New", "--nf-max", 4, "--q-max", 100).out.split())
+    said = " ".join(run("evolve", TOY, "-o", "New", "--nf-max", 4, "--q-max", 100, "-v").out.split())
     bound, name, x, q = re.search(r"within (\S+), .*? worst for (\w+) at x = (\S+), Q = (\S+) GeV", said).groups()
     stored, direct = (
         pdfs[0].xfxQ(name, float(x), float(q)) for pdfs in (lhagen.load("New"), lhagen.evolve(TOY, nf_max=4))

@@ -1,10 +1,14 @@
 """Work goes to other cores. Nothing that a user sees may depend on that."""
 
 import subprocess
+import threading
+import warnings
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 from support import LHAGEN, SMALL, contents, rewrite, scaled, set_keys
 
+import lhagen
 from lhagen.workers import usable_cores
 
 GRID = [str(word) for key, value in SMALL.items() for word in ("--" + key.replace("_", "-"), value)]
@@ -39,6 +43,24 @@ def test_a_bad_member_among_many_is_one_error_and_nothing_is_written(many, tmp_p
     done = evolved(many, 2)
     assert (done.returncode, done.stderr.count("error:")) == (2, 1) and last.name in done.stderr
     assert not (tmp_path / "2").exists()
+
+
+def test_two_threads_each_hear_their_own_warnings(many, toy):
+    rewrite(toy, lambda part: part.xf[-1].fill(0.3))
+    heard, both = [], threading.Barrier(2)
+
+    def call(function, source):
+        both.wait()
+        return threading.get_ident(), function(source, jobs=2)
+
+    with warnings.catch_warnings(), ThreadPoolExecutor(2) as pool:
+        warnings.simplefilter("always")
+        warnings.showwarning = lambda message, *_: heard.append((threading.get_ident(), str(message)))
+        (evolving, _), (_, report) = pool.map(call, (lhagen.evolve, lhagen.validate), (many, toy))
+    assert {thread for thread, _ in heard} == {evolving}
+    assert any("ember 19" in message for _, message in heard)
+    messages = " ".join(finding.message for finding in report.findings)
+    assert "does not vanish at x = 1" in messages and "ember 19" not in messages
 
 
 @pytest.mark.parametrize(

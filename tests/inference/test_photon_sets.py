@@ -6,21 +6,27 @@ import shutil
 import numpy as np
 import pytest
 import pythia_tables
-from support import ROOT, SMALL, published, read_with, relative, rewrite, set_keys, subgrids
+from support import (
+    ROOT,
+    SMALL,
+    doubts,
+    published,
+    read_with,
+    recognition,
+    relative,
+    rewrite,
+    set_keys,
+    subgrids,
+)
 
 import lhagen
-from lhagen.inference.completion import completed
-from lhagen.inputs.options import Options
+from lhagen.evolution.members import MemberReader
+from lhagen.inputs.card import Options
 from lhagen.inputs.source import open_source
 
 CARD = ROOT / "templates" / "qed.yaml"
 UNRECORDED = dict.fromkeys(["Lhagen_QED", "Lhagen_Alpha", "Lhagen_AlphaQ", "Lhagen_Leptons"])
 CT14QED = {"order": "nlo", "alphas": 0.118, "mc": 1.3, "mb": 4.75}
-
-
-def completion(source, **options):
-    opened = open_source(source)
-    return completed(opened, Options.of(options), opened.grid(0))
 
 
 @pytest.fixture(scope="module")
@@ -67,52 +73,57 @@ def regenerated(source, q_min=2.0, **options):
 
 
 def test_the_order_and_alpha_are_found_from_the_values(foreign):
-    found = completion(foreign)
-    assert (found.options.qed, found.options.leptons, found.doubts) == ("mixed", False, ())
-    assert 1 / found.options.alpha == pytest.approx(129, rel=3e-4)
+    found = recognition(foreign)
+    assert (found.card.qed, found.card.leptons, doubts(found)) == ("mixed", False, [])
+    assert 1 / found.card.alpha == pytest.approx(129, rel=3e-4)
 
 
 def test_leptons_are_found_though_they_are_not_stored(with_leptons, tmp_path):
     path = shutil.copytree(with_leptons, tmp_path / "Leptons")
     set_keys(path, **UNRECORDED)
     rewrite(path, lambda part: part.xf[..., part.pids.index(22) + 1 :].fill(0))
-    found = completion(path)
-    assert (found.options.qed, found.options.leptons) == ("lo", True)
-    assert "start from zero" in found.reasons[-1]
+    found = recognition(path)
+    assert (found.card.qed, found.card.leptons) == ("lo", True)
+    assert "start from zero" in found.findings[-1].message
 
 
 @pytest.mark.parametrize("option", [{"qed": "lo"}, {"leptons": True}, {"alphas": 0.13, "order": "lo"}], ids=str)
 def test_an_option_leaves_the_rest_of_the_sources_qed_as_it_is(foreign, option):
-    assert completion(foreign, **option).options.given() == completion(foreign).options.given() | option
+    def qed_of(**options):
+        source = open_source(foreign)
+        card = MemberReader(source, Options.of(options), recognition(foreign, **options).card).initial_condition(0).card
+        return {key: getattr(card, key) for key in ("qed", "leptons", "alpha")}
+
+    assert qed_of(**option) == qed_of() | {key: value for key, value in option.items() if key in ("qed", "leptons")}
 
 
 def test_a_photon_that_is_too_large_is_doubted(foreign):
     change_photon(foreign, lambda photon, _: 1.15 * photon)
-    stated = re.search(r"grows as if 1/alpha\(M_Z\) were ([\d.]+)\.", completion(foreign).doubts[0])[1]
+    stated = re.search(r"grows as if 1/alpha\(M_Z\) were ([\d.]+)\.", doubts(recognition(foreign))[0])[1]
     assert float(stated) == pytest.approx(129 / 1.15, rel=0.03)  # a scaled photon solves no equation exactly
 
 
 def test_a_photon_that_grows_with_too_large_an_alpha_is_doubted_with_that_alpha():
     path = lhagen.evolve(CARD, output="Strong", order="nlo", leptons=False, alpha=1 / 119.4, nf_max=5, **SMALL).path
     set_keys(path, **UNRECORDED)
-    assert "grows as if 1/alpha(M_Z) were 119.4." in completion(path).doubts[0]
+    assert "grows as if 1/alpha(M_Z) were 119.4." in doubts(recognition(path))[0]
 
 
 def test_a_photon_that_does_not_evolve_is_doubted_and_gets_the_usual_alpha(foreign):
     change_photon(foreign, lambda photon, q: photon[:, :1] + 0 * q)
-    found = completion(foreign)
-    assert "follows no QED evolution" in found.doubts[0]
-    assert (found.options.qed, found.options.alpha) == ("mixed", None)
+    found = recognition(foreign)
+    assert "follows no QED evolution" in doubts(found)[0]
+    assert (found.card.qed, found.card.alpha) == ("mixed", None)
 
 
 def test_an_empty_photon_column_brings_no_qed(foreign):
     change_photon(foreign, lambda photon, _: 0 * photon)
-    assert completion(foreign).options.qed is None
+    assert recognition(foreign).card.qed is None
 
 
 @pytest.mark.parametrize("options", [{"qed": "none"}, {"method": "paper"}], ids=str)
 def test_the_released_behaviour_is_still_to_be_had(foreign, options):
-    assert completion(foreign, **options).options == Options.of(options)
+    assert recognition(foreign, **options).card.qed is None
 
 
 def test_the_summary_says_that_qed_was_taken_and_how_to_leave_it_out(foreign, run):
@@ -138,7 +149,7 @@ def test_luxqed17_is_regenerated():
 
 def test_ct14qed_is_regenerated_at_order_alpha_without_leptons():
     path = pythia_tables.pdfdata() / "CT14qed_proton_0000.dat"
-    found = completion(path, **CT14QED).options
+    found = recognition(path, **CT14QED).card
     assert (found.qed, found.leptons) == ("lo", False)
     assert regenerated(path, **CT14QED).max() < 3e-3
 

@@ -5,13 +5,10 @@ import shutil
 import numpy as np
 import pytest
 import pythia_tables
-from support import ROOT, SHARED, TOY, files, published, rewrite, set_keys, table
+from support import ROOT, SHARED, TOY, doubts, files, published, recognition, rewrite, set_keys, table
 
 import lhagen
-from lhagen.inference import trials
-from lhagen.inference.completion import completed
-from lhagen.inputs.options import Options
-from lhagen.inputs.source import open_source
+from lhagen.inference import kind as kind_from_values
 
 pytestmark = pytest.mark.filterwarnings("ignore::lhagen.LhagenWarning")
 
@@ -28,11 +25,6 @@ DENSITIES = [
 DENSITIES += [path for path in sorted(pythia_tables.pdfdata().glob("*.dat")) if b"lhagrid1" in path.read_bytes()[:200]]
 KINDS = ["polarised", "transversity", "fragmentation"]
 COARSE = {"x_min": 5e-3, "q_max": 100, "x_knots": 40, "q_knots": 16}
-
-
-def completion(source, **options):
-    source = open_source(source)
-    return completed(source, Options.of(options), source.files and source.files.read(0))
 
 
 def disguised(path, folder, name="Plain"):
@@ -55,28 +47,28 @@ def made(tmp_path_factory):
 
 @pytest.mark.parametrize("name", OTHER_KINDS)
 def test_a_published_set_is_recognised_with_nothing_that_names_it(name, tmp_path):
-    found = completion(disguised(published(name), tmp_path))
-    print(name, found.kind_reason)
-    assert (found.kind, found.options.kind, found.doubts) == (OTHER_KINDS[name], OTHER_KINDS[name], ())
-    assert "its values follow" in found.kind_reason
+    found = recognition(disguised(published(name), tmp_path))
+    print(name, found.reason.message)
+    assert (found.kind.name, found.card.kind, doubts(found)) == (OTHER_KINDS[name], OTHER_KINDS[name], [])
+    assert "its values follow" in found.reason.message
 
 
 def test_parton_densities_stay_unpolarised():
     for path in DENSITIES:
-        found = completion(path, qed="none")
-        assert (found.kind, found.doubts, found.has_sum_rules) == ("unpolarised", (), True), path.name
+        found = recognition(path, qed="none")
+        assert (found.kind.name, doubts(found), found.has_sum_rules) == ("unpolarised", [], True), path.name
 
 
 def test_a_proton_is_known_without_trying_a_kernel_whatever_it_is_called(small, tmp_path, monkeypatch):
-    monkeypatch.delattr(trials, "trials")
-    assert completion(disguised(small, tmp_path, "Polarised_FF")).kind == "unpolarised"
+    monkeypatch.delattr(kind_from_values, "misfits")
+    assert recognition(disguised(small, tmp_path, "Polarised_FF")).kind.name == "unpolarised"
 
 
 def test_fragmentation_functions_evolved_with_spacelike_kernels_are_reported(tmp_path):
     path = disguised(published("xfitter_Pion_FF"), tmp_path)
     with pytest.warns(lhagen.LhagenWarning, match="follows the space-like kernels.*not a proton.*fragmentation"):
         lhagen.evolve(path, members=0)
-    assert not completion(path).has_sum_rules
+    assert not recognition(path).has_sum_rules
 
 
 def test_structure_functions_are_refused():
@@ -87,30 +79,30 @@ def test_structure_functions_are_refused():
 @pytest.mark.parametrize("kind", KINDS)
 def test_the_values_outweigh_the_name(kind, made, tmp_path):
     misleading = "pion_FF" if kind == "polarised" else "helicity"
-    assert completion(disguised(made[kind], tmp_path, misleading)).kind == kind
+    assert recognition(disguised(made[kind], tmp_path, misleading)).kind.name == kind
 
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_a_protons_input_evolved_as_another_kind_is_not_taken_for_a_proton(kind, tmp_path):
     path = lhagen.evolve(TOY, kind=kind, output="Odd", **COARSE | {"x_min": 1e-5}).path
-    assert completion(disguised(path, tmp_path)).kind == kind
+    assert recognition(disguised(path, tmp_path)).kind.name == kind
 
 
 def test_the_option_comes_before_a_key_and_a_key_before_the_values(made, tmp_path):
-    assert "Lhagen_Kind" in completion(made["polarised"]).kind_reason
-    assert completion(made["polarised"], kind="transversity").kind == "transversity"
-    assert completion(made["polarised"], assume_pdf=True).kind == "unpolarised"
+    assert "Lhagen_Kind" in recognition(made["polarised"]).reason.message
+    assert recognition(made["polarised"], kind="transversity").kind.name == "transversity"
+    assert recognition(made["polarised"], assume_pdf=True).kind.name == "unpolarised"
     path = disguised(made["polarised"], tmp_path)
     set_keys(path, SetType="fragfn")
-    found = completion(path)
-    assert found.kind == "fragmentation"
-    assert "follow the helicity kernels" in found.doubts[0]
+    found = recognition(path)
+    assert found.kind.name == "fragmentation"
+    assert "follow the helicity kernels" in doubts(found)[0]
 
 
 def test_neopdfs_key_leaves_the_values_to_tell_transversity_from_helicity(made, tmp_path):
     path = disguised(made["transversity"], tmp_path)
     set_keys(path, Polarized=True)
-    assert completion(path).kind == "transversity"
+    assert recognition(path).kind.name == "transversity"
 
 
 def test_a_table_that_follows_no_kernel_is_refused_unless_the_kind_is_given(made, tmp_path):
@@ -132,13 +124,13 @@ def test_the_partons_of_a_photon_are_not_taken_for_a_hadrons(small, tmp_path):
 
     path = disguised(small, tmp_path)
     rewrite(path, growing_with_ln_q)
-    assert "partons of a photon" in completion(path).refusal
+    assert "partons of a photon" in recognition(path).reason.message
 
 
 def test_the_option_is_doubted_against_a_source_that_is_certainly_of_another_kind(made, pristine):
-    assert "holds unpolarised parton densities, but" in completion(pristine, kind="polarised").doubts[0]
-    assert "holds helicity distributions, but" in completion(made["polarised"], kind="unpolarised").doubts[0]
-    assert not completion(made["polarised"], kind="polarised").doubts
+    assert "holds unpolarised parton densities, but" in doubts(recognition(pristine, kind="polarised"))[0]
+    assert "holds helicity distributions, but" in doubts(recognition(made["polarised"], kind="unpolarised"))[0]
+    assert not doubts(recognition(made["polarised"], kind="polarised"))
 
 
 def test_a_name_breaks_a_tie(tmp_path):
@@ -148,9 +140,9 @@ def test_a_name_breaks_a_tie(tmp_path):
 
     options = {"q0": 2, "order": "lo", "alphas": 0.118, "ffns": 3}
     path = lhagen.evolve(triplet, output="Triplet", **options, **COARSE).path
-    assert completion(disguised(path, tmp_path, "helicity")).kind == "polarised"
-    assert completion(disguised(path, tmp_path, "pion_FF")).kind == "fragmentation"
-    assert "--kind settles that" in completion(disguised(path, tmp_path)).doubts[0]
+    assert recognition(disguised(path, tmp_path, "helicity")).kind.name == "polarised"
+    assert recognition(disguised(path, tmp_path, "pion_FF")).kind.name == "fragmentation"
+    assert "--kind settles that" in doubts(recognition(disguised(path, tmp_path)))[0]
 
 
 def test_another_programs_object_is_recognised_too(made):

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from support import TOY, table
 
 import lhagen
-from lhagen.inputs.formula import Formula
+from lhagen.parsing.formula import Formula
 
 
 def card(text, encoding="utf-8"):

@@ -3,18 +3,15 @@
 import numpy as np
 import pytest
 from scipy.optimize import brentq
-from support import TOY
+from support import TOY, start_of
 
 import lhagen
 from lhagen.evolution.operator import Operator
-from lhagen.inputs.options import Options
-from lhagen.inputs.source import open_source
 from lhagen.laplace import guard
 from lhagen.laplace.contour import Contours, Lags
 from lhagen.qcd.kernel import Kernel, kernel
 from lhagen.qcd.matching import intrinsic
 from lhagen.qcd.scheme import Scale
-from lhagen.starts.initial import StartMaker
 
 CONTOURS = Contours.serving(Lags(0.01, 0.2, 15.0))
 
@@ -36,8 +33,7 @@ def test_the_exact_inverse_of_intrinsic_matching_is_found_out(alphas, pole):
 @pytest.mark.parametrize("x", [[0.3], [1e-4], [1e-6, 0.01, 0.3, 0.9]])
 @pytest.mark.parametrize("alphas", [0.35, 0.108])
 def test_an_operator_refuses_that_inverse_wherever_it_is_asked(alphas, x):
-    source = open_source(TOY)
-    start = StartMaker(source, Options().over(source.card)).start(0)
+    start = start_of(TOY)
 
     def with_matching(power):
         def solve(theory, origin, targets, s, sources):

@@ -200,7 +200,7 @@ def test_bad_input_gets_one_error_and_leaves_the_output_alone(run):
 
 def test_no_rust_panic_reaches_the_terminal():
     done = subprocess.run([*LHAGEN, "fktable", TOY, TOY, "-o", TABLE], capture_output=True, text=True)
-    assert done.returncode == 2 and re.fullmatch("error: .*\n", done.stderr)
+    assert done.returncode == 2 and re.fullmatch("error: .*\n(  .*\n)*", done.stderr)
 
 
 def test_an_interrupt_inside_pineappl_leaves_no_file(run, monkeypatch):

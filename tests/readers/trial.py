@@ -21,12 +21,11 @@ from pathlib import Path
 import numpy as np
 from readers.drafts import MEMBERS, Draft, as_bytes, sound_set, write
 from readers.edits import GROUPS, KINDS, edited
+from support import checks_of
 
 import lhagen
-from lhagen.checks import readers
-from lhagen.checks.inspection import SourceChecks
+from lhagen.checks import formats
 from lhagen.inputs import source as sources
-from lhagen.inputs.options import Options
 
 SAME, SLIGHTLY = 1e-9, 5e-3
 ALLOWED = {"refused": {"fail"}, "misread": {"fail"}, "flawed": {"fail", "warn"}, "right": {"pass", "warn"}}
@@ -139,7 +138,7 @@ def _deviation(given: np.ndarray, meant: np.ndarray | None) -> float:
 def without_evolution(path: Path) -> tuple[list, str]:
     """What `validate` finds before it evolves anything, and a digest of all that its evolution draws on."""
     source = sources.open_source(path)
-    checks, read = SourceChecks(source, Options()), []
+    checks, read = checks_of(source), []
     try:
         numbers = list(range(source.size))
         found, ensemble = checks.of_set(numbers), checks.ensemble(numbers)
@@ -152,7 +151,7 @@ def without_evolution(path: Path) -> tuple[list, str]:
             read.append((sorted(keys.items()), [(one.x, one.q, one.pids, one.xf + 0.0) for one in grid.subgrids]))
         found += ensemble.findings() if ensemble else []
     except lhagen.LhagenError as error:
-        return [readers.unreadable(error, None, 0)], ""
+        return [formats.unreadable(error, None, 0)], ""
     return found, hashlib.sha256(b"".join(_flat(read))).hexdigest()
 
 

@@ -72,10 +72,10 @@ def test_a_zero_of_the_gluon_fails_only_under_a_given_tolerance(small, tmp_path)
     assert by_default.as_dict()["core"]["deviation"] < 1e-2
 
 
-def test_the_command_opens_with_the_range_of_agreement(toy, run):
+def test_the_command_gives_the_range_of_agreement(toy, run):
     result = run("compare", scaled(toy, 1.08, q=(500, 1e9)), "lhagen_toy_lo", "--q-range", "2,100")
     assert result.status == 0
-    assert "within 1% for" in result.out.splitlines()[1]
+    assert "Agree    Within 1% for" in result.out
 
 
 def test_agreement_in_a_narrow_range_is_said_and_nothing_beyond_its_scales_is_held_against_large_x(toy):
@@ -85,7 +85,7 @@ def test_agreement_in_a_narrow_range_is_said_and_nothing_beyond_its_scales_is_he
     assert trusted["q_min"] == pytest.approx(2**0.5) and 3.5 < trusted["q_max"] < 5
 
 
-@pytest.mark.parametrize(("factor", "words"), [(1.08, "above"), (0.92, "below")])
+@pytest.mark.parametrize(("factor", "words"), [(1.08, "high"), (0.92, "low")])
 def test_the_headline_says_which_set_is_higher(factor, words, toy, run):
-    line = run("compare", scaled(toy, factor, x=(0, 2e-6)), "lhagen_toy_lo").out.splitlines()[2]
-    assert f"lhagen_toy_lo (A) is 7.9% {words} lhagen_toy_lo (B) in g at" in line
+    line = run("compare", scaled(toy, factor, x=(0, 2e-6)), "lhagen_toy_lo").out.splitlines()[1]
+    assert f"in lhagen_toy_lo (A), g is 8% {words} at" in line

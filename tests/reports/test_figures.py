@@ -1,12 +1,15 @@
 """What the figures show, read back from matplotlib's objects."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from matplotlib.figure import Figure
 from support import rewrite
 
 import lhagen
-from lhagen.checks.findings import Finding
+from lhagen.findings import Finding
+from lhagen.grids import deviation
 from lhagen.reports import figures, maps, style
 
 
@@ -18,7 +21,7 @@ def data(toy):
         part.xf[np.ix_(part.x < 1e-3, (part.q > 300) & (part.q < 1e3), [part.pids.index(4)])] *= 1.05
 
     rewrite(toy, change)
-    return lhagen.compare(toy, "lhagen_toy_lo", x_range=(1e-4, 0.3)).presentation.figures()
+    return lhagen.compare(toy, "lhagen_toy_lo", x_range=(1e-4, 0.3)).figures()
 
 
 def test_slices_and_maps_show_the_fault_with_one_sign(data):
@@ -26,26 +29,28 @@ def test_slices_and_maps_show_the_fault_with_one_sign(data):
     highest = max((line for line in axis.lines if line.get_label()[0] == "$"), key=lambda line: max(line.get_ydata()))
     assert (axis.get_title(), highest.get_label()) == ("$xc$", f"$Q$ = {data.fault.q:.4g} GeV")
     assert 0.02 < max(highest.get_ydata()) < axis.get_ylim()[1] < 0.05  # 5% of charm, against its size with the floor
-    meshes = [mesh.get_array() for mesh in maps.heat_maps(data, 1e-2).axes[0].collections]
+    meshes = [mesh.get_array() for mesh in maps.overview(data, 1e-2).axes[0].collections]
     assert max(mesh.max() for mesh in meshes) == pytest.approx(max(highest.get_ydata()), rel=0.05)
     assert min(mesh.min() for mesh in meshes) > -1e-6
 
 
 def test_maps_outline_the_judged_region_and_the_trusted_range(data):
-    trusted, judged = (box.get_bbox() for box in maps.heat_maps(data, 1e-2).axes[0].patches)
+    trusted, judged = (box.get_bbox() for box in maps.overview(data, 1e-2).axes[0].patches)
     assert (judged.x0, judged.x1) == pytest.approx((1e-4, 0.3))
     assert (trusted.x0, trusted.y1) == pytest.approx((data.trusted.x_min, data.trusted.q_max))
     assert not trusted.contains(data.fault.x, data.fault.q)
 
 
 def test_a_zero_does_not_flatten_the_slices(data):
-    patch = data.patches[1]
-    gluon = patch.pids.index(21)
-    patch.reference[5, :, :] *= np.log(patch.q / patch.q[6])[:, None]
-    patch.values[5] = patch.reference[5]
-    patch.values[5, 6, gluon] = 0.01 * patch.reference[5, 7, gluon]
-    leading = Finding("values", "error", "", flavour=21, q=patch.q[6])
-    assert np.abs(patch.deviation).max() > 1e6
+    whole = data.whole
+    gluon, knot = whole.pids.index(21), int(np.searchsorted(whole.q, 3))
+    expected = whole.expected.copy()
+    expected[5] *= np.log(whole.q / whole.q[knot])[:, None]
+    values = np.where((np.arange(len(whole.x)) == 5)[:, None, None], expected, whole.values)
+    values[5, knot, gluon] = 0.01 * expected[5, knot + 1, gluon]
+    data.whole = replace(whole, values=values, expected=expected, scale=deviation.envelope_scale(expected))
+    leading = Finding("values/differ", "error", flavour=21, q=whole.q[knot])
+    assert np.abs(deviation.deviation(values, expected)).max() > 1e6
     assert figures.deviations(data, 1e-2, leading).axes[1].get_ylim()[1] < 0.02
 
 

@@ -10,8 +10,8 @@ from urllib.parse import unquote
 import pytest
 from support import contents, files
 
-from lhagen.audit.several import labels, sets_in
 from lhagen.reports import page
+from lhagen.validation.several import labels, sets_in
 
 
 def test_a_folder_gives_a_line_for_each_set_and_one_that_is_unreadable_loses_no_other(small, run):
@@ -22,9 +22,7 @@ def test_a_folder_gives_a_line_for_each_set_and_one_that_is_unreadable_loses_no_
     assert result.status == 1
     broken, cut, sound, tally = result.out.splitlines()
     assert re.match(r"FAIL  Broken.tar.gz +not checked +\S", broken)
-    assert re.match(
-        r"FAIL  Cut +only as to its evolution, which is within 1% for .* The folder Cut is not named Small", cut
-    )
+    assert re.match(r"FAIL  Cut +within 1% for .* The folder Cut is not named Small", cut)
     assert re.match(r"PASS  Small +within 1% for", sound)
     assert tally == "3 sets: 1 passed, 2 failed"
     listed = json.loads(Path("all.json").read_text())

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
-from math import log, pi
+from math import exp, log, pi
 
 import numpy as np
 
@@ -67,6 +67,10 @@ class Coupling(ABC):
     def alphas(self, scale: Scale) -> float:
         return float(self.at(np.array([scale.q]), scale.nf)[0])
 
+    def below(self, q: float) -> float:
+        """α_s(q) with the coupling's own flavours there; on a threshold, the fewer."""
+        return self.alphas(self.scheme.below(q))
+
 
 @dataclass(frozen=True)
 class RunningCoupling(Coupling):
@@ -104,6 +108,9 @@ class SeriesCoupling(RunningCoupling):
 
     _run = staticmethod(running.series)
 
+    def __str__(self) -> str:
+        return f"the {LOOP_NAMES[self.loops]} series from alpha_s({self.reference.q:.7g} GeV) = {self.value:.7g}"
+
 
 @dataclass(frozen=True)
 class LambdaCoupling(Coupling):
@@ -113,9 +120,62 @@ class LambdaCoupling(Coupling):
     loops: int
     scheme: Scheme
 
+    @classmethod
+    def through(cls, value: float, reference: Scale, loops: int, scheme: Scheme) -> "LambdaCoupling":
+        """The formula with α_s(reference) = value, each Λ chosen so that it is matched at the thresholds."""
+        matching, first = RunningCoupling(value, reference, loops, scheme), reference.nf
+        lambdas = {first: _lambda(value / (4 * pi), reference.q, first, loops)}
+        for nf in (*range(first - 1, scheme.lightest - 1, -1), *range(first + 1, scheme.heaviest + 1)):
+            known = nf + 1 if nf < first else nf - 1
+            q = scheme.threshold(max(nf, known))
+            arriving = float(running.expanded(np.array(2 * log(q / lambdas[known])), known, loops))
+            lambdas[nf] = _lambda(matching.stepped(arriving, min(nf, known), nf > known), q, nf, loops)
+        return cls(tuple(lambdas[nf] for nf in sorted(lambdas)), loops, scheme)
+
     def branch(self, t: RealArray, nf: int) -> RealArray:
         return running.expanded(t - 2 * log(self.lambdas[nf - self.scheme.lightest]), nf, self.loops)
 
     def __str__(self) -> str:
         values = ", ".join(f"Lambda{nf} = {value:g}" for nf, value in enumerate(self.lambdas, self.scheme.lightest))
         return f"expanded {LOOP_NAMES[self.loops]} formula with {values} GeV"
+
+
+def _lambda(a: float, q: float, nf: int, loops: int) -> float:
+    """The Λ for which the expanded formula gives a = α_s/4π at q."""
+    logs = np.geomspace(200, 0.8, 2000)
+    inverse = np.interp(-1 / max(np.nan_to_num(a), 1e-9), -1 / running.expanded(logs, nf, loops), logs)
+    return q * exp(-float(inverse) / 2)
+
+
+@dataclass(frozen=True)
+class RescaledCoupling(Coupling):
+    """Another coupling a = α_s/4π, with a shift added to 1/a, and then multiplied by a factor."""
+
+    original: Coupling
+    factor: float
+    shift: float
+    loops: int
+    scheme: Scheme
+
+    @classmethod
+    def through(cls, original: Coupling, value: float, q: float, by_factor: bool) -> Coupling:
+        """With α_s(q) = value: by a factor, or else by a shift, as another Λ would change it."""
+        own = original.below(q)
+        if value == own:
+            return original
+        factor, shift = (value / own, 0.0) if by_factor else (1.0, 4 * pi * (1 / value - 1 / own))
+        return cls(original, factor, shift, original.loops, original.scheme)
+
+    def branch(self, t: RealArray, nf: int) -> RealArray:
+        return self.factor / (1 / self.original.branch(t, nf) + self.shift)
+
+    def joints(self) -> tuple[float, ...]:
+        return self.original.joints()
+
+    def table_knots(self) -> tuple[float, ...]:
+        return self.original.table_knots()
+
+    def __str__(self) -> str:
+        if self.shift:
+            return f"{self.original}, with 1/alpha_s shifted by {self.shift / (4 * pi):+.4g}"
+        return f"{self.original}, times {self.factor:.5g}"

@@ -15,7 +15,7 @@ from lhagen.qcd.harmonics import alternating_sum, harmonic_sum, nested_sum
 from lhagen.qcd.mellin import DELTA, L0, L1, X, XFunction, transforms
 
 
-class Functions(NamedTuple):
+class MixedFunctions(NamedTuple):
     """Transforms in units of (α/4π)(α_s/4π). A quark is one quark or antiquark, summed over its colours."""
 
     # Per e_q²:
@@ -32,11 +32,11 @@ class Functions(NamedTuple):
     photon: ComplexArray
 
 
-def functions(s: ComplexArray) -> Functions:
+def functions(s: ComplexArray) -> MixedFunctions:
     """The coefficients of (α/4π)(α_s/4π). What comes from a photon or a gluon differs only in the colour factor."""
     to_quark, from_quark, other_boson, same_boson = transforms(_formulas(), s)
     plus, minus = _nonsinglet(s + 1.0)
-    return Functions(
+    return MixedFunctions(
         plus=plus,
         minus=minus,
         quark_from_photon=CA * CF * to_quark,

@@ -13,7 +13,7 @@ from lhagen.qcd.constants import CA, CF, TR
 from lhagen.qcd.harmonics import alternating_sum, harmonic_sum, nested_sum
 
 
-class _Sums(NamedTuple):
+class _ContinuedSums(NamedTuple):
     """The harmonic sums at n, continued from even n (parity +1) or from odd n (−1)."""
 
     parity: int | IntArray
@@ -43,15 +43,15 @@ def nonsinglet(s: ComplexArray, nf: int) -> ComplexArray:
     return -np.array([plus, minus, minus]) / 2
 
 
-def _sums(n: ComplexArray, parity: int | IntArray) -> _Sums:
+def _sums(n: ComplexArray, parity: int | IntArray) -> _ContinuedSums:
     s1, s2, s3 = (harmonic_sum(k, n) for k in (1, 2, 3))
     s2_prime = 2 * (s2 + alternating_sum(2, n, parity))
     s3_prime = 4 * (s3 + alternating_sum(3, n, parity))
-    return _Sums(parity, s1, s2, s2_prime, s3_prime, nested_sum(n, parity))
+    return _ContinuedSums(parity, s1, s2, s2_prime, s3_prime, nested_sum(n, parity))
 
 
 # fmt: off
-def _gamma_ns(n: ComplexArray, nf: int, sums: _Sums) -> ComplexArray:
+def _gamma_ns(n: ComplexArray, nf: int, sums: _ContinuedSums) -> ComplexArray:
     """Non-singlet γ^± = −2 P^±, with the sign of the sums' parity (Floratos et al.)."""
     parity, s1, s2, s2_prime, s3_prime, s_tilde = sums
     m = n * (n + 1)
@@ -73,7 +73,7 @@ def _gamma_ps(n: ComplexArray, nf: int) -> ComplexArray:
     return -16 * CF * TR * nf * numerator / ((n - 1) * n**3 * (n + 1)**3 * (n + 2)**2)
 
 
-def _gamma_qg(n: ComplexArray, nf: int, sums: _Sums) -> ComplexArray:
+def _gamma_qg(n: ComplexArray, nf: int, sums: _ContinuedSums) -> ComplexArray:
     """Gluon-to-quark γ_qg = −2 P_qg, summed over quarks and antiquarks (Floratos et al.)."""
     _, s1, s2, s2_prime, _, _ = sums
     m = n * (n + 1)
@@ -90,7 +90,7 @@ def _gamma_qg(n: ComplexArray, nf: int, sums: _Sums) -> ComplexArray:
     return -8 * TR * nf * (CA * ca + CF * cf)
 
 
-def _gamma_gq(n: ComplexArray, nf: int, sums: _Sums) -> ComplexArray:
+def _gamma_gq(n: ComplexArray, nf: int, sums: _ContinuedSums) -> ComplexArray:
     """Quark-to-gluon γ_gq = −2 P_gq (Floratos et al.)."""
     _, s1, s2, s2_prime, _, _ = sums
     m = n * (n + 1)
@@ -108,7 +108,7 @@ def _gamma_gq(n: ComplexArray, nf: int, sums: _Sums) -> ComplexArray:
     return -4 * CF * (CF * cf + 2 * CA * ca + 8/3 * TR * nf * tf)
 
 
-def _gamma_gg(n: ComplexArray, nf: int, sums: _Sums) -> ComplexArray:
+def _gamma_gg(n: ComplexArray, nf: int, sums: _ContinuedSums) -> ComplexArray:
     """Gluon-to-gluon γ_gg = −2 P_gg (Floratos et al.)."""
     _, s1, _, s2_prime, s3_prime, s_tilde = sums
     m = n * (n + 1)

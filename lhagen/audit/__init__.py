@@ -1,1 +1,0 @@
-"""Validation and comparison: a verdict on a whole set. They return reports, and print nothing."""

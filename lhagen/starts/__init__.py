@@ -1,1 +1,0 @@
-"""From a source to initial conditions: each member's starting slice and its theory."""

@@ -1,0 +1,287 @@
+"""Runs every check on every member of a set, and makes the report."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import asdict, replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from lhagen.checks import formats
+from lhagen.checks.catalogue import GROUPS
+from lhagen.checks.suite import SourceChecks
+from lhagen.criteria import Criteria
+from lhagen.errors import LhagenError, UnknownTheory
+from lhagen.evolution.members import MemberReader
+from lhagen.evolution.operator import BATCH
+from lhagen.evolution.prediction import adapted
+from lhagen.findings import ERROR, NOTE, WARNING, Finding, by_severity, listening, merged, of_member, unheard
+from lhagen.grids.knots import FEWEST
+from lhagen.grids.region import Region
+from lhagen.grids.subgrid import Grid
+from lhagen.inference.kind import Recognition
+from lhagen.inference.matching import Match, with_guesses
+from lhagen.inference.recognition import recognised
+from lhagen.inputs.options import Options
+from lhagen.inputs.source import PDFObject, Source, StoredSet
+from lhagen.qcd.kinds import UNPOLARISED
+from lhagen.theory import stated_coupling
+from lhagen.theory.build import known_scheme
+from lhagen.theory.thresholds import Thresholds
+from lhagen.validation import advice, causes, overlap, trusted
+from lhagen.validation.figures import FigureData
+from lhagen.validation.measure import Deviations
+from lhagen.validation.report import Report, statuses
+from lhagen.validation.verdict import EvolutionVerdict
+from lhagen.workers import Progress, Workers, silent, workers
+
+NO_RESULTS = dict.fromkeys(("core", "trusted", "follows", "command", "command_deviation"))
+
+
+def validate(source: Source, options: Options, progress: Progress = silent) -> Report:
+    if options.match_source:
+        raise LhagenError("--match-source is for evolve: validate always looks for the theory that the values follow.")
+    assumed: list[Finding] = []
+    with listening(assumed.append), workers(options.jobs, progress) as pool:
+        report = _Validation(source, options, pool).report()
+    notes = [Finding.of("assumption/noted", NOTE, assumed=finding) for finding in assumed]
+    return replace(
+        report, findings=[*report.findings, *(note for at, note in enumerate(notes) if note not in notes[:at])]
+    )
+
+
+class _Validation:
+    def __init__(self, source: Source, options: Options, pool: Workers) -> None:
+        self._source, self._options, self._pool = source, options, pool
+        self._table = None if isinstance(source, StoredSet) else overlap.tabulated(source, options)
+        self._recognition = Recognition.of(UNPOLARISED, "default")
+        self._findings: list[Finding] = []
+        self._skipped = {"format"} if self._table else set()  # groups of checks that could not run
+        self._asked: list[int] = []
+        self._readable: list[int] = []
+        self._deviations: Deviations | None = None
+        self._is_open = False  # the set leaves its theory open, so its first member is evolved only to find one
+        self._check_all()
+
+    def _grid(self, number: int) -> Grid:
+        """Every row is parsed, so that a fault in any is raised here."""
+        grid = self._table or self._source.grid(number)
+        assert grid is not None
+        grid.filled_pids()
+        return grid
+
+    def _check_all(self) -> None:
+        source, options = self._source, self._options
+        try:
+            _ = source.size
+        except LhagenError as error:
+            self._findings.append(Finding.of("format/info", ERROR, reason=str(error)))
+            self._skipped |= set(GROUPS)
+            return
+        self._asked = source.requested(options)
+        present = [number for number in self._asked if self._table or number in source.sets[0].member_files]
+        with suppress(LhagenError):  # checking the member reports it
+            if present:
+                self._recognition = recognised(source, options, None if self._table else self._grid(present[0]))
+        self._checks = SourceChecks(source, options, self._recognition)
+        self._reader = MemberReader(source, options, self._recognition.card)
+        self._findings += [*self._recognition.findings, *self._checks.of_set(self._asked)]
+        if self._recognition.kind not in (None, UNPOLARISED):
+            self._findings.append(
+                Finding.of("kind/taken", NOTE, kind=self._recognition.kind, reason=self._recognition.reason)
+            )
+        self._ensemble = self._checks.ensemble(self._asked)
+        self._pool.report("Fitting the theory", 0)
+        self._deviations = self._fitted(present)
+        batches = [present[at : at + BATCH] for at in range(0, len(present), BATCH)]
+        for found in self._pool.map("Checking", self._check_batch, batches):
+            self._findings += found
+        self._readable.sort(key=self._asked.index)
+        self._findings += self._ensemble.findings() if self._ensemble else []
+        self._skipped |= set(GROUPS) if not self._readable else set() if self._checks.kind else {"sum rules"}
+
+    def _fitted(self, present: list[int]) -> Deviations | None:
+        """Fits the theory to the first member that can be evolved. If none states its theory, a guess will do."""
+        first_open = None
+        for number in present:
+            try:
+                table = Thresholds(self._grid(number))
+            except LhagenError:
+                continue
+            if (obstacle := self._obstacle(table)) is None:
+                return self._deviations_from(self._reader, number, table, len(present))
+            if first_open is None and obstacle.code in ("evolution/unstated", "evolution/left-out"):
+                first_open = number, table
+        if first_open is None:
+            return None
+        with unheard():  # they would speak of the guess
+            reader, self._is_open = with_guesses(self._reader, first_open[1], self._options), True
+            try:
+                reader.hypothesis(first_open[1])
+            except LhagenError:
+                return None
+            return self._deviations_from(reader, *first_open, 1)
+
+    def _deviations_from(self, reader: MemberReader, number: int, table: Thresholds, count: int) -> Deviations:
+        scheme, x, q = reader.hypothesis(table).theory.scheme, table.grid.subgrids[0].x, table.q
+        criteria = adapted(self._checks.criteria, table, scheme)
+        region = criteria.region
+        has_knots = region.has_x(x[x < 1]).any() and table.first_clear(scheme, region) is not None
+        if (criteria.x_is_chosen or criteria.q_is_chosen) and not has_knots:
+            raise LhagenError(
+                f"{table.grid.label} has too few knots for {region}: it covers x from {x[0]:g} and Q from {q[0]:g} to "
+                f"{q[-1]:g} GeV, and evolution needs two Q knots. Widen --x-range or --q-range."
+            )
+        return Deviations(reader, Match.of(reader, table, criteria, self._is_open), criteria, number, count, self._grid)
+
+    def _obstacle(self, table: Thresholds) -> Finding | None:
+        """Why a member's evolution cannot be checked. Options that make no sense are raised."""
+        unchecked, grid, kind = partial(Finding.of, subject="not checked"), table.grid, self._recognition
+        if self._table and type(self._source) is not PDFObject:
+            return unchecked("evolution/no-values", WARNING)
+        if kind.kind is None:
+            return unchecked(
+                "evolution/no-kind", ERROR if kind.reason.facts.get("is_tried") else WARNING, reason=kind.reason
+            )
+        if (count := min(len(part.x) for part in grid.subgrids)) <= FEWEST:
+            return unchecked("evolution/few-knots", ERROR, count=count)
+        try:
+            pids = self._reader.hypothesis(table).theory.pids
+        except UnknownTheory as error:
+            return unchecked("evolution/unstated", WARNING, reason=str(error))
+        except LhagenError as error:
+            if self._options.method == "paper":
+                raise
+            return unchecked("evolution/refused", WARNING, reason=str(error))
+        left_out = sorted(grid.filled_pids() - set(pids))
+        return unchecked("evolution/left-out", WARNING, pids=left_out) if left_out else None
+
+    def _check_batch(self, numbers: Sequence[int]) -> list[Finding]:
+        found: list[Finding] = []
+        obstacles: dict[int, Finding | None] = {}
+        groups: dict[object, dict[int, Thresholds]] = {}
+        deviations = self._deviations
+        for number in numbers:
+            try:
+                table = Thresholds(self._grid(number))
+                own = self._checks.of_member(table.grid)
+            except LhagenError as error:
+                found.append(formats.unreadable(error, next(iter(self._source.sets), None), number))
+                continue
+            found += of_member(number, own)
+            self._readable.append(number)
+            if self._ensemble:
+                self._ensemble.add(number, table.grid)
+            if not any(finding.check in GROUPS["coupling"] for finding in own) and not self._has_formula(table):
+                self._skipped.add("coupling")
+            obstacles[number] = self._obstacle(table)
+            if deviations and (number == deviations.first or not (obstacles[number] or self._is_open)):
+                groups.setdefault(deviations.key(table), {})[number] = table
+        for tables in groups.values():
+            try:
+                assert deviations is not None
+                deviations.add(tables)
+            except LhagenError as error:
+                obstacles |= dict.fromkeys(
+                    tables, Finding.of("evolution/refused", WARNING, reason=str(error), subject="not checked")
+                )
+        for number, obstacle in obstacles.items():
+            if obstacle or not (deviations and number in deviations.points):
+                found += of_member(
+                    number, [obstacle or Finding.of("evolution/no-knots", WARNING, subject="not checked")]
+                )
+                self._skipped.add("evolution")
+        return found
+
+    def _has_formula(self, table: Thresholds) -> bool:
+        """Whether the coupling was checked without leaving a finding, as only one that is not a table can."""
+        with suppress(LhagenError):
+            return bool(known_scheme(self._checks.card(table)) and stated_coupling.coupling_type(table.grid.metadata))
+        return False
+
+    def report(self) -> Report:
+        source, deviations, tolerance = (
+            self._source,
+            self._deviations,
+            self._options.tolerance or Criteria.default_tolerance,
+        )
+        unfolded = findings = merged(
+            sorted(self._findings, key=lambda own: own.check != "evolution"), len(self._asked) > 1
+        )
+        details: dict[str, Any] = {"source": source.name, "members": self._asked, "tolerance": tolerance, **NO_RESULTS}
+        details["checked_members"] = self._readable
+        summary, verdict, region, tried = {}, None, None, None
+        if self._readable and len(self._readable) < source.size:
+            summary["members"] = Finding.of("summary/members", numbers=self._readable, count=source.size)
+        if deviations and deviations.points:
+            verdict = None if self._is_open else EvolutionVerdict(deviations)
+            match = verdict.match if verdict else deviations.match
+            if verdict:
+                own, others = (
+                    list(verdict.findings()),
+                    [finding for finding in findings if finding.check != "evolution"],
+                )
+                unchecked = [finding for finding in findings if finding.check == "evolution"]  # of other members
+                unfolded = [*own, *findings]
+                findings = by_severity(
+                    [*causes.ordered([*own, *others], verdict, self._recognition.has_sum_rules), *unchecked]
+                )
+                details |= {
+                    "evolution": verdict.details(),
+                    "core": verdict.worst.as_dict() | {"member": verdict.worst_member},
+                }
+            elif match and not _is_explained(match, tolerance):
+                no_theory = Finding.of("evolution/no-theory", ERROR, point=(deviations.worst("judged") or (0, None))[1])
+                unfolded = findings = [no_theory, *findings]
+            if verdict or (match and match.fit.fits):
+                region, summary["range"] = trusted.of_set(deviations, verdict, findings)
+                details["trusted"] = asdict(region) if region else None
+            if match:
+                details["follows"] = advice.follows(match.fit, verdict.fitted_member if verdict else deviations.first)
+                summary["theory"] = advice.fitted_theory(match)
+            if match and match is deviations.match:
+                tried = advice.command(source, self._options, findings, match, self._readable, self._pool)
+        if tried:
+            details["command"], details["command_deviation"] = tried
+            summary["advice"] = Finding.of("summary/advice", deviation=tried[1])
+        figures = partial(self._figures, verdict, region) if self._readable else None
+        descriptions = [source.description] if self._asked else []
+        return Report(
+            source.name, findings, statuses(GROUPS, unfolded, self._skipped), details, summary, descriptions, figures
+        )
+
+    def _figures(self, verdict: EvolutionVerdict | None, region: Region | None) -> FigureData:
+        deviations = self._deviations if self._deviations and self._deviations.points else None
+        member, point = (
+            verdict.shown if verdict else (deviations and deviations.worst("judged")) or (self._readable[0], None)
+        )
+        data = FigureData(
+            member, ("stored", "evolved"), self._recognition.kind or UNPOLARISED, trusted=region, fault=point
+        )
+        with unheard():  # all that is among the findings already
+            table = Thresholds(grid := self._grid(member))
+            x = grid.subgrids[0].x
+            if parts := [
+                part for part in grid.subgrids if np.array_equal(part.x, x) and len(x) > 3 and self._checks.kind
+            ]:
+                xf = np.concatenate([part.select(part.xf, grid.pids) for part in parts], axis=1)
+                data.add_sum_rules("the set", x, np.concatenate([part.q for part in parts]), xf, grid.pids)
+            with suppress(LhagenError):
+                if known_scheme(card := self._checks.card(table)):
+                    data.add_couplings(grid.metadata, card, np.geomspace(table.q[0], table.q[-1], 200))
+            if deviations:
+                ((plain, whole, main),), criteria = deviations.compared([table]), deviations.criteria
+                data.is_plain, data.region = bool(criteria.given_tolerance), criteria.region
+                data.whole, data.match = (
+                    plain if data.is_plain else whole,
+                    verdict.match if verdict else deviations.match,
+                )
+                if main.q[0] != whole.q[0] and (criteria.q_is_chosen or not data.is_plain):
+                    data.main = deviations.judged(plain, main, table) if data.is_plain else main
+        return data
+
+
+def _is_explained(match: Match, tolerance: float) -> bool:
+    """Whether some theory fits a table that states none."""
+    return match.fit.agreement.deviation <= max(tolerance, Criteria.default_tolerance) or match.fit.fits_but_for_photon
