@@ -5,7 +5,8 @@ import os
 import shlex
 from pathlib import Path
 
-from lhagen.errors import LhagenError, quoted, suggestion, warn
+from lhagen.errors import LhagenError, quoted, suggestion
+from lhagen.findings import warn
 from lhagen.grids import paths
 
 DEFAULT = "les-houches"
@@ -40,7 +41,7 @@ def run(parsed: argparse.Namespace) -> int:
     if table.exists():
         beside = paths.user_path(target).with_name(table.name)
         if os.path.lexists(beside):
-            warn(f"{beside} exists and is kept, so the card reads that table and not the example.")
+            warn("assumption/table-kept", file=str(beside))
         else:
             staging.write_file(beside, table.read_bytes())
             print(f"Wrote {beside}.")

@@ -10,7 +10,8 @@ import numpy as np
 
 from lhagen import limits
 from lhagen.arrays import RealArray
-from lhagen.errors import LhagenError, quoted, suggestion, warn
+from lhagen.errors import LhagenError, quoted, suggestion
+from lhagen.findings import warn
 from lhagen.grids import keyfile, paths, text
 from lhagen.grids.keyfile import Entry
 from lhagen.inputs.options import DEFINITIONS, Options
@@ -49,7 +50,7 @@ class Input:
         used = {name for one in (*self.formulas.values(), *parameters.formulas.values()) for name in one.uses}
         for name, entry in parameters.entries.items():
             if name not in used:
-                warn(f"{entry.place}: no formula uses the parameter {name}.")
+                warn("assumption/unused-parameter", place=entry.place, name=name)
 
     def _find_partons(self, varying: set[str]) -> dict[str, int]:
         """Names in another letter case are partons too, unless they may well be helpers."""
@@ -65,7 +66,7 @@ class Input:
                     raise entry.error("is a parton, and cannot serve as a constant. Rename it.")
                 partons[name] = PARTONS[lower]
             elif name not in used:
-                warn(f"{entry.place}: {name} is not a parton and nothing uses it.{suggestion(name, PARTONS)}")
+                warn("assumption/unused-helper", place=entry.place, name=name, hint=suggestion(name, PARTONS))
         return partons
 
     def _evaluate(self, x: RealArray, varied: Mapping[str, float]) -> dict[str, RealArray]:

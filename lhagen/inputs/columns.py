@@ -11,7 +11,8 @@ import numpy as np
 
 from lhagen import limits
 from lhagen.arrays import RealArray
-from lhagen.errors import LhagenError, quoted, suggestion, warn
+from lhagen.errors import LhagenError, quoted, suggestion
+from lhagen.findings import warn
 from lhagen.qcd.flavours import NAMES, PIDS, name_of
 
 _QUARKS = ("down", "up", "strange", "charm", "bottom", "top")
@@ -142,7 +143,7 @@ def header(names: Sequence[str], place: str) -> Header:
         else:
             if name:  # pandas leaves the column of its index unnamed
                 hint = suggestion(_plain(name).removeprefix("x"), map(name_of, (*PIDS, 22)))
-                warn(f"{place}: the column {quoted(name)} is not a parton, and is left out.{hint}")
+                warn("assumption/unknown-column", place=place, name=name, hint=hint)
             continue
         if meaning in seen:
             raise LhagenError(
@@ -156,10 +157,10 @@ def header(names: Sequence[str], place: str) -> Header:
 
 def _tell_of_absent(result: Header, place: str) -> None:
     filled = {pid for pid, weights in zip(PIDS, result.to_flavours(PIDS).T, strict=True) if weights.any()}
-    if lacking := [name_of(pid) for pid in PIDS if pid not in filled and -pid in filled]:
-        warn(f"{place}: there is no column for {', '.join(lacking)}. A parton without one is zero at Q0.")
+    if lacking := [pid for pid in PIDS if pid not in filled and -pid in filled]:
+        warn("assumption/lacking-columns", place=place, pids=lacking)
     quarks = Counter(abs(parton.pid) for parton in result.partons)
     for parton in result.partons:
         if parton.with_anti == 1 and quarks[parton.pid] == 1:
-            name = quoted(result.names[parton.column])
-            warn(f"{place}: {name} is shared equally between {name_of(parton.pid)} and {name_of(-parton.pid)}.")
+            name = result.names[parton.column]
+            warn("assumption/shared-column", place=place, name=name, flavour=parton.pid, anti=-parton.pid)

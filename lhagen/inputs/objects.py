@@ -9,7 +9,8 @@ from typing import Any
 import numpy as np
 
 from lhagen.arrays import RealArray
-from lhagen.errors import LhagenError, warn
+from lhagen.errors import LhagenError
+from lhagen.findings import warn
 from lhagen.grids import interpolation, paths, setfiles
 from lhagen.grids.metadata import Metadata
 from lhagen.grids.subgrid import Grid
@@ -63,10 +64,7 @@ def lhapdf_file(pdf: Any) -> str | None:
         with suppress(LhagenError):
             if os.path.isfile(file) and _is_behind(setfiles.find(file).read(pdf.memberID), pdf):
                 return str(file)
-    warn(
-        f"No file of {name} on LHAPDF's search path holds what this object returns, so lhagen samples its "
-        "interpolation, which is less accurate. Give the set's folder instead."
-    )
+    warn("assumption/sampled-object", name=name)
     return None
 
 

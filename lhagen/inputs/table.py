@@ -10,7 +10,8 @@ import numpy as np
 
 from lhagen import limits
 from lhagen.arrays import IntArray, RealArray
-from lhagen.errors import LhagenError, quoted, ranges, warn
+from lhagen.errors import LhagenError, quoted, ranges
+from lhagen.findings import warn
 from lhagen.grids import knots, text
 from lhagen.inputs import columns
 from lhagen.inputs.columns import Header
@@ -185,7 +186,7 @@ def _member(label: str, header: Header, values: RealArray, lines: IntArray) -> T
             f"{label}, line {lines[bad][0]}: x must be from {limits.SMALLEST_X:g} to 1, not {x[bad][0]:g}."
         )
     if x[0] == 0:
-        warn(f"{label}, line {lines[0]}: x = 0 is left out, as the evolution works in ln x.")
+        warn("assumption/row-at-zero", file=label, line=int(lines[0]))
     repeated = np.append(False, np.diff(x) <= NOISE * x[1:]) & (x > 0)
     for row in np.flatnonzero(repeated):
         if not np.allclose(values[row], values[row - 1], rtol=1e-4, atol=1e-12):

@@ -10,7 +10,8 @@ import numpy as np
 
 from lhagen import limits
 from lhagen.arrays import RealArray
-from lhagen.errors import LhagenError, quoted, suggestion, warn
+from lhagen.errors import LhagenError, quoted, suggestion
+from lhagen.findings import warn
 from lhagen.grids.text import number
 
 
@@ -69,7 +70,7 @@ class Formula:
                 "write a - b."
             )
         if factor := _UNCERTAIN_FACTOR.search(text.translate(_LOOKALIKES)):
-            warn(f"{place}: {quoted(factor[1])} is taken as a difference, not as a value with its uncertainty.")
+            warn("assumption/difference", place=place, text=factor[1])
 
     def __call__(self, values: Mapping[str, RealArray]) -> RealArray:
         """The result may hold NaN or infinity."""

@@ -8,7 +8,8 @@ from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 from lhagen import limits
-from lhagen.errors import LhagenError, warn
+from lhagen.errors import LhagenError
+from lhagen.findings import warn
 from lhagen.grids.text import number
 
 ORDERS = ("lo", "nlo", "nnlo", "n3lo")
@@ -108,7 +109,7 @@ def order(value: Any) -> str:
     if (digit := str(value).strip()) in ("0", "1", "2", "3"):
         name = ORDERS[int(digit)]
         if name != "lo":  # other programs count loops
-            warn(f"Order {digit} is taken as {name.upper()}, as in LHAPDF's OrderQCD. Write {name} to say so.")
+            warn("assumption/order-as-number", digit=digit, order=name)
         return name
     return choice(*ORDERS, also={"n2lo": "nnlo", "nnnlo": "n3lo", "an3lo": "n3lo"})(value)
 
@@ -187,7 +188,7 @@ def member_list(value: Any) -> tuple[int, ...] | str:
         if not first <= last < limits.MEMBERS or len(members) >= limits.MEMBERS:
             raise ValueError(f"a list like 0,3,5-9, of members below the limit of {limits.MEMBERS}")
         if match and match[2] == ":":  # Python would leave the last one out
-            warn(f"Members {first}:{last} are taken to include member {last}. Write {first}-{last} to say so.")
+            warn("assumption/members-with-colon", first=first, last=last)
         members += range(first, last + 1)
     if not members or len(set(members)) < len(members):
         raise ValueError("a list like 0,3,5-9, with no member twice")
