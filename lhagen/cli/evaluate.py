@@ -4,7 +4,8 @@ import argparse
 from typing import TYPE_CHECKING
 
 from lhagen.cli import shared
-from lhagen.errors import LhagenError, warn
+from lhagen.errors import LhagenError
+from lhagen.findings import warn
 from lhagen.inputs.options import RUN, THEORY
 from lhagen.reports.terminal import progress_bar
 
@@ -50,7 +51,7 @@ def run(parsed: argparse.Namespace) -> int:
     with progress_bar(bool(flags.quiet)) as progress:
         evaluation = evaluate(source, flags, points, parsed.stored, confidence, progress)
     if parsed.cl and evaluation.budget and not evaluation.budget.has_fit:
-        warn(f"{source.name} has variations alone, which have no confidence level, so --cl does not change them.")
+        warn("assumption/idle-cl", name=source.name)
     if parsed.csv:
         shared.write_csv(tables.as_csv(evaluation), parsed.csv)
     if parsed.json:

@@ -6,7 +6,8 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from lhagen.cli import shared
-from lhagen.errors import LhagenError, warn
+from lhagen.errors import LhagenError
+from lhagen.findings import warn
 from lhagen.grids.paths import user_path
 from lhagen.inputs.options import flag
 from lhagen.parsing import values
@@ -129,19 +130,15 @@ def _common_kind(centrals: "Sequence[Distributions]") -> "Kind":
 
     first, *others = dict.fromkeys(map(kind_of, centrals))
     if others:
-        warn(f"The first set holds {first.description}, and another {others[0].description}. Labels follow the first.")
+        warn("assumption/labels-of-first", kind=first, other=others[0])
     return first
 
 
 def _warn_if_empty(sweep: "Sweep", drawn: "Sequence[Band]") -> None:
     for band in drawn:
         has_values = [(abs(curves) > 0).any() for curves in band.centre.T]
-        if empty := [
-            str(quantity) for quantity, filled in zip(sweep.quantities, has_values, strict=True) if not filled
-        ]:
-            warn(
-                f"{band.name} has nothing to draw for {', '.join(empty)}: it is zero or undefined over the whole range."
-            )
+        if empty := [quantity for quantity, filled in zip(sweep.quantities, has_values, strict=True) if not filled]:
+            warn("assumption/nothing-to-draw", name=band.name, empty=empty)
 
 
 def _labels(text: str | None, count: int) -> list[str] | None:

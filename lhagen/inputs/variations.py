@@ -6,9 +6,10 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from lhagen import limits
-from lhagen.errors import LhagenError, quoted, suggestion, warn
+from lhagen.errors import LhagenError, quoted, suggestion
+from lhagen.findings import warn
 from lhagen.grids.keyfile import Entry
-from lhagen.inputs.options import DEFINITIONS, THEORY, Options, flag
+from lhagen.inputs.options import DEFINITIONS, THEORY, Options
 from lhagen.parsing.formula import Formula
 
 # What decides the columns, the members or the method is the same for a whole set.
@@ -33,9 +34,9 @@ class Variation:
             was, now = getattr(self.central, key), getattr(options, key)
             if was and now and was != now:
                 own[key] = float(f"{own[key] * now / was if key == 'scale_ratio' else own[key] + now - was:.15g}")
-                warn(f"{flag(key)} moves the centre from {was:g} to {now:g}, and the card's variations of it with it.")
+                warn("assumption/centre-moved", option=key, was=was, now=now)
             elif now and not was and key != "q0":
-                warn(f"{flag(key)} sets the centre alone: the card has no {key}, so its variations stay as written.")
+                warn("assumption/centre-alone", option=key)
         return own
 
     def applied(self, options: Options) -> Options:
@@ -111,8 +112,8 @@ def _variation(entries: list[Entry], parameters: Parameters, central: Options) -
             raise LhagenError(f"{entry.place}: {quoted(entry.key)} is not a parameter or a theory option.{hint}")
     options = Options.of({key: entry.value for key, entry in theory.items()}, lambda key: f"{theory[key].place}: {key}")
     if options.alphas and central.alphas and not options.alphas_q and abs(options.alphas / central.alphas - 1) > 0.3:
-        scale = f"the card's alphas_q, {central.alphas_q:g} GeV" if central.alphas_q else "M_Z"
-        warn(f"{theory['alphas'].place}: alphas is taken at {scale}, where the centre has {central.alphas:g}.")
+        scale = {"q": central.alphas_q, "is_at_mz": not central.alphas_q}
+        warn("assumption/variations-alphas-q", place=theory["alphas"].place, central=central.alphas, **scale)
     return Variation(varied, options, central)
 
 

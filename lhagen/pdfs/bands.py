@@ -6,8 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from lhagen.arrays import RealArray
-from lhagen.errors import LhagenError, warn
+from lhagen.errors import LhagenError
 from lhagen.evolution.initial import Extent
+from lhagen.findings import warn
 from lhagen.inputs.options import Options
 from lhagen.inputs.source import Source, StoredSet
 from lhagen.pdfs import luminosity, sets
@@ -111,13 +112,13 @@ def open_for_bands(source: Source, confidence: float | None) -> tuple[OpenSet, E
     numbers = source.requested(source.card)
     if confidence and len(numbers) > 1:
         if isinstance(source, StoredSet) and (missing := source.files.missing(numbers)):
-            warn(f"No band is drawn: {missing.partition(' Complete')[0]}")
+            warn("assumption/no-band", reason=missing.partition(" Complete")[0])
         else:
             members = sets.opened(source)
             try:
                 return members, ErrorBudget.of(members, confidence)
             except LhagenError as cause:
-                warn(f"No band is drawn: {cause}")
+                warn("assumption/no-band", reason=str(cause))
                 return members, None
     return sets.opened(source, Options(members=tuple(numbers[:1]))), None
 
@@ -147,7 +148,4 @@ def _spaced(ends: Ends, count: int) -> RealArray:
 
 def _warn_if_beyond(covered: Extent, x: RealArray | Sequence[float], q: RealArray | Sequence[float]) -> None:
     if checked_x(x).min() < covered.x_min or checked_q(q).min() < covered.q_min or max(q) > covered.q_max:
-        warn(
-            f"The sets cover x from {covered.x_min:g} and Q from {covered.q_min:g} to {covered.q_max:g} GeV; "
-            "beyond that they are extrapolated."
-        )
+        warn("assumption/beyond-sets", extent=covered)

@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 
 from lhagen.arrays import RealArray
-from lhagen.errors import LhagenError, warn
+from lhagen.errors import LhagenError
 from lhagen.evolution.resolution import worst_source_error
+from lhagen.findings import warn
 from lhagen.grids.errortype import Uncertainty
 from lhagen.inputs.options import RUN, Options, flag
 from lhagen.inputs.source import Source
@@ -149,7 +150,7 @@ def evaluate(
         run.warn_if_flavours_end(q.max())
     budget = None if confidence is None else ErrorBudget.of(members, confidence)
     if budget and len(members) < source.size:
-        warn(f"Only {len(members)} of {source.size} members are used, so the uncertainty is theirs alone.")
+        warn("assumption/partial-uncertainty", count=len(members), of=source.size)
     kind = kind_of(members[0])
     values: dict[int, Quantities] = {}
     for number, member in zip(members.numbers, members, strict=True):
@@ -170,10 +171,7 @@ def _stored(source: Source, flags: Options, options: Options, x: RealArray, q: R
     members = sets.stored(source, options)
     extent = members[0].extent
     if x.min() < extent.x_min or q.min() < extent.q_min or q.max() > extent.q_max:
-        warn(
-            f"{source.name} covers x from {extent.x_min:g}, and Q from {extent.q_min:g} to {extent.q_max:g} GeV. "
-            "Values outside that are LHAPDF's extrapolation."
-        )
+        warn("assumption/beyond-set", name=source.name, extent=extent)
     return members
 
 
@@ -181,7 +179,7 @@ def _warn_if_source_is_coarse(member: EvolvedDistributions, x: RealArray, q: Rea
     start = member.start.reaching(float(x.min()))
     error, where = worst_source_error(start, np.unique(x), [member.scale(value) for value in q.tolist()], 1.0)
     if error > 1e-3:
-        warn(f"The source's knots and digits leave these values uncertain by up to {error:.0e}, at x = {where:g}.")
+        warn("assumption/coarse-for-points", value=error, x=where)
 
 
 def _errors(members: Sequence[Quantities], budget: ErrorBudget) -> dict[Key, ErrorParts]:

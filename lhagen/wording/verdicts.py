@@ -1,4 +1,4 @@
-"""What `validate` says of a set's evolution and theory, and what `compare` says of two sets."""
+"""What `validate` says of a set's evolution and theory."""
 
 _OTHERS = "[That concerns {others:members}.]"
 _LARGEST = ("Largest deviation: {worst:difference}.", _OTHERS, "[{explained}]")
@@ -173,33 +173,4 @@ _SUMMARY = {
     "summary/advice": "To regenerate it, within {deviation:bound} of its values in the main region:",
 }
 
-_PLAIN = "[Against each value's own size alone, the most is that {point:difference}.{is_elsewhere:if}]"
-_COMPARISON = {
-    "values/equal": "For {region} the values are equal.",
-    "values/agree": (
-        "For {region}, {a} agrees with {b}. Largest deviation: {worst:difference}.",
-        _PLAIN,
-        "[That flavour changes fast there, as it does near a zero or a threshold.{is_over:if}]",
-    ),
-    "values/differ": ("For {region}, {a} differs from {b}: in {a}, {worst:difference}.", _PLAIN),
-    "values-outside/differ": "Outside the region that was asked for, {point:difference}.",
-    "values-large-x/differ": "For {low} < x <= {high}, {point:difference}.",
-    "values-between-knots/large": (
-        "Between the knots of {coarser}, {point:difference}.",
-        "That is more than its interpolation is estimated to miss.",
-    ),
-    "values-between-knots/small": (
-        "Between the knots of {coarser}, {point:difference}, which its interpolation can explain."
-    ),
-    "coupling/unchecked": "Not checked: {reason}",
-    "coupling/equal": "The couplings are equal.",
-    "coupling/differs": "The couplings differ most at Q = {q:.5g} GeV, where that of {a} is {relative:higher}.",
-    "flavours/apart": "Only one of the sets has {pids:partons}, which is not compared.",
-    "ranges/shared": "The ranges differ. Compared: {region}.",
-    "members/compared": (
-        "Only members {numbers:ranges} were compared: {a} has {has_a} of {of_a}, and {b} has {has_b} of {of_b}."
-    ),
-    "kind/unlike": "{a} holds {kind.description}, but {b} {other.description}.",
-}
-
-TEMPLATES = _EVOLUTION | _THEORY | _SUMMARY | _COMPARISON
+TEMPLATES = _EVOLUTION | _THEORY | _SUMMARY

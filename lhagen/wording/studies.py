@@ -1,0 +1,62 @@
+"""What lhagen says of variations, of the values and bands of `eval` and `plot`, and of two sets that it compares."""
+
+_VARIATIONS = {
+    "centre-moved": "{option:flag} moves the centre from {was:g} to {now:g}, and the card's variations of it with it.",
+    "centre-alone": "{option:flag} sets the centre alone: the card has no {option}, so its variations stay as written.",
+    "variations-alphas-q": (
+        "{place}: alphas is taken at [the card's alphas_q, {q:g} GeV][M_Z{is_at_mz:if}], where the centre has "
+        "{central:g}."
+    ),
+}
+
+_EVAL_AND_PLOT = {
+    "idle-cl": "{name} has variations alone, which have no confidence level, so --cl does not change them.",
+    "partial-uncertainty": "Only {count} of {of} members are used, so the uncertainty is theirs alone.",
+    "beyond-set": (
+        "{name} covers x from {extent.x_min:g}, and Q from {extent.q_min:g} to {extent.q_max:g} GeV.",
+        "Values outside that are LHAPDF's extrapolation.",
+    ),
+    "beyond-sets": (
+        "The sets cover x from {extent.x_min:g} and Q from {extent.q_min:g} to {extent.q_max:g} GeV; beyond that they "
+        "are extrapolated."
+    ),
+    "coarse-for-points": (
+        "The source's knots and digits leave these values uncertain by up to {value:.0e}, at x = {x:g}."
+    ),
+    "no-band": "No band is drawn: {reason}",
+    "labels-of-first": (
+        "The first set holds {kind.description}, and another {other.description}. Labels follow the first."
+    ),
+    "nothing-to-draw": "{name} has nothing to draw for {empty:commas}: it is zero or undefined over the whole range.",
+}
+
+_PLAIN = "[Against each value's own size alone, the most is that {point:difference}.{is_elsewhere:if}]"
+_COMPARISON = {
+    "values/equal": "For {region} the values are equal.",
+    "values/agree": (
+        "For {region}, {a} agrees with {b}. Largest deviation: {worst:difference}.",
+        _PLAIN,
+        "[That flavour changes fast there, as it does near a zero or a threshold.{is_over:if}]",
+    ),
+    "values/differ": ("For {region}, {a} differs from {b}: in {a}, {worst:difference}.", _PLAIN),
+    "values-outside/differ": "Outside the region that was asked for, {point:difference}.",
+    "values-large-x/differ": "For {low} < x <= {high}, {point:difference}.",
+    "values-between-knots/large": (
+        "Between the knots of {coarser}, {point:difference}.",
+        "That is more than its interpolation is estimated to miss.",
+    ),
+    "values-between-knots/small": (
+        "Between the knots of {coarser}, {point:difference}, which its interpolation can explain."
+    ),
+    "coupling/unchecked": "Not checked: {reason}",
+    "coupling/equal": "The couplings are equal.",
+    "coupling/differs": "The couplings differ most at Q = {q:.5g} GeV, where that of {a} is {relative:higher}.",
+    "flavours/apart": "Only one of the sets has {pids:partons}, which is not compared.",
+    "ranges/shared": "The ranges differ. Compared: {region}.",
+    "members/compared": (
+        "Only members {numbers:ranges} were compared: {a} has {has_a} of {of_a}, and {b} has {has_b} of {of_b}."
+    ),
+    "kind/unlike": "{a} holds {kind.description}, but {b} {other.description}.",
+}
+
+TEMPLATES = _COMPARISON | {f"assumption/{code}": template for code, template in (_VARIATIONS | _EVAL_AND_PLOT).items()}
