@@ -18,7 +18,7 @@ FLOORS = [
     ["qcd", "laplace"],
     ["wording", "findings"],
     ["workers", "grids"],
-    ["readers", "parsing", "criteria"],
+    ["compat", "parsing", "criteria"],
     ["theory"],
     ["inputs"],
     ["evolution"],

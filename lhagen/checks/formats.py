@@ -5,16 +5,16 @@ from contextlib import suppress
 from dataclasses import replace
 
 from lhagen import limits
+from lhagen.compat import lhapdf
+from lhagen.compat import others as other_readers
+from lhagen.compat.others import Obstacle
+from lhagen.compat.problems import LHAPDF, NEOPDF, PARTON, Problem, listed, place
 from lhagen.errors import LhagenError
 from lhagen.findings import ERROR, NOTE, WARNING, Finding
 from lhagen.grids import text
 from lhagen.grids.datfile import ASSUMED
 from lhagen.grids.setfiles import SetFiles
 from lhagen.grids.subgrid import Grid
-from lhagen.readers import lhapdf
-from lhagen.readers import others as other_readers
-from lhagen.readers.others import Obstacle
-from lhagen.readers.problems import LHAPDF, NEOPDF, PARTON, Problem, listed, place
 
 _OF_THE_BYTES = ("yaml", "separator", "format key")  # the problems that line ends and encodings cause
 

@@ -4,7 +4,7 @@ import json
 import os
 
 import pytest
-from readers.drafts import DATA, INFO, sound_set
+from compat.drafts import DATA, INFO, sound_set
 from support import ROOT, elsewhere, real_lhapdf, reference
 
 RECORDED = [json.loads(line) for line in (DATA / "outcomes.jsonl").read_text().splitlines()]
@@ -15,7 +15,7 @@ def test_lhapdf_does_with_each_odd_file_what_is_recorded():
     """In a new process, since LHAPDF reads lhapdf.conf only once, and some edits are of that."""
     real_lhapdf()
     code = (
-        "import lhapdf\nfrom readers import edits, trial\nresult = [trial.live(edits.edited(*row))[0] for row in given]"
+        "import lhapdf\nfrom compat import edits, trial\nresult = [trial.live(edits.edited(*row))[0] for row in given]"
     )
     live = elsewhere(code, [[row["kind"], row["seed"]] for row in RECORDED], PYTHONPATH=PATH)
     assert [(row, outcome) for row, outcome in zip(RECORDED, live, strict=True) if outcome != row["lhapdf"]] == []
@@ -25,7 +25,7 @@ def test_lhapdf_refuses_a_set_only_if_that_asks_for_a_later_version():
     major, minor, patch = map(int, real_lhapdf().version().split("."))
     own = 10000 * major + 100 * minor + patch
     sets = [sound_set() | {INFO: f"MinLHAPDFVersion: {least}\n{sound_set()[INFO]}"} for least in (own, own + 1)]
-    code = "from readers import trial\nresult = [trial.read_by_lhapdf(files) is not None for files in given]"
+    code = "from compat import trial\nresult = [trial.read_by_lhapdf(files) is not None for files in given]"
     assert elsewhere(code, sets, PYTHONPATH=PATH) == [True, False]
 
 

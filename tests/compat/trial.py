@@ -1,6 +1,6 @@
 """Holds `validate` against the real LHAPDF on seeded edits of a sound set. It needs LHAPDF's Python module.
 
-In the folder tests: python -m readers.trial FIRST_SEED LAST_SEED
+In the folder tests: python -m compat.trial FIRST_SEED LAST_SEED
 """
 
 import argparse
@@ -19,8 +19,8 @@ from functools import cache
 from pathlib import Path
 
 import numpy as np
-from readers.drafts import MEMBERS, Draft, as_bytes, sound_set, write
-from readers.edits import GROUPS, KINDS, edited
+from compat.drafts import MEMBERS, Draft, as_bytes, sound_set, write
+from compat.edits import GROUPS, KINDS, edited
 from support import checks_of
 
 import lhagen

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable
 
-from readers.drafts import CONF, INFO, MEMBERS, Draft, as_bytes, as_text
+from compat.drafts import CONF, INFO, MEMBERS, Draft, as_bytes, as_text
 
 from lhagen.grids.config import STOCK
 

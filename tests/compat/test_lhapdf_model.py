@@ -6,9 +6,9 @@ import sys
 from collections import Counter
 
 import pytest
-from readers.drafts import CONF, DATA, INFO, MEMBERS, sound_set, write
-from readers.edits import KINDS, edited
-from readers.trial import ALLOWED, fingerprint, verdict_of, without_evolution
+from compat.drafts import CONF, DATA, INFO, MEMBERS, sound_set, write
+from compat.edits import KINDS, edited
+from compat.trial import ALLOWED, fingerprint, verdict_of, without_evolution
 from support import elsewhere, real_lhapdf
 
 import lhagen

@@ -4,13 +4,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from lhagen.compat import borders
+from lhagen.compat.cascade import Cascade
+from lhagen.compat.problems import Problem, Refusal, listed
 from lhagen.errors import quoted
 from lhagen.grids.metadata import QUARKS
 from lhagen.grids.subgrid import NARROW_GAP, narrow_cells
 from lhagen.qcd.scheme import same_scale
-from lhagen.readers import borders
-from lhagen.readers.cascade import Cascade
-from lhagen.readers.problems import Problem, Refusal, listed
 
 _NEEDED = {"ipol": ("AlphaS_Qs", "AlphaS_Vals"), "ode": ("AlphaS_MZ", "MZ", "AlphaS_Reference", "AlphaS_MassReference")}
 _OFF_AT_BORDER = 1e-3

@@ -6,11 +6,11 @@ import sys
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from lhagen.compat.cascade import Cascade
+from lhagen.compat.document import Document
+from lhagen.compat.problems import Problem, listed, place
 from lhagen.errors import LhagenError, quoted
 from lhagen.grids.metadata import KEYS, QUARKS, Metadata
-from lhagen.readers.cascade import Cascade
-from lhagen.readers.document import Document
-from lhagen.readers.problems import Problem, listed, place
 
 Value = str | float | list[float]
 

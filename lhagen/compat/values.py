@@ -6,13 +6,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from lhagen.arrays import RealArray
+from lhagen.compat import borders
+from lhagen.compat.cascade import Cascade
+from lhagen.compat.problems import Problem, Refusal, listed, place
+from lhagen.compat.table import LoadedTable, Oddity
 from lhagen.grids.subgrid import NARROW_GAP, Grid, Subgrid, narrow_cells
 from lhagen.qcd.flavours import name_of
 from lhagen.qcd.scheme import NOISE, same_scale
-from lhagen.readers import borders
-from lhagen.readers.cascade import Cascade
-from lhagen.readers.problems import Problem, Refusal, listed, place
-from lhagen.readers.table import LoadedTable, Oddity
 
 _OFF_AT_BORDER = 2e-3  # LHAPDF's own interpolation is seldom better
 _OFF_IN_SUBGRID = 0.05  # close knots may be meant there, and then the slopes at them differ a little

@@ -12,8 +12,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from lhagen.arrays import RealArray
-from lhagen.readers import numbers
-from lhagen.readers.problems import Refusal, shown
+from lhagen.compat import numbers
+from lhagen.compat.problems import Refusal, shown
 
 _INVISIBLE = bytes(range(0x21)) + bytes(range(0x7F, 0x100))
 _MOST_VALUES = 2**28

@@ -13,7 +13,7 @@ from functools import lru_cache
 
 import yaml
 
-from lhagen.readers.problems import Refusal, shown
+from lhagen.compat.problems import Refusal, shown
 
 _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _ORDINARY = bytes(range(0x20, 0x7F)) + b"\n\t"

@@ -3,15 +3,15 @@
 import re
 from collections.abc import Iterator
 
+from lhagen.compat import cascade, coupling, document, keys, values
+from lhagen.compat.cascade import Cascade
+from lhagen.compat.problems import Problem, Refusal, listed, place
+from lhagen.compat.table import LoadedTable
 from lhagen.errors import quoted
 from lhagen.grids.errortype import CORES, ErrorType
 from lhagen.grids.metadata import Metadata
 from lhagen.grids.rules import EXTRAPOLATORS, INTERPOLATORS
 from lhagen.grids.subgrid import Grid
-from lhagen.readers import cascade, coupling, document, keys, values
-from lhagen.readers.cascade import Cascade
-from lhagen.readers.problems import Problem, Refusal, listed, place
-from lhagen.readers.table import LoadedTable
 
 NEWEST_VERSION = 60506
 _MEMBER_TYPES = ("central", "error", "replica")

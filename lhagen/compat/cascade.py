@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
+from lhagen.compat import document, numbers
+from lhagen.compat.document import Key
 from lhagen.grids import config
-from lhagen.readers import document, numbers
-from lhagen.readers.document import Key
 
 
 @dataclass(frozen=True)

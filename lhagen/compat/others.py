@@ -12,14 +12,14 @@ from functools import lru_cache
 import numpy as np
 import yaml
 
+from lhagen.compat.problems import NEOPDF as N
+from lhagen.compat.problems import PARTON as P
+from lhagen.compat.problems import PYTHIA as Y
 from lhagen.errors import LhagenError
 from lhagen.grids.metadata import KEYS, QUARKS, Metadata
 from lhagen.grids.subgrid import Grid
 from lhagen.grids.text import Quirk
 from lhagen.qcd.scheme import same_scale
-from lhagen.readers.problems import NEOPDF as N
-from lhagen.readers.problems import PARTON as P
-from lhagen.readers.problems import PYTHIA as Y
 
 
 @dataclass(frozen=True)
