@@ -6,7 +6,6 @@ from dataclasses import replace
 import numpy as np
 
 from lhagen.arrays import RealArray
-from lhagen.checks import particles
 from lhagen.checks.member import CheckedMember
 from lhagen.criteria import Criteria
 from lhagen.findings import ERROR, NOTE, WARNING, Finding
@@ -14,6 +13,7 @@ from lhagen.grids.subgrid import Grid
 from lhagen.qcd import sumrules
 from lhagen.qcd.scheme import NOISE
 from lhagen.qcd.sumrules import Integral
+from lhagen.theory import particles
 from lhagen.theory.thresholds import Thresholds
 
 _MOST_RELAXED = 1.25  # of the sum in the "modified LO" fits, which have 1.10 to 1.17

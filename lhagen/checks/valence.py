@@ -6,15 +6,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from lhagen.arrays import RealArray
-from lhagen.checks import particles
 from lhagen.checks.member import CheckedMember
-from lhagen.checks.particles import PROTON, Particle
 from lhagen.criteria import Criteria, severity
 from lhagen.findings import ERROR, NOTE, WARNING, Finding
 from lhagen.grids.subgrid import Grid
 from lhagen.qcd import sumrules
 from lhagen.qcd.flavours import PIDS
 from lhagen.qcd.sumrules import Integral
+from lhagen.theory import particles
+from lhagen.theory.particles import PROTON, Particle
 
 
 @dataclass(frozen=True)

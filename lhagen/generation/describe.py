@@ -3,7 +3,6 @@
 import json
 from collections.abc import Mapping, Sequence
 
-from lhagen.checks.particles import stated_code
 from lhagen.errors import LhagenError, ranges
 from lhagen.findings import warn
 from lhagen.generation import targets
@@ -14,6 +13,7 @@ from lhagen.grids.errortype import ErrorType
 from lhagen.inputs.options import OUTPUT, THEORY
 from lhagen.qcd.flavours import name_of
 from lhagen.qcd.scheme import NOISE
+from lhagen.theory.particles import stated_code
 from lhagen.version import VERSION
 from lhagen.wording.styles import settings
 

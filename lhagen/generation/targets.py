@@ -5,13 +5,13 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from lhagen.arrays import RealArray
-from lhagen.checks.particles import stated_code
 from lhagen.errors import LhagenError
 from lhagen.evolution.initial import InitialCondition
 from lhagen.findings import WARNING, Finding, report, warn
 from lhagen.qcd import sumrules
 from lhagen.qcd.kinds import FRAGMENTATION, UNPOLARISED
 from lhagen.qcd.theory import Theory
+from lhagen.theory.particles import stated_code
 
 _ISOSPIN_PARTNERS = {1: 2, 2: 1, -1: -2, -2: -1}
 _NUCLEI = 10**9  # their PDG ids are 100ZZZAAA0

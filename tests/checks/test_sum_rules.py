@@ -7,8 +7,8 @@ import pytest
 from support import SMALL, TOY, rewrite, set_keys
 
 import lhagen
-from lhagen.checks import particles
 from lhagen.qcd import sumrules
+from lhagen.theory import particles
 
 PROTON = {
     "dbar": "0.1939875 * x^-0.1 * (1-x)^6",
