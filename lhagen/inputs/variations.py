@@ -1,6 +1,6 @@
 """A card's `parameters`, and its `variations` of them or of the theory, each of which makes a further member."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -52,15 +52,21 @@ class Variation:
 
 
 class Parameters:
-    """Named numbers. One may be arithmetic in earlier ones, and then follows their variations."""
+    """Named numbers. One may be arithmetic in earlier ones, and then follows their variations.
 
-    def __init__(self, entries: Sequence[Entry] = ()) -> None:
+    Sum rules fix the `solved` ones for each member, so their `central` values, and all that follow, are mere guesses.
+    """
+
+    def __init__(self, entries: Sequence[Entry] = (), solved: Collection[str] = ()) -> None:
+        self.solved, self.guessed = tuple(solved), set(solved)
         self.entries = {entry.key: entry for entry in entries}
         self.formulas: dict[str, Formula] = {}
         for name, entry in self.entries.items():
             if name.lower() == "x" or not name.isidentifier():
                 raise entry.error("cannot be the name of a parameter.")
             self.formulas[name] = _formula(entry, list(self.formulas))
+            if self.formulas[name].uses & self.guessed:
+                self.guessed.add(name)
         self.central = self.values({})
 
     def values(self, varied: Mapping[str, float]) -> dict[str, float]:
@@ -101,8 +107,13 @@ def _variation(entries: list[Entry], parameters: Parameters, central: Options) -
             raise entry.error(f"takes the member's own value, not a shift. Write that without the '+'.{_shift(name)}")
         if name and option in VARIABLE and getattr(central, option) is not None:
             raise entry.error("is both a parameter and an option of this card. Rename the parameter.")
+        if name in parameters.solved:
+            raise entry.error("is fixed by a sum rule, and cannot be varied.")
         if name:
-            varied[name] = _number(entry, _formula(entry, list(parameters.central)), parameters.central)
+            formula = _formula(entry, list(parameters.central))
+            if guessed := sorted(formula.uses & parameters.guessed):
+                raise entry.error(f"cannot be varied by way of {guessed[0]}, which the sum rules decide.")
+            varied[name] = _number(entry, formula, parameters.central)
         elif option in VARIABLE and entry.value != "":
             theory[option] = entry
         elif option in DEFINITIONS:
