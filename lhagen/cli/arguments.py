@@ -33,6 +33,10 @@ def _are_functions(word: str) -> bool:
     return all(re.fullmatch(r"x?f_?[123l]", part.strip()) for part in word.lower().split(",") if part)
 
 
+def _are_variations(word: str) -> bool:
+    return all(re.fullmatch(r"scale|n3lo|\w+=.*", part.strip()) for part in word.lower().split(",") if part)
+
+
 # Flags that take several values, each with the test for a further word that belongs to it.
 _LISTS = {
     "--x": _are_numbers,
@@ -43,6 +47,7 @@ _LISTS = {
     "--flavours": _are_partons,
     "--luminosity": _are_channels,
     "--structure-functions": _are_functions,
+    "--vary": _are_variations,
 }
 _PAIRS = dict.fromkeys(("--range", "--x-range", "--q-range", "--y-range", "--ratio-range"), _are_numbers)
 _SPELLINGS = {

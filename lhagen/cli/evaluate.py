@@ -32,7 +32,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--mass", metavar="M,...", help="their masses in GeV, which are the scales too")
     group.add_argument("--sqrt-s", metavar="E", help="the collider's energy, in GeV or as 13.6TeV")
     shared.add_rapidity_cut(group)
-    shared.add_options(parser, "target", "error_type", "confidence_level", THEORY, RUN)
+    shared.add_options(parser, "vary", "target", "error_type", "confidence_level", THEORY, RUN)
 
 
 def run(parsed: argparse.Namespace) -> int:

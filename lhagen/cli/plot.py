@@ -55,7 +55,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     how.add_argument("--y-range", metavar="LOW,HIGH", help="limits of the vertical axis")
     how.add_argument("--ratio-range", metavar="LOW,HIGH", help="limits of the ratios")
     how.add_argument("--log-y", action="store_true", help="a logarithmic vertical axis")
-    shared.add_options(parser, "kind", "quiet")
+    shared.add_options(parser, "vary", "match_source", "q0", "kind", "quiet")
 
 
 def run(parsed: argparse.Namespace) -> int:
@@ -65,6 +65,10 @@ def run(parsed: argparse.Namespace) -> int:
     y_range = shared.converted(_POSITIVE_RANGE if parsed.log_y else _ANY_RANGE, parsed.y_range, "--y-range")
     ratio_range = shared.converted(_ANY_RANGE, parsed.ratio_range, "--ratio-range")
     confidence, labels = shared.confidence_of(parsed), _labels(parsed.labels, len(parsed.sources))
+    if options.vary and parsed.no_bands:
+        raise LhagenError("--vary and --no-bands exclude each other. Give one of them.")
+    if not options.vary and (idle := [key for key in ("match_source", "q0") if getattr(options, key)]):
+        raise LhagenError(f"{flag(idle[0])} has no effect on a plot without --vary, such as --vary scale.")
     from lhagen.grids import staging
     from lhagen.inputs.source import open_source
     from lhagen.pdfs import bands
@@ -72,7 +76,7 @@ def run(parsed: argparse.Namespace) -> int:
     from lhagen.reports import curves, style
 
     level = None if parsed.no_bands else confidence
-    opened = [bands.open_for_bands(open_source(source), level) for source in parsed.sources]
+    opened = [bands.open_for_bands(open_source(source), level, options) for source in parsed.sources]
     centrals = [members[0] for members, _ in opened]
     kind = KINDS[options.kind] if options.kind else _common_kind(centrals)
     sweep = _sweep(parsed, centrals, kind)

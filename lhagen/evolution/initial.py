@@ -7,6 +7,7 @@ import numpy as np
 from lhagen.arrays import RealArray
 from lhagen.evolution.slices import Slice
 from lhagen.grids.metadata import Metadata
+from lhagen.inputs.variations import Variation
 from lhagen.qcd.flavours import HEAVY
 from lhagen.qcd.theory import Theory
 from lhagen.theory.card import SYMMETRIES, TheoryCard
@@ -36,6 +37,7 @@ class InitialCondition:
     metadata: Metadata = field(default_factory=Metadata)  # the member's keys
     left_out: tuple[int, ...] = ()  # ids of columns that the theory does not evolve
     restarts: tuple[Slice, ...] = ()  # for other numbers of flavours, if each stretch has a slice of its own
+    variation: Variation | None = None  # of that member, if --vary has appended this one
 
     @property
     def name(self) -> str:
@@ -49,7 +51,8 @@ class InitialCondition:
     @property
     def key(self) -> tuple[object, ...]:
         """Equal for the members that one operator serves."""
-        return self.theory, *((part.scale, part.degree, part.v.tobytes()) for part in self.slices)
+        slices = ((part.scale, part.degree, part.v.tobytes()) for part in self.slices)
+        return self.theory, self.variation is None, *slices
 
     @property
     def has_conventions(self) -> bool:

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 
 from lhagen.errors import LhagenError, ranges
 from lhagen.findings import warn
-from lhagen.generation import targets
+from lhagen.generation import error_members, targets
 from lhagen.generation.layout import Layout
 from lhagen.generation.run import Run
 from lhagen.generation.theory_keys import differing_keys
@@ -39,13 +39,13 @@ def _member_type(run: Run, place: int) -> str:
     """What LHAPDF expects. But where a source's header contradicts its ErrorType, that evidence is kept."""
     errors = _errors(run)
     expected = errors.member_type(place, len(run.starts)) if errors else "central"
-    stated = (run.starts[place].metadata.text("PdfType") or "").lower()
+    stated = "" if run.starts[place].variation else (run.starts[place].metadata.text("PdfType") or "").lower()
     return stated if {stated, expected} == {"replica", "error"} and not run.options.error_type else expected
 
 
 def _member_description(run: Run, place: int) -> str | None:
     start = run.starts[place]
-    if variation := run.source.part(start.member).variation:
+    if variation := run.variation_of(start):
         return settings(variation.values(run.options))
     stated = start.metadata.text("MemDesc") or start.metadata.text("PdfDesc")
     if stated and run.changes:
@@ -121,7 +121,7 @@ def _card(run: Run) -> dict[str, object]:
     if isinstance(options.members, tuple):
         card["members"] = ranges(options.members)
         if options.error_type:  # beside `members`, it is of those alone
-            card["error_type"] = str(run.errors) if run.errors else None
+            card["error_type"] = str(error_members.error_type(source, options, run.members) or "") or None
     card |= source.recipe
     parts = [source.part(member) for member in range(source.size)]
     if "source" in source.recipe and any(part.variation for part in parts):  # `members` are then those of its set
@@ -159,6 +159,8 @@ def _description(run: Run, layout: Layout) -> str:
         sentences.append(
             f"It holds only members {ranges(members)} of the source's {run.source.size}, renumbered from 0."
         )
+    if appended := range(len(members), len(run.starts)):
+        sentences.append(f"Members {ranges(appended)} vary the evolution ({run.options.vary}), without a new fit.")
     if left_out := sorted({pid for start in run.starts for pid in start.left_out}):
         cause = "" if first.theory.qed else ": the evolution is QCD alone"
         sentences.append(f"The source's {', '.join(map(name_of, left_out))} column is left out{cause}.")

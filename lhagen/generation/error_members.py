@@ -15,7 +15,7 @@ from lhagen.grids.setfiles import SetFiles
 from lhagen.inputs.options import Options
 from lhagen.inputs.source import MemberList, Source
 
-_OF_COUPLING = ("as", "alphas", "alpha_s")
+COUPLING_TERMS = ("as", "alphas", "alpha_s")
 
 
 def error_type(source: Source, options: Options, members: list[int]) -> ErrorType | None:
@@ -59,8 +59,8 @@ def warn_of_variations_alone(errors: ErrorType) -> None:
     warn("assumption/variations-alone", errors=errors)
 
 
-def warn_of_type(source: Source, options: Options, members: list[int], true: ErrorType | None) -> None:
-    """Where a set of several members will give no uncertainty, or less than its source."""
+def warn_of_type(source: Source, options: Options, members: list[int], true: ErrorType | None, size: int) -> None:
+    """Where several of a source's members, in a new set of this `size`, will give no uncertainty, or less."""
     if len(members) == 1:
         return
     stated = ErrorType.parse(options.error_type) if options.error_type else _stated_type(source)
@@ -68,10 +68,10 @@ def warn_of_type(source: Source, options: Options, members: list[int], true: Err
         warn("assumption/no-error-set", numbers=members, errors=stated)
     elif isinstance(source, MemberList) and not true:
         warn("assumption/no-error-type")
-    elif stated and true and true.core_size(len(members)) < stated.core_size(source.size):
-        last = len(members) - 1 if true.core == "replicas" else None
+    elif stated and true and true.core_size(size) < stated.core_size(source.size):
+        last = len(members) - 1 if true.core == "replicas" and size == len(members) else None
         warn("assumption/some-members", count=len(members), of=source.size, last=last, errors=true)
-    if true and true.core_size(len(members)) == 0:
+    if true and true.core_size(size) == 0:
         warn_of_variations_alone(true)
 
 
@@ -99,7 +99,7 @@ def warn_if_members_contradict(
             warn("assumption/unpaired", first=member, second=member + 1)
     for term in errors.terms(len(starts)):
         is_unvaried = all(starts[member].theory.coupling == first.theory.coupling for member in term.members)
-        if term.name.lstrip("#$") in _OF_COUPLING and is_unvaried:
+        if term.name.lstrip("#$") in COUPLING_TERMS and is_unvaried:
             warn("assumption/unvaried-coupling", errors=errors, numbers=term.members)
 
 

@@ -31,6 +31,8 @@ from lhagen.qcd.flavours import HEAVY, PIDS
 from lhagen.qcd.scheme import Scheme
 from lhagen.workers import Progress, Workers, silent, workers
 
+Layouts = dict[tuple[Scheme, bool], Layout]
+
 
 @dataclass(frozen=True)
 class Written:
@@ -53,11 +55,11 @@ def generate(source: Source, options: Options, progress: Progress = silent) -> W
 
     with workers(options.jobs, progress) as pool:
         run = Run.prepare(source, options, pool)
-        error_members.warn_of_type(source, options, run.members, run.errors)
+        error_members.warn_of_type(source, options, run.members, run.errors, len(run.starts))
         run, layouts, gridding = _planned(run, digits, pool)
         is_comparable = run.grid and not (run.target and run.target.from_proton)
         comparison = pool.submit(partial(SourceComparison, run)) if is_comparable else None
-        layout = layouts[run.starts[0].theory.scheme]
+        layout = layouts[_knots_of(run.starts[0])]
         pids = _columns(run.starts, layouts)
         theories = _theory_keys(run, layouts)
         headers = describe.member_headers(run, theories)
@@ -70,7 +72,7 @@ def generate(source: Source, options: Options, progress: Progress = silent) -> W
                 starts, first = [run.starts[place] for place in places], None
                 for place, start, xf in zip(places, starts, evolver.apply(starts, pids), strict=True):
                     _refuse_if_not_finite(xf, start)
-                    subgrids = layouts[start.theory.scheme].subgrids(xf, pids)
+                    subgrids = layouts[_knots_of(start)].subgrids(xf, pids)
                     writing.write_member(stage / f"{folder.name}_{place:04d}.dat", headers[place], subgrids, digits)
                     first = first if place else xf
                 return first
@@ -78,7 +80,7 @@ def generate(source: Source, options: Options, progress: Progress = silent) -> W
             tables = []
             for places in grouped(run.starts):
                 starts = [run.starts[place] for place in places]
-                own = layouts[starts[0].theory.scheme]
+                own = layouts[_knots_of(starts[0])]
                 evolver = Evolver(starts, own.x, own.scales, digits, options=run.options, progress=pool.report)
                 if places[0] == 0:
                     measurement = Measurement(run, layout, digits, gridding, evolver, pool)
@@ -105,7 +107,7 @@ def deviation_if_written(source: Source, options: Options, pool: Workers, match:
     with unheard():
         run, layouts, _ = _planned(Run.prepare(source, options, pool, match), DIGITS, pool)
         first, pids = run.starts[0], _columns(run.starts, layouts)
-        layout = layouts[first.theory.scheme]
+        layout = layouts[_knots_of(first)]
         (xf,) = Evolver([first], layout.x, layout.scales, DIGITS).apply([first], pids)
         return _recorded(SourceComparison(run).of_written(layout, xf, pids, DIGITS))
 
@@ -114,25 +116,30 @@ def _recorded(from_source: Finding | None) -> float | None:
     return float(f"{from_source.value:.2e}") if from_source else None
 
 
-def _planned(run: Run, digits: int, pool: Workers) -> tuple[Run, dict[Scheme, Layout], GriddingError | None]:
+def _planned(run: Run, digits: int, pool: Workers) -> tuple[Run, Layouts, GriddingError | None]:
     """The run reaching the smallest x, the knots for each flavour scheme in it, and their error if it was measured."""
     # A variation of Q₀ leaves the range as the centre has it.
-    unvaried = [start for start in run.starts if not run.source.part(start.member).variation]
+    unvaried = [start for start in run.starts if not run.variation_of(start)]
     options, extent = run.options, output_extent(unvaried or run.starts, run.options)
     run = run.reaching(extent.x_min)
     run.warn_if_flavours_end(extent.q_max)
     layouts, errors = {}, []
-    for scheme in dict.fromkeys(start.theory.scheme for start in run.starts):
-        starts = [start for start in run.starts if start.theory.scheme == scheme]
-        layouts[scheme] = chosen_layout(starts[0], extent, options)
-        starts[0].theory.alphas(layouts[scheme].scales[0])  # refuses the Landau pole by the scale asked for
+    for key in dict.fromkeys(map(_knots_of, run.starts)):
+        starts = [start for start in run.starts if _knots_of(start) == key]
+        layouts[key] = chosen_layout(starts[0], extent, options)
+        starts[0].theory.alphas(layouts[key].scales[0])  # refuses the Landau pole by the scale asked for
         if options.accuracy:
-            layouts[scheme], error = accuracy.refined(starts, layouts[scheme], options.accuracy, digits, pool)
+            layouts[key], error = accuracy.refined(starts, layouts[key], options.accuracy, digits, pool)
             errors.append(error)
     return run, layouts, max(errors, key=lambda error: error.worst, default=None)
 
 
-def _theory_keys(run: Run, layouts: dict[Scheme, Layout]) -> list[dict[str, object]]:
+def _knots_of(start: InitialCondition) -> tuple[Scheme, bool]:
+    """Equal for members that share their knots. Those that --vary appends have no say in the others'."""
+    return start.theory.scheme, start.variation is None
+
+
+def _theory_keys(run: Run, layouts: Layouts) -> list[dict[str, object]]:
     """For each member. Those that state the same and start alike share theirs."""
     made: dict[object, dict[str, object]] = {}
     keys = []
@@ -144,17 +151,17 @@ def _theory_keys(run: Run, layouts: dict[Scheme, Layout]) -> list[dict[str, obje
             tuple(start.metadata.number(f"M{name}") for name in QUARKS[:3]),
         )
         if alike not in made:
-            made[alike] = theory_keys(start, layouts[start.theory.scheme], run.options.accuracy)
+            made[alike] = theory_keys(start, layouts[_knots_of(start)], run.options.accuracy)
         keys.append(made[alike])
     return keys
 
 
-def _columns(starts: Sequence[InitialCondition], layouts: dict[Scheme, Layout]) -> tuple[int, ...]:
+def _columns(starts: Sequence[InitialCondition], layouts: Layouts) -> tuple[int, ...]:
     """The active partons. A quark that is inactive throughout has a column only if dropping it would lose momentum."""
     nf = max(max(layout.q) for layout in layouts.values())
     holders = (start for start in starts if nf < max(HEAVY) and max([start.slice.scale.nf, *start.carried()]) > nf)
     if start := next(holders, None):
-        layout = layouts[start.theory.scheme]
+        layout = layouts[_knots_of(start)]
         xf = next(Operator(start.theory, [start.slice], layout.x, layout.scales[-1:]).apply([start.slice], PIDS))[:, 0]
         carried = np.abs(sumrules.momentum(layout.x, (xf + xf[:, ::-1])[..., None]).stored)
         if kept := [quark for quark in HEAVY if quark > nf and carried[PIDS.index(quark)] > 1e-4]:

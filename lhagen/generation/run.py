@@ -6,7 +6,7 @@ from lhagen.errors import LhagenError
 from lhagen.evolution.initial import InitialCondition
 from lhagen.evolution.members import MemberReader
 from lhagen.findings import WARNING, Finding, report, unheard, warn
-from lhagen.generation import error_members
+from lhagen.generation import error_members, varied_members
 from lhagen.generation.reading import read_members
 from lhagen.generation.targets import Target, conversion
 from lhagen.grids.errortype import ErrorType
@@ -16,6 +16,7 @@ from lhagen.inference.matching import Match
 from lhagen.inference.recognition import recognised
 from lhagen.inputs.options import Options
 from lhagen.inputs.source import Source
+from lhagen.inputs.variations import Variation
 from lhagen.qcd.flavours import HEAVY
 from lhagen.theory import changes
 from lhagen.theory.build import missing_masses
@@ -44,6 +45,7 @@ class Run:
     def prepare(cls, source: Source, options: Options, pool: Workers, match: Match | None = None) -> "Run":
         """Reads every member, so that bad input is found before anything is written. A `match` saves a new fit."""
         members = source.members(options)
+        sizes = varied_members.asked(source, options, members)
         errors, grid = error_members.error_type(source, options, members), source.grid(members[0])
         first = replace(source.part(members[0]), pids=source.pids)  # it decides the kind, but any photon brings QED
         own_options = options if first.variation or first.card_file == source.card_file else first.own_options(options)
@@ -57,6 +59,14 @@ class Run:
         reader = MemberReader(source, options, recognition.card, match.as_made if match else None)
         starts = read_members(reader, recognition, members, grid, pool)
         error_members.warn_if_members_contradict(source, options, errors, starts)
+        if sizes:
+
+            def read(varied: Options) -> InitialCondition:
+                own = MemberReader(source.part(members[0]), varied, recognition.card, match.as_made if match else None)
+                return own.initial_condition(members[0], grid)
+
+            errors = varied_members.extended(errors, source, options, starts, list(sizes))
+            starts += varied_members.appended(source, options, starts[0], sizes, read)
         target = conversion(options.target, starts[0]) if options.target else None
         starts = [target.applied(start) for start in starts] if target else starts
         run = cls(
@@ -67,8 +77,11 @@ class Run:
 
     @property
     def members(self) -> list[int]:
-        """The source's number of each start."""
-        return [start.member for start in self.starts]
+        """The source's number of each start, up to those that --vary has appended."""
+        return [start.member for start in self.starts if not start.variation]
+
+    def variation_of(self, start: InitialCondition) -> Variation | None:
+        return start.variation or self.source.part(start.member).variation
 
     @property
     def regenerates(self) -> bool:
@@ -97,7 +110,7 @@ class Run:
                 warn(
                     "assumption/strong-coupling", value=value, ratio=theory.scale_ratio, q=theory.scale_ratio * scale.q
                 )
-        variations = filter(None, (self.source.part(member).variation for member in self.members))
+        variations = filter(None, map(self.variation_of, self.starts))
         is_varied = any(variation.theory.alphas for variation in variations)
         is_changed = self.options.alphas and any(change.code == "change/coupling" for change in self.changes)
         if self.grid and (is_varied or is_changed):

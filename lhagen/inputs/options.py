@@ -8,14 +8,16 @@ from lhagen import limits
 from lhagen.errors import LhagenError, quoted, suggestion
 from lhagen.findings import warn
 from lhagen.parsing import values
+from lhagen.parsing.shifts import shifts_as_text
 from lhagen.parsing.values import choice, interval, member_list, path, percent, plain, real, switch, whole
 from lhagen.theory.card import RIVALS, SCALE, Card, TheoryCard, option
 from lhagen.theory.card import THEORY as THEORY
 
 # Further titles of groups in --help. None may equal an option's name, as lists mix the two.
-OUTPUT, RUN, CHECK = "the new set", "running", "checking"
+OUTPUT, RUN, CHECK, COMPARING = "the new set", "running", "checking", "comparing"
 _X_KNOTS, _Q_KNOTS = whole(4, limits.X_KNOTS, "source"), whole(4, limits.Q_KNOTS, "source")
 _SET_INDEX = whole(1, 2**31 - 1 - limits.MEMBERS)
+_VARY_HELP = "add a pair of members for each of scale, scale=FACTOR, n3lo, or a shift of mc=, mb=, mt= or alphas="
 _X_RANGE = interval(real(0, 1))
 _Q_RANGE = interval(real(0, limits.LARGEST_Q, values.in_gev))
 
@@ -45,6 +47,7 @@ class Options(TheoryCard):
     digits: int | None = option(whole(1, 17), "N", "significant digits (default: 9)", OUTPUT)
     target: str | None = option(values.target, "TARGET", "neutron, antiproton, deuteron or A,Z, by isospin", OUTPUT)
     particle: int | None = option(values.particle, "ID", "PDG id of the hadron, such as 211 for pi+", OUTPUT)
+    vary: str | None = option(shifts_as_text, "scale,mb=0.25,...", _VARY_HELP, OUTPUT)
     error_type: str | None = option(plain, "TEXT", "LHAPDF's ErrorType, such as hessian or replicas+as", OUTPUT)
     confidence_level: float | None = option(percent, "PERCENT", "level that the error members stand for", OUTPUT)
     force_positive: int | None = option(whole(0, 2), "0|1|2", "make LHAPDF return at least 0 (1) or 1e-10 (2)", OUTPUT)
@@ -61,6 +64,7 @@ class Options(TheoryCard):
     tolerance: float | None = option(real(1e-16, 1e6), "T", "largest deviation for x <= 0.5, or in the ranges", CHECK)
     x_range: tuple[float, float] | None = option(_X_RANGE, "LOW,HIGH", "judge only these x", CHECK)
     q_range: tuple[float, float] | None = option(_Q_RANGE, "LOW,HIGH", "judge only these Q", CHECK)
+    sigma: float | None = option(real(1e-6, 1e6), "N", "pass if A is within N of B's one-sigma errors", COMPARING)
     # fmt: on
 
     @classmethod

@@ -1,7 +1,7 @@
 """Central values and uncertainties of sets along x, Q or a mass, each by the set's own error type."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -107,20 +107,27 @@ class Band:
     errors: ErrorParts | None = None
 
 
-def open_for_bands(source: Source, confidence: float | None) -> tuple[OpenSet, ErrorBudget | None]:
-    """All members if they give an uncertainty and a `confidence` level asks for it, and else just the one to draw."""
-    numbers = source.requested(source.card)
-    if confidence and len(numbers) > 1:
-        if isinstance(source, StoredSet) and (missing := source.files.missing(numbers)):
-            warn("assumption/no-band", reason=missing.partition(" Complete")[0])
-        else:
-            members = sets.opened(source)
-            try:
-                return members, ErrorBudget.of(members, confidence)
-            except LhagenError as cause:
-                warn("assumption/no-band", reason=str(cause))
-                return members, None
-    return sets.opened(source, Options(members=tuple(numbers[:1]))), None
+def open_for_bands(source: Source, confidence: float | None, flags: Options) -> tuple[OpenSet, ErrorBudget | None]:
+    """All members if they give an uncertainty and a `confidence` level asks for it, and else just the one to draw.
+
+    Under --vary they are evolved, even if they are stored.
+    """
+    numbers, options = source.requested(source.card), flags.over(source.card)
+    missing = source.files.missing(numbers) if isinstance(source, StoredSet) and numbers[1:] else None
+    if confidence and missing:
+        warn("assumption/no-band", reason=missing.partition(" Complete")[0], is_of_fit=bool(options.vary))
+    if confidence and options.vary:
+        first_alone = replace(options, members=tuple(numbers[:1]), error_type=None)
+        members = sets.evolved(source, first_alone if missing else options)[0]
+    elif confidence and numbers[1:] and not missing:
+        members = sets.opened(source)
+    else:
+        return sets.opened(source, Options(members=tuple(numbers[:1]))), None
+    try:
+        return members, ErrorBudget.of(members, confidence)
+    except LhagenError as cause:
+        warn("assumption/no-band", reason=str(cause))
+        return members, None
 
 
 def common_extent(members: Sequence[Distributions]) -> Extent:

@@ -132,7 +132,7 @@ def _theory(member: Distributions) -> dict[str, object]:
 def _keeps_input(members: OpenSet, place: int) -> bool:
     """By the variation that made a member, which a stored one has as MemDesc; failing that, by its values at Q₀."""
     member, central = members[place], members[0]
-    if members.run and (variation := members.source.part(members.numbers[place]).variation):
+    if members.run and (variation := members.run.variation_of(members.run.starts[place])):
         return not variation.parameters
     varied = re.findall(r"(?:^|, )(\w+) = ", member.metadata.text("MemDesc") or "")
     if varied and set(varied) <= set(VARIABLE) and central.metadata.entry("Lhagen_Q0"):

@@ -3,7 +3,7 @@
 from weakref import WeakKeyDictionary
 
 from lhagen.errors import LhagenError, ranges
-from lhagen.findings import report
+from lhagen.findings import report, warn
 from lhagen.grids.errortype import ErrorType
 from lhagen.inference.kind import Recognition
 from lhagen.inference.recognition import recognised
@@ -36,6 +36,13 @@ def _recognition(member: StoredDistributions) -> Recognition:
     if member not in _RECOGNITIONS:
         _RECOGNITIONS[member] = recognised(member.source, Options(qed="none"), member.grid)
     return _RECOGNITIONS[member]
+
+
+def warn_if_partial(members: OpenSet) -> None:
+    """If an uncertainty comes from only some of a source's error members."""
+    count = len(members.run.members if members.run else members)
+    if 1 < count < members.source.size:
+        warn("assumption/partial-uncertainty", count=count, of=members.source.size)
 
 
 def error_type_of(members: OpenSet) -> ErrorType:

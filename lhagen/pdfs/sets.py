@@ -98,7 +98,8 @@ def evolved(source: Source, options: Options, progress: Progress = silent) -> tu
         extent = Extent(options.x_min or own.x_min, options.q_min or own.q_min, options.q_max or own.q_max)
         return EvolvedDistributions(start, options, extent, operators)
 
-    return OpenSet(source, [start.member for start in run.starts], member, run), run
+    appended = range(max(run.members) + 1, max(run.members) + 1 + len(run.starts) - len(run.members))
+    return OpenSet(source, [*run.members, *appended], member, run), run
 
 
 def opened(source: Source, members: Options | None = None) -> OpenSet:

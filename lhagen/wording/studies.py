@@ -7,6 +7,22 @@ _VARIATIONS = {
         "{place}: alphas is taken at [the card's alphas_q, {q:g} GeV][M_Z{is_at_mz:if}], where the centre has "
         "{central:g}."
     ),
+    "rescaled-variations": (
+        "The set's errors are at {level:.4g}%, so at one sigma LHAPDF multiplies the variations by {factor:.3f} too.",
+        "Its errparts hold them as they are, and so does 'lhagen eval --uncertainty'.",
+    ),
+    "varied-past-q0": (
+        "With {values:settings} a threshold moves past Q0 = {q:.7g} GeV.",
+        "That member's input keeps its {nf} flavours, and is evolved to the threshold and matched there.",
+    ),
+    "varied-at-alphas-q": (
+        "--vary shifts alpha_s at {q:g} GeV, where it is given, so alpha_s(M_Z) goes from {low:.5f} to {high:.5f}."
+    ),
+    "varied-running": (
+        "The variations include a change of running: member 0's alpha_s({q:.5g} GeV) is {relative:higher} than by "
+        "the exact one, which they use.",
+        "With --alphas {alphas:.6g} --alphas-order {order} all members use it.",
+    ),
 }
 
 _EVAL_AND_PLOT = {
@@ -23,7 +39,7 @@ _EVAL_AND_PLOT = {
     "coarse-for-points": (
         "The source's knots and digits leave these values uncertain by up to {value:.0e}, at x = {x:g}."
     ),
-    "no-band": "No band is drawn: {reason}",
+    "no-band": "No band is drawn[ for the fit{is_of_fit:if}]: {reason}",
     "labels-of-first": (
         "The first set holds {kind.description}, and another {other.description}. Labels follow the first."
     ),
