@@ -112,7 +112,10 @@ class MemberReader:
         card = changes.changed(stated, given, q0 or metadata.number("QMin"), central)
         if self.options.method == "paper":
             changes.refuse_for_papers_method(theory_of(card))
-        changes.warn_of_assumptions(stated, self.options.theory, card, Metadata() if self._matched else metadata)
+        asked = self.options.theory
+        if "scale" in (self.options.vary or ""):  # the members that it appends heed the switch
+            asked = replace(asked, coupling_switch=None)
+        changes.warn_of_assumptions(stated, asked, card, Metadata() if self._matched else metadata)
         return card
 
     def _central_card(self, stated: TheoryCard, metadata: Metadata) -> TheoryCard | None:
