@@ -1,4 +1,4 @@
-"""Makes sets with seeded random theories, gives each one false key, and counts what `validate` finds.
+"""Makes sets with seeded random theories, gives each one false key, counts what `validate` finds, and tests its advice.
 
 python scripts/trial_false_keys.py FIRST_SEED COUNT
 """
@@ -14,6 +14,7 @@ from typing import Any, cast
 
 import numpy as np
 import yaml
+from check_claims import untrue_of_command, untrue_of_percentage
 
 import lhagen
 from lhagen.validation.report import Report
@@ -92,6 +93,12 @@ def names_the_truth(report: Report, theory: Keys, key: str) -> bool:
     return abs(follows[key] - theory[key]) <= (ALPHAS_BAR if key == "alphas" else MASS_BAR * theory[key])
 
 
+def is_mended(report: Report, output: Path) -> bool:
+    """Whether the suggested command gives the deviation that it states, below 1%, and a set that passes."""
+    found = cast(Keys, report.as_dict())
+    return bool(found["command"]) and found["command_deviation"] < 1e-2 and not untrue_of_command(found, output)
+
+
 def main(first: int, count: int) -> None:
     warnings.simplefilter("ignore", lhagen.LhagenWarning)
     tally: Counter[str] = Counter()
@@ -106,6 +113,10 @@ def main(first: int, count: int) -> None:
                 falsify(false, key, sign=(-1) ** (seed // 3 + place))
                 report = lhagen.validate(false)
                 results[key] = report, names_the_truth(report, theory, key)
+                if report.verdict == "fail":
+                    tally["failed"] += 1
+                    tally["mended by the command"] += is_mended(report, Path(folder, key, "Fixed"))
+                    tally["with a true percentage"] += not untrue_of_percentage(false, report)
         for key, (report, is_right) in results.items():
             tally[key] += is_right
             if key == "mc" and not is_right and warns_of_the_truth(report, theory):

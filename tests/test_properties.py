@@ -139,7 +139,7 @@ def write(seed, folder):
     return evolved(seed, output=folder / f"Random{seed}", **grid)[0].path
 
 
-@pytest.fixture(scope="module", params=range(41, 47))
+@pytest.fixture(scope="module", params=range(40, 46))
 def written(request, tmp_path_factory):
     return write(request.param, tmp_path_factory.mktemp("sets"))
 

@@ -22,6 +22,7 @@ from lhagen.qcd.theory import Theory
 from lhagen.theory.thresholds import BESIDE, Thresholds, beside
 
 JUMP_ALLOWANCE = 1.5  # a knot on a threshold may be off by this many times the jump there
+ROUNDING = 1e-7  # of the largest value at any larger x, whose rounding the evolution carries down
 LEAST_X_SPAN = 3  # a main region that is cut off still spans this factor in x
 
 
@@ -46,6 +47,7 @@ class Sample:
             )
             xf = subgrid.select(subgrid.xf, pids)
             envelope = deviation.envelope_scale(xf, theory.kind.is_polarised, pids)
+            envelope += ROUNDING * np.maximum.accumulate(np.abs(xf).max(axis=2, keepdims=True)[::-1])[::-1]
             parts.append(Residuals(subgrid.x[rows], subgrid.q, pids, xf[rows], xf[rows], envelope[rows]))
         whole = Residuals.joined(parts)
         return cls(table, whole.x, np.arange(len(whole.q)), pids, whole.values, whole.scale)

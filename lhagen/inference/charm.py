@@ -10,7 +10,7 @@ from lhagen.evolution.operator import Operator
 from lhagen.evolution.prediction import Sample
 from lhagen.grids.region import Region
 from lhagen.inference.conventions import threshold_name
-from lhagen.inference.objective import CLEARLY, Objective, mass_parameters, thinned
+from lhagen.inference.objective import CLEARLY, PERFECT, Objective, mass_parameters, thinned
 from lhagen.qcd.scheme import Scale
 from lhagen.theory.build import heavy_quarks, scheme_of, theory_of
 from lhagen.theory.card import TheoryCard
@@ -29,7 +29,7 @@ def fitted(sample: Sample, card: TheoryCard, region: Region) -> tuple[TheoryCard
     """
     table = sample.table
     first, onset = float(table.q[0]), table.last_without(CHARM)
-    if card.ffns == CHARM and onset:  # charm is said to be always active, but begins in the table
+    if card.ffns == CHARM and onset and not table.holds(CHARM, 0):  # it is said to be always active, but begins
         card = replace(card, ffns=None, nf_max=CHARM, mc=float(table.q[onset]), threshold_c=None)
     if CHARM not in heavy_quarks(card) or not table.holds(CHARM):
         return card, {}, False
@@ -51,7 +51,7 @@ def fitted(sample: Sample, card: TheoryCard, region: Region) -> tuple[TheoryCard
         return card, {}, False
     objective = Objective(thinned(sample, thresholds), start, {name: start})
     nearest = min((objective.trial(with_threshold(q)) for q in guesses), key=lambda trial: trial.cost)
-    if not card.ignores_inactive and table.holds_inactive(scheme):
+    if nearest.worst > PERFECT and not card.ignores_inactive and table.holds_inactive(scheme):
         other = objective.trial(replace(nearest.card, ignores_inactive=True))
         nearest = other if CLEARLY * other.cost < nearest.cost else nearest
     best, slopes = objective.settled(nearest, mass_parameters(card, [CHARM]))

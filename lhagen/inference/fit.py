@@ -14,8 +14,8 @@ from lhagen.evolution.hypothesis import Hypothesis
 from lhagen.evolution.prediction import Sample
 from lhagen.findings import unheard
 from lhagen.inference import appearance, charm, conventions
-from lhagen.inference.objective import CLEARLY, Objective, Trial, thinned
-from lhagen.inference.search import PERFECT, Search
+from lhagen.inference.objective import CLEARLY, PERFECT, Objective, Trial, thinned
+from lhagen.inference.search import Search
 from lhagen.qcd.flavours import PIDS
 from lhagen.qcd.theory import SOLUTIONS
 from lhagen.theory.build import scheme_of, theory_of

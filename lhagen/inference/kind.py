@@ -94,11 +94,11 @@ def from_values(name: str, grid: Grid) -> Recognition:
     best, misfit = next(iter(tried.items()), (None, 1.0))
     if misfit <= Criteria.kernel_misfit:
         return _among_those_followed(name, grid, tried, called, integrals)
-    if integrals.is_hadron:
+    if integrals.is_hadron and integrals.momentum > 0:
         return Recognition.of(UNPOLARISED, "valence")
-    if grid.metadata.entry("Lhagen_Q0") and not integrals.has_negative_quark:
+    if _is_ours(grid, integrals):
         return Recognition.of(UNPOLARISED, "ours")
-    if integrals.is_plainly_density and not called:
+    if integrals.is_hadron or (integrals.is_plainly_density and not called):
         return Recognition.of(UNPOLARISED, "assumed").doubted("assumed", name, integrals=integrals)
     if not tried and called:
         return Recognition.of(called, "description")
@@ -108,6 +108,12 @@ def from_values(name: str, grid: Grid) -> Recognition:
 
 def _has_knots(grid: Grid) -> bool:
     return min(len(part.x) for part in grid.subgrids) >= FEWEST
+
+
+def _is_ours(grid: Grid, integrals: Integrals) -> bool:
+    """Whether lhagen evolved it as a parton density, be it only a single parton's. Release 0.1 recorded no kind."""
+    version = grid.metadata.text("Lhagen_Version") if grid.metadata.entry("Lhagen_Q0") else None
+    return version is not None and not (version.startswith("0.1.") and integrals.has_negative_quark)
 
 
 def _is_surely_density(grid: Grid | None) -> bool:
@@ -134,7 +140,7 @@ def _among_those_followed(
             return Recognition.of(expected, "tie", kinds=tied, by_name=bool(called), by_sum_rules=not called)
         return Recognition.of(best, "tie", kinds=tied).doubted("tie", name)
     found = Recognition.of(best, "kernels", followed=best, misfit=misfit, rival=rival, rivals_misfit=rivals_misfit)
-    if best != UNPOLARISED or integrals.is_hadron:
+    if best != UNPOLARISED or integrals.is_hadron or _is_ours(grid, integrals):
         return found
     signs = {
         "has_jumps": appearance.adds_heavy_quarks(grid),

@@ -25,6 +25,7 @@ PROBE = 2e-3  # the relative change from which a derivative is taken
 LONGEST_STEP = 0.2
 BLIND = 1e-4  # a parameter is of no account if no residual changes by more, per unit of its logarithm
 FAR = 1e3  # the residual of a theory that cannot be evolved at all
+PERFECT = 2e-4  # residuals that leave nothing to look for
 CLEARLY = 2  # one card is clearly better than another if that leaves this many times the cost
 
 

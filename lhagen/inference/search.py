@@ -9,7 +9,7 @@ import numpy as np
 
 from lhagen.criteria import Criteria
 from lhagen.inference import conventions
-from lhagen.inference.objective import CLEARLY, Objective, Slopes, Trial, mass_parameters
+from lhagen.inference.objective import CLEARLY, PERFECT, Objective, Slopes, Trial, mass_parameters
 from lhagen.qcd.coupling.table import TableCoupling
 from lhagen.qcd.flavours import PIDS
 from lhagen.qcd.kinds import ORDERS
@@ -18,7 +18,6 @@ from lhagen.theory.build import MZ, heavy_quarks, kind_of, scheme_of
 from lhagen.theory.card import EXACT, EXPANDED, SCALED, SERIES, SHIFTED, TheoryCard
 
 BETTER = 0.8  # a choice replaces another if it leaves this share of the cost
-PERFECT = 2e-4  # residuals that leave nothing to look for
 ROUNDS = 3
 HIGHEST_ORIGIN = 200  # GeV
 LEAST_RATIO = 1.15  # a ratio of scales that is nearer to 1 only mimics the imprecision of a table
@@ -120,7 +119,7 @@ class Search:
             self._best = own
 
     def _better(self, best: Trial, cards: Iterable[TheoryCard]) -> Trial:
-        return _best_of(best, map(self._objective.trial, cards))
+        return best if best.worst < PERFECT / 20 else _best_of(best, map(self._objective.trial, cards))
 
     def _adopts(self, cards: Iterable[TheoryCard]) -> bool:
         chosen = _best_of(self._best, map(self._adjusted, cards))

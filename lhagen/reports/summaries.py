@@ -17,7 +17,8 @@ from lhagen.wording.numbers import bound, counted
 from lhagen.wording.styles import members, settings
 
 Rows = list[Row]
-_OTHER_CODES = "Heavy quarks are matched in full; most other codes use half of that (--timelike-matching half)."
+_OTHER_CODES = "The full time-like matching; most other codes use --timelike-matching half."
+_ROUTINE = ("assumption/moved-coupling", "assumption/coupling-jump", "assumption/n3lo")  # these warnings come last
 
 
 def theory_rows(start: InitialCondition) -> Rows:
@@ -47,8 +48,8 @@ def _choices(run: Run) -> list[tuple[str, list[str]]]:
     """What lhagen and the options have chosen beyond what the source states."""
     theory = run.starts[0].theory
     assumed = [finding.message for finding in run.recognition.findings if finding.severity == NOTE]
-    is_matched = theory.order and theory.scheme.heaviest - theory.scheme.lightest > len(theory.given_quarks)
-    if "timelike_matching" in theory.kind.options and is_matched and not run.starts[0].card.timelike_matching:
+    has_matching = "timelike_matching" in theory.kind.options and theory.order and theory.scheme.thresholds
+    if has_matching and not run.options.timelike_matching and theory.timelike_matching == "full":
         assumed.append(_OTHER_CODES)
     return [
         ("Matched", [finding.message for finding in run.match.corrections] if run.match else []),
@@ -160,7 +161,7 @@ def show_written(written: Written, warnings: Sequence[Finding], verbose: bool) -
             complain("warning", warning.message)
         show(heading, _all_rows(written) + loading)
         return
-    warnings = sorted(warnings, key=lambda warning: warning is not written.from_source)
+    warnings = sorted(warnings, key=lambda warning: (warning is not written.from_source, warning.code in _ROUTINE))
     texts = [("warning", warning.sentences) for warning in warnings] + _brief_texts(written)
     texts += [(label, [line]) for label, line in loading]
 

@@ -121,7 +121,8 @@ class Thresholds:
     def _is_late(self, quark: int, knot: int) -> bool:
         """Whether the quark is absent at a knot, or its column or the antiquark's is still empty."""
         here, last = (self.grid.at_knot(at, (quark, -quark)).any(axis=0) for at in (knot, -1))
-        return not self.holds(quark, knot) or bool((last & ~here).any())
+        is_fed = self.grid.at_knot(knot, (21, 1, 2)).any()  # else nothing is there yet that could make it
+        return bool(is_fed and (not self.holds(quark, knot) or (last & ~here).any()))
 
     def _misplaced_borders(self, scheme: Scheme) -> Iterator[Finding]:
         ends = [float(subgrid.q[-1]) for subgrid in self.grid.subgrids[:-1]]

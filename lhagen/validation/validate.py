@@ -140,12 +140,12 @@ class _Validation:
         unchecked, grid, kind = partial(Finding.of, subject="not checked"), table.grid, self._recognition
         if self._table and type(self._source) is not PDFObject:
             return unchecked("evolution/no-values", WARNING)
+        if (count := min(len(part.x) for part in grid.subgrids)) <= FEWEST:
+            return unchecked("evolution/few-knots", ERROR, count=count)
         if kind.kind is None:
             return unchecked(
                 "evolution/no-kind", ERROR if kind.reason.facts.get("is_tried") else WARNING, reason=kind.reason
             )
-        if (count := min(len(part.x) for part in grid.subgrids)) <= FEWEST:
-            return unchecked("evolution/few-knots", ERROR, count=count)
         try:
             pids = self._reader.hypothesis(table).theory.pids
         except UnknownTheory as error:

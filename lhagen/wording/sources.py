@@ -35,7 +35,7 @@ TEMPLATES = {
         "lhagen evolves."
     ),
     "reason/no-kernel": (
-        "{name} [follows no evolution kernel{is_tried:if}][has too few Q knots to try any kernel on{is_untried:if}]"
+        "{name} [follows no evolution kernel{is_tried:if}][has too few knots to try any kernel on{is_untried:if}]"
         "[ (the best, {best.name}, has a misfit of {misfit:percent})], and is not plainly a parton density: "
         f"{_INTEGRALS}.",
         "It may hold structure functions, Sivers, Collins or beam functions, or the partons of a photon, which lhagen "
@@ -45,7 +45,7 @@ TEMPLATES = {
     ),
     "kind/taken": "The set is taken to hold {kind.description}, {reason}.",
     "kind/assumed": (
-        "{name} is assumed to hold {kind.description}, though it follows no kernel that lhagen has and is no hadron.",
+        "{name} is assumed to hold {kind.description}, though it follows no kernel that lhagen has.",
         f"Over its range of Q {_INTEGRALS}.",
         "--kind settles that.",
     ),

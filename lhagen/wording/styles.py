@@ -33,7 +33,7 @@ def _place(point: Any) -> str:
 def _difference(point: Any) -> str:
     """What a user finds who divides the two values."""
     parton, relative = name_of(point.flavour), point.relative
-    if relative is None or relative < -0.995 or relative > 99:
+    if relative is None or relative < -0.995 or relative > 9:
         return f"x {parton} is {digits(point.value, 3)} against {digits(point.expected, 3)} at {_place(point)}"
     side = "high" if relative > 0 else "low"
     words = f"{parton} is {percent(relative)} {side}{' in magnitude' if point.expected < 0 else ''} at {_place(point)}"

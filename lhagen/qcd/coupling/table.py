@@ -76,7 +76,8 @@ class TableCoupling(Coupling):
         for q, values in on_threshold.items():
             nf, t = self.scheme.below(q).nf, 2 * log(q)
             lower, upper = values[0], values[-1]
-            if self.loops >= 3 and abs(upper / lower - 1) < 1e-5:
+            is_due = self.loops >= 3 or (self.loops == 2 and len(values) == 1 and self.scheme.mass(nf + 1) != q)
+            if is_due and abs(upper / lower - 1) < 1e-5:
                 lower, upper = self._sides(lower, t, nf, rows)
             rows.setdefault(nf, {})[t], rows.setdefault(nf + 1, {})[t] = lower, upper
         return {nf: (np.array(sorted(row)), np.array([row[t] for t in sorted(row)])) for nf, row in rows.items()}
