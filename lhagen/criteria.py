@@ -51,6 +51,10 @@ class Criteria:
     coupling_jump = 3e-4  # a smaller one, such as top's, is not worth a warning
     compared_coupling = 0.1  # of the tolerance, between two sets: the partons feel a change several times over
 
+    # Two sets, in units of the second one's errors
+    no_error = 1e-6  # of the value: a smaller error is rounding
+    equal_without_error = 1e-3  # where there is none, a smaller deviation may be that of interpolation
+
     # Sum rules, beyond the doubt about the tail below the smallest x
     momentum = 1e-2, 1e-2  # fits impose it far better. Outside the main region, more is only a warning.
     loose_momentum = 1e-2, 5e-2  # for an error member, and for what a nucleus lacks: its partons reach beyond x = 1

@@ -51,6 +51,7 @@ class FigureData:
     fault: Point | None = None
     is_plain: bool = False  # the plain deviation decides, not its envelope
     match: Match | None = None
+    sigma: float | None = None  # the limit, if `whole` holds pulls
 
     @property
     def evolutions(self) -> list[Residuals]:
