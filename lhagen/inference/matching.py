@@ -92,6 +92,19 @@ class Match:
     def corrected(self) -> TheoryCard:
         return differences.corrected(self.fit, self.differences)
 
+    def value_of(self, name: str) -> tuple[float, float] | None:
+        """A parameter and its error, if the values tell it.
+
+        An imprecise table biases a mass. So another than the stated one is given only if it removes a deviation.
+        """
+        if (value := differences.measured(self.fit, name)) is None:
+            return None
+        error, stated = value * self.fit.precisions[name], getattr(self._stated, name)
+        is_shown = self.fit.fitter.is_guess or name not in QUARK_OF or name in {own.subject for own in self.differences}
+        return (
+            (value, error) if is_shown or not stated or abs(value - stated) <= error else (stated, abs(value - stated))
+        )
+
     @property
     def corrections(self) -> list[Finding]:
         """The differences that `as_made` puts right."""

@@ -10,7 +10,7 @@ from urllib.parse import quote
 import jinja2
 
 from lhagen.grids import paths, staging
-from lhagen.inference.differences import QUARK_OF, measured, parameter
+from lhagen.inference.differences import QUARK_OF
 from lhagen.inference.matching import Match
 from lhagen.reports import figures, maps, style
 from lhagen.reports.terminal import printable
@@ -54,9 +54,7 @@ def _theory_rows(match: Match) -> list[tuple[str, str, str, bool]]:
                 if getattr(stated, name)
                 else "not stated"
             )
-            seen = (
-                fitted_value(*parameter(fit, name)["fitted"][:3]) if measured(fit, name) else "not seen in the values"
-            )
+            seen = fitted_value(name, *value) if (value := match.value_of(name)) else "not seen in the values"
             rows.append((symbol, own, seen, "coupling" if name == "alphas" else name))
     return [
         (name, "not stated" if fit.fitter.is_guess else own, seen, subject in wrong)

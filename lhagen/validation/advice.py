@@ -12,7 +12,6 @@ from lhagen.errors import LhagenError, ranges
 from lhagen.findings import ERROR, WARNING, Finding
 from lhagen.generation.generate import deviation_if_written
 from lhagen.inference.differences import QUARK_OF, measured, parameter
-from lhagen.inference.fit import TheoryFit
 from lhagen.inference.matching import Match
 from lhagen.inputs.options import THEORY, Options, flag
 from lhagen.inputs.source import Source, StoredSet
@@ -26,9 +25,9 @@ _MENDED_ERRORS += ["coupling-mz", "coupling-coverage", "coupling-q-squared"]
 _MENDED_WARNINGS = ("evolution/outside", "evolution/unstated", "threshold-knots/off", "threshold-jump/equal-sides")
 
 
-def follows(fit: TheoryFit, member: int) -> dict[str, Any] | None:
+def follows(match: Match, member: int) -> dict[str, Any] | None:
     """The JSON's, by the options' names. A mass that the values do not tell is None."""
-    if not fit.fits:
+    if not (fit := match.fit).fits:
         return None
     theory = theory_of(fit.best)
     names = [
@@ -36,17 +35,17 @@ def follows(fit: TheoryFit, member: int) -> dict[str, Any] | None:
         *MASSES.values(),
         *(name for name in QUARK_OF if name not in MASSES.values() and getattr(fit.best, name)),
     ]
-    values = {name: measured(fit, name) for name in names}
+    values = {name: match.value_of(name) for name in names}
     return {
         "kind": theory.kind.name,
         "order": fit.best.order,
         "solution": theory.solution,
-        **values,
+        **{name: value[0] if value else None for name, value in values.items()},
         "alphas_order": fit.best.alphas_order,
         "nf_max": theory.scheme.heaviest,
         **({} if theory.scheme.thresholds else {"ffns": theory.scheme.heaviest}),
         **theory.option_values(),
-        "precision": {name: value * fit.precisions[name] for name, value in values.items() if value},
+        "precision": {name: value[1] for name, value in values.items() if value},
         "deviation": fit.agreement.deviation,
         "member": member,
     }

@@ -238,7 +238,7 @@ class _Validation:
                 region, summary["range"] = trusted.of_set(deviations, verdict, findings)
                 details["trusted"] = asdict(region) if region else None
             if match:
-                details["follows"] = advice.follows(match.fit, verdict.fitted_member if verdict else deviations.first)
+                details["follows"] = advice.follows(match, verdict.fitted_member if verdict else deviations.first)
                 summary["theory"] = advice.fitted_theory(match)
             if match and match is deviations.match:
                 tried = advice.command(source, self._options, findings, match, self._readable, self._pool)

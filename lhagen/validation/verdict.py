@@ -122,9 +122,9 @@ class EvolutionVerdict:
             code, level = "scatter" if deviations.is_within_scatter else "qed", WARNING
         elif whole and deviations.over("whole") and not self._criteria.given_tolerance:
             code, level, members = "outside", WARNING, deviations.over("whole")
-            start, point = float(deviations.map("main").q[0]), whole[1]
-            is_carried = not deviations.map("main").over(self._tolerance, Region(point.x, point.x, point.q, point.q))
-            facts |= {"outside": point, "start": start if point.q < start or is_carried else None}
+            from_main, point = deviations.map("main"), whole[1]
+            start, is_early = float(from_main.q[0]), not from_main.over(self._tolerance, Region(point.x, point.x))
+            facts |= {"outside": point, "start": start if is_early and start > deviations.map("whole").q[0] else None}
         else:
             code, level = ("near", WARNING) if self.worst.deviation > self._tolerance / 2 else ("sound", NOTE)
             members = tuple(sorted(deviations.points)) if level == NOTE else ()

@@ -4,7 +4,7 @@ _OTHERS = "[That concerns {others:members}.]"
 _LARGEST = ("Largest deviation: {worst:difference}.", _OTHERS, "[{explained}]")
 _WHERE = (
     "[It is over {tolerance:percent} within {over}.]",
-    "[Apart from the knots on thresholds, the most is that {clear:difference}.]",
+    "[Apart from the knots on thresholds, the largest deviation is smaller: {clear:difference}.]",
     "[Evolved from {restart:g} GeV it agrees within {left:bound}, so the trouble lies below; --q-range {restart:g},1e8 "
     "judges the rest.]",
     "[N3LO evolution is known only approximately, and the set may use other approximations than lhagen.{is_n3lo:if}]",
@@ -16,8 +16,9 @@ _EVOLUTION = {
     "evolution/near": ("The values follow their own evolution for {region}, but near the tolerance.", *_LARGEST),
     "evolution/outside": (
         "Outside the main region the values are off their own evolution: {outside:difference}.",
-        "[The cause lies below {start:short} GeV: evolved from there, the main region is sound.]",
-        "In the main region, {region}, the most is that {worst:difference}.",
+        "[Evolved from {start:short} GeV they are sound at that x, so the trouble lies below that scale.]",
+        "They do follow it for {region}.",
+        "Largest deviation there: {worst:difference}.",
         _OTHERS,
     ),
     "evolution/scatter": (

@@ -40,7 +40,7 @@ def test_mstw_passes_in_its_core_but_the_papers_finding_comes_first(mstw):
     assert "g is 9.3% high at x = 2e-6, Q = 2 GeV" in report.cause
     assert 1e-5 < found["trusted"]["x_min"] <= 1e-4
     assert found["core"]["deviation"] < 1e-2 < 8e-2 < found["findings"][0]["value"]
-    assert "m_b" not in str(report.summary["theory"])  # bottom only starts early
+    assert found["follows"]["mb"] == 4.75 and 0.02 < found["follows"]["precision"]["mb"] < 0.06  # it only starts early
 
 
 def test_a_set_with_another_coupling_fails_and_the_printed_command_mends_it(run):
