@@ -24,7 +24,7 @@ def test_the_page_shows_its_figures_and_takes_markup_for_text(command, small, ru
     assert "&lt;script&gt;document.title" in dom
     assert "<script" not in dom
     assert re.search("<title>(PASS|FAIL): Small", dom)
-    assert [source[:22] for source in re.findall('<img [^>]*src="([^"]*)', dom)] == ["data:image/png;base64,"] * 4
+    assert [source[:22] for source in re.findall('<img [^>]*src="([^"]*)', dom)] == ["data:image/png;base64,"] * 5
     assert "http" not in re.sub('base64,[^"]*|http-equiv', "", dom)
 
 
