@@ -15,19 +15,18 @@ mb: 4.75
 x_min: 1e-6
 q_max: 1e4
 
-# The central values. A parameter may be arithmetic in earlier ones, and then follows their variations:
-# here the normalisations keep the sum rules in every member.
+# The central values. A parameter may be arithmetic in earlier ones, and then follows their variations.
 parameters:
   bu: 3
   bg: 5
-  Nu: 2 * gamma(bu + 1.8) / (gamma(0.8) * gamma(bu + 1))
-  rest: 1 - 1.6 / (bu + 1.8) - 0.30181   # the momentum that the quarks leave
-  Ng: rest * gamma(bg + 1.9) / (gamma(0.9) * gamma(bg + 1))
+
+# Each rule fixes one parameter, anew in every member. These need no value above.
+sum_rules: {u_valence: Nu, d_valence: Nd, momentum: Ng}
 
 # x times each parton at q0
 input:
   uv: Nu * x^0.8 * (1-x)^bu
-  dv: 3.06432 * x^0.8 * (1-x)^4
+  dv: Nd * x^0.8 * (1-x)^4
   dbar: 0.1939875 * x^-0.1 * (1-x)^6
   ubar: (1-x) * dbar
   u: uv + ubar

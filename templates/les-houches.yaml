@@ -33,3 +33,7 @@ input:
   s: 0.2 * (ubar + dbar)
   sbar: s
   g: 1.7 * x**-0.1 * (1-x)**5
+
+# The normalisations are the benchmark's own. To change a shape and keep the sum rules, write Nu, Nd and Ng for those
+# of uv, dv and g, and add:
+# sum_rules: {u_valence: Nu, d_valence: Nd, momentum: Ng}

@@ -34,3 +34,7 @@ input:
   s: (splus + sminus)/2
   sbar: (splus - sminus)/2
   g: 0.0012216 * x**-0.83657 * (1-x)**2.3882 * (1 - 38.997*sqrt(x) + 1445.5*x)
+
+# The numbers are the published ones, with five digits. To change a shape and keep the sum rules, write Au, Ad and Ag
+# for the normalisations of uv, dv and g, and x0 for the zero of sminus, and add:
+# sum_rules: {u_valence: Au, d_valence: Ad, s_valence: x0, momentum: Ag}

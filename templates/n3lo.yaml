@@ -18,17 +18,20 @@ mt: 175
 x_min: 1e-7
 q_max: 1e4
 
+# Each rule fixes one parameter; `lhagen info` shows their values.
+sum_rules: {u_valence: Nu, d_valence: Nd, momentum: Ng}
+
 # x times each parton at q0
 input:
-  uv: 5.1072 * x**0.8 * (1-x)**3
-  dv: 3.06432 * x**0.8 * (1-x)**4
+  uv: Nu * x**0.8 * (1-x)**3
+  dv: Nd * x**0.8 * (1-x)**4
   dbar: 0.1939875 * x**-0.1 * (1-x)**6
   ubar: (1-x) * dbar
   u: uv + ubar
   d: dv + dbar
   s: 0.2 * (ubar + dbar)
   sbar: s
-  g: 1.7 * x**-0.1 * (1-x)**5
+  g: Ng * x**-0.1 * (1-x)**5
 
 # Member 0 is the centre, and each item below is a further member. Each pair is one source of uncertainty.
 error_type: hessian

@@ -20,15 +20,18 @@ qed: mixed        # the orders alpha and alpha alpha_s; lo is order alpha alone
 leptons: true     # e, mu and tau grow from the photon
 # alpha: 1/128    # at M_Z, unless alpha_q is given; by default it runs up from 1/137.036
 
+# Each rule fixes one parameter; `lhagen info` shows their values.
+sum_rules: {u_valence: Nu, d_valence: Nd, momentum: Ng}
+
 # x times each parton at q0. The photon takes its momentum from the gluon.
 input:
-  uv: 5.1072 * x**0.8 * (1-x)**3
-  dv: 3.06432 * x**0.8 * (1-x)**4
+  uv: Nu * x**0.8 * (1-x)**3
+  dv: Nd * x**0.8 * (1-x)**4
   dbar: 0.1939875 * x**-0.1 * (1-x)**6
   ubar: (1-x) * dbar
   u: uv + ubar
   d: dv + dbar
   s: 0.2 * (ubar + dbar)
   sbar: s
-  g: 1.67994 * x**-0.1 * (1-x)**5
+  g: Ng * x**-0.1 * (1-x)**5
   photon: 0.017 * x**-0.1 * (1-x)**4

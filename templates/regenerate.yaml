@@ -25,3 +25,10 @@ source: lhagen_mstw08_lo   # a folder, .info, .dat or .tar.gz, or a name on LHAP
 # x_knots: source          # a number, or the source's own knots
 # q_knots: source
 # digits: 9
+
+# To change partons at q0 and keep the rest. Until it is assigned, a parton's name means the source's.
+# sum_rules: {momentum: N}
+# input:
+#   sbar: s
+#   g: N * g * (1 + x)
+#   photon: {from: ANOTHER_SET}

@@ -38,6 +38,7 @@ class InitialCondition:
     left_out: tuple[int, ...] = ()  # ids of columns that the theory does not evolve
     restarts: tuple[Slice, ...] = ()  # for other numbers of flavours, if each stretch has a slice of its own
     variation: Variation | None = None  # of that member, if --vary has appended this one
+    solved: dict[str, float] = field(default_factory=dict)  # the parameters that a card's sum rules have fixed
 
     @property
     def name(self) -> str:

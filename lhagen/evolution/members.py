@@ -9,19 +9,32 @@ from dataclasses import replace
 import numpy as np
 
 from lhagen.errors import LhagenError, UnknownTheory
-from lhagen.evolution import heavy_inputs, slices, table_input
+from lhagen.evolution import formula_input, heavy_inputs, slices, table_input
+from lhagen.evolution.formula_input import MemberInput
 from lhagen.evolution.hypothesis import Hypothesis
 from lhagen.evolution.initial import Extent, InitialCondition
 from lhagen.findings import unheard
 from lhagen.grids.metadata import KEYS, Metadata
 from lhagen.grids.subgrid import Grid
 from lhagen.inputs.options import Options
-from lhagen.inputs.source import EvolvedSource, InputFunction, InputTable, MemberList, PDFObject, Source, StoredSet
+from lhagen.inputs.source import (
+    EvolvedSource,
+    InputFormulas,
+    InputFunction,
+    InputTable,
+    MemberList,
+    PDFObject,
+    Source,
+    StoredSet,
+)
 from lhagen.inputs.variations import SHIFTED
+from lhagen.qcd.flavours import PHOTON
 from lhagen.qcd.scheme import NOISE, Scale, Scheme, same_scale
+from lhagen.qcd.theory import Theory
 from lhagen.theory import changes, keys, stated_coupling
 from lhagen.theory.build import missing_masses, scheme_of, theory_of
 from lhagen.theory.card import MASSES, TheoryCard
+from lhagen.theory.particles import stated_code
 from lhagen.theory.thresholds import Thresholds
 
 FORMULA_Q_MAX = 1e5
@@ -59,11 +72,11 @@ class MemberReader:
         if isinstance(source, MemberList):
             return self._of_part(member, grid)
         if grid:
-            table = Thresholds(grid)
-            condition = self.hypothesis(table).initial_condition(table)
-            return replace(condition, member=member, metadata=keys.usable_keys(grid.metadata, self.options))
+            return self._of_grid(grid, member)
         if isinstance(source, InputTable):
             return replace(self._of_table(source), member=member)
+        if isinstance(source, InputFormulas):
+            return replace(self._of_formulas(), member=member)
         assert isinstance(source, InputFunction | PDFObject)
         return replace(self._of_function(source), member=member)
 
@@ -109,7 +122,10 @@ class MemberReader:
     ) -> TheoryCard:
         metadata = keys.usable_keys(metadata, self.options)
         given = changes.with_implied_flavours(stated, self.options.theory, metadata)
+        edit = self.source.formulas if self.source.is_edited else None
+        given = formula_input.with_qed(given, stated, edit) if edit else given
         card = changes.changed(stated, given, q0 or metadata.number("QMin"), central)
+        card = formula_input.without_undoing(card, edit) if edit else card
         if self.options.method == "paper":
             changes.refuse_for_papers_method(theory_of(card))
         asked = self.options.theory
@@ -145,7 +161,7 @@ class MemberReader:
             if isinstance(part, StoredSet) and not part.variation and self._sizes[tuple(part.sets)] > 1:
                 shared = MemberReader(replace(part, member=None), options, self._recognised, self._matched)
                 with self._lock:
-                    reader = self._readers.setdefault((part.files, options), shared)
+                    reader = self._readers.setdefault((part.files, part.formulas, options), shared)
             else:
                 reader = MemberReader(part, options, self._recognised, self._matched)
             return reader.initial_condition(member, grid)
@@ -153,6 +169,47 @@ class MemberReader:
             if member == 0 and isinstance(error, UnknownTheory):
                 raise
             raise type(error)(f"Member {member}: {error}") from error.__cause__
+
+    def _of_grid(self, grid: Grid, member: int) -> InitialCondition:
+        table = Thresholds(grid)
+        start = self.hypothesis(table).initial_condition(table)
+        start = replace(start, member=member, metadata=keys.usable_keys(grid.metadata, self.options))
+        try:
+            return self._edited(start, lambda: formula_input.parton_of(grid, PHOTON, start.theory, start.slice.scale))
+        except LhagenError as error:
+            if member and not self.source.variation:
+                raise LhagenError(f"{grid.label}: {error}") from None
+            raise
+
+    def _edited(self, start: InitialCondition, photon: Callable[[], slices.Slice]) -> InitialCondition:
+        """The formulas may use the source's `photon` although the theory has none."""
+        if (formulas := self.source.formulas) is None:
+            return start
+        edit = self._input(start.theory, start.slice.scale, start.metadata)
+        if not self.options.particle:
+            edit.refuse_other_particle(start.slice)
+        edit.warn_of_lenders(start.slice.x_min)
+        first = edit.edited(start.slice, photon() if PHOTON in start.left_out else None)
+        edit.warn_if_negative(first)
+        left_out = {*start.left_out, *formulas.pids} - set(first.pids)
+        theory = heavy_inputs.given(start.theory, first)
+        return replace(start, theory=theory, slice=first, left_out=tuple(sorted(left_out)), solved=edit.solved)
+
+    def _input(self, theory: Theory, scale: Scale, metadata: Metadata) -> MemberInput:
+        assert self.source.formulas is not None
+        particle = self.options.particle or stated_code(metadata)
+        return MemberInput(self.source.formulas, self.source.varied, theory, scale, particle)
+
+    def _of_formulas(self) -> InitialCondition:
+        stated, card, q0 = self._without_table(self.options.q0)
+        theory, scale = theory_of(card), _on_side(scheme_of(stated), q0, self.options.q0_side or "lower")
+        formulas = self._input(theory, scale, Metadata())
+        formulas.warn_of_lenders(self.options.x_min or theory.kind.default_x_min)
+        formulas.normalise()
+        first = slices.from_function(formulas.sample, formulas.sample, scale, slices.FORMULA_X_MIN, pids=theory.pids)
+        formulas.warn_if_negative(first)
+        extent = Extent(theory.kind.default_x_min, scale.q, FORMULA_Q_MAX)
+        return replace(self._condition(stated, card, first, extent), solved=formulas.solved)
 
     def _without_table(self, q0: float | None) -> tuple[TheoryCard, TheoryCard, float]:
         stated = self._stated(self.source.info)
@@ -168,7 +225,8 @@ class MemberReader:
         theory = theory_of(card)
         scale = _on_side(theory.scheme, q0, self.options.q0_side or "lower")
         first = table_input.from_table(table, scale, theory.pids)
-        return self._condition(stated, card, first, Extent(float(table.x[0]), scale.q, FORMULA_Q_MAX, table.x))
+        start = self._condition(stated, card, first, Extent(float(table.x[0]), scale.q, FORMULA_Q_MAX, table.x))
+        return self._edited(start, lambda: table_input.from_table(table, scale, (PHOTON,)))
 
     def _of_function(self, source: InputFunction | PDFObject) -> InitialCondition:
         low, high, x_min = (source.info.number(key) for key in ("QMin", "QMax", "XMin"))

@@ -13,7 +13,7 @@ from lhagen.findings import Finding, unheard, warn
 from lhagen.grids.subgrid import Grid
 from lhagen.inference.kind import Recognition
 from lhagen.inputs.options import Options
-from lhagen.inputs.source import InputFunction, InputTable, Source, StoredSet
+from lhagen.inputs.source import InputFormulas, InputTable, Source, StoredSet
 from lhagen.qcd.flavours import LEPTONS, PHOTON, name_of
 from lhagen.theory.build import known_scheme
 from lhagen.theory.coupling_change import SAME_COUPLING
@@ -112,7 +112,7 @@ def _warn_if_card_is_reinterpreted(reader: MemberReader, starts: Sequence[Initia
     source, card = reader.source, reader.source.card
     with suppress(LhagenError):  # a flag mends the card
         own = known_scheme(card)
-        for start in starts if own and isinstance(source.part(0), InputFunction | InputTable) else ():
+        for start in starts if own and isinstance(source.part(0), InputFormulas | InputTable) else ():
             assert own is not None
             scheme, scale = start.theory.scheme, start.slice.scale
             nf = (own.above if card.q0_side == "upper" else own.below)(scale.q).nf

@@ -1,93 +1,25 @@
-"""Run cards: the options as YAML keys, with either a `source` or the formulas of an `input`."""
+"""Run cards: the options as YAML keys, with a `source`, the formulas of an `input`, or both."""
 
 import os
 import re
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 
-import numpy as np
-
 from lhagen import limits
-from lhagen.arrays import RealArray
 from lhagen.errors import LhagenError, quoted, suggestion
-from lhagen.findings import warn
 from lhagen.grids import keyfile, paths, text
 from lhagen.grids.keyfile import Entry
+from lhagen.inputs.formulas import PARTONS, Input, SumRule, read_rules
 from lhagen.inputs.options import DEFINITIONS, Options
 from lhagen.inputs.variations import Parameters, Variation, read_variations
-from lhagen.parsing.formula import Formula
-from lhagen.qcd.flavours import PIDS, name_of
-from lhagen.qcd.scheme import Scale
 
 SUFFIXES = (".yaml", ".yml")
-KEYS = ("source", "input", "parameters", "variations", *DEFINITIONS)
-PARTONS = {name_of(pid): pid for pid in (*PIDS, 22) if abs(pid) != 6}
+KEYS = ("source", "input", "parameters", "sum_rules", "variations", *DEFINITIONS)
+_SECTIONS = ("input", "parameters", "sum_rules", "sum-rules", "sum rules")
+_LOAN = re.compile(r"""\{\s*["']?from["']?\s*:\s*(["']?)(.+?)\1\s*\}""", re.IGNORECASE)
+_FIRST_GUESS = "0.9"  # near a normalisation that changes nothing, but clear of a pole such as that of 1 / (1 - a)
 _TEXT_KEYS = ("source", "output", "description", "authors", "reference")
-
-
-class Input:
-    """The formulas of a card, as a function from x to xf[x, flavour]."""
-
-    def __init__(self, section: Entry, parameters: Parameters) -> None:
-        self._entries, self.parameters = _section(section), parameters
-        self.formulas: dict[str, Formula] = {}
-        varying = {"x"}
-        for name, entry in self._entries.items():
-            if name == "x" or not name.isidentifier():
-                raise entry.error("cannot be the name of a formula.")
-            if name in parameters.central:
-                raise entry.error("is the name of a parameter too. Rename the parameter.")
-            if not isinstance(entry.value, str) or not entry.value:
-                raise entry.error("needs a formula, such as 1.7 * x**-0.1 * (1-x)**5.")
-            known = ["x", *parameters.central, *self.formulas]
-            self.formulas[name] = formula = Formula(entry.value, known, f"{entry.place}: {name}")
-            if formula.uses & varying:
-                varying.add(name)
-        self._partons = self._find_partons(varying)
-        if not self._partons:
-            raise section.error(f"defines no parton. The partons are {', '.join(PARTONS)}.")
-        used = {name for one in (*self.formulas.values(), *parameters.formulas.values()) for name in one.uses}
-        for name, entry in parameters.entries.items():
-            if name not in used:
-                warn("assumption/unused-parameter", place=entry.place, name=name)
-
-    def _find_partons(self, varying: set[str]) -> dict[str, int]:
-        """Names in another letter case are partons too, unless they may well be helpers."""
-        used = {name for formula in self.formulas.values() for name in formula.uses}
-        any_lower = any(name in PARTONS for name in self.formulas)
-        partons = {}
-        for name, entry in self._entries.items():
-            lower = name.lower()
-            if name in PARTONS or (lower in PARTONS and lower not in self.formulas and name in varying):
-                if name != lower and len(name) == 1 and name in used and any_lower:
-                    raise entry.error(f"may be the parton {lower} or a helper. Write it as {lower}, or rename it.")
-                if name not in varying and name in used and self._evaluate(np.array([0.5]), {})[name].any():
-                    raise entry.error("is a parton, and cannot serve as a constant. Rename it.")
-                partons[name] = PARTONS[lower]
-            elif name not in used:
-                warn("assumption/unused-helper", place=entry.place, name=name, hint=suggestion(name, PARTONS))
-        return partons
-
-    def _evaluate(self, x: RealArray, varied: Mapping[str, float]) -> dict[str, RealArray]:
-        values = {"x": x} | {name: np.array(value) for name, value in self.parameters.values(varied).items()}
-        for name, formula in self.formulas.items():
-            values[name] = np.broadcast_to(formula(values), x.shape)
-            if (bad := ~(np.abs(values[name]) < 1e100)).any():
-                raise self._entries[name].error(f"is not a finite number at x = {x[bad][0]:.6g}. Mend the formula.")
-        return values
-
-    @property
-    def pids(self) -> tuple[int, ...]:
-        return tuple(dict.fromkeys([*PIDS, *self._partons.values()]))
-
-    def sample(self, varied: Mapping[str, float], x: RealArray, _: Scale, pids: Sequence[int] = PIDS) -> RealArray:
-        """xf[x, pid], with some parameters `varied`."""
-        values, xf = self._evaluate(x, varied), np.zeros((len(x), len(pids)))
-        for name, pid in self._partons.items():
-            if pid in pids:
-                xf[:, pids.index(pid)] = values[name]
-        return xf
 
 
 @dataclass(frozen=True)
@@ -100,7 +32,7 @@ class RunCard:
 
 def read_card(path: Path) -> RunCard:
     data, _ = text.read_tidy(path, limits.TEXT_FILE_BYTES, str(path))
-    parsed = keyfile.parse(data.decode(), str(path), KEYS, sections=("input", "parameters"), lists=("variations",))
+    parsed = keyfile.parse(data.decode(), str(path), KEYS, sections=_SECTIONS, lists=("variations",))
     entries = _unique(parsed, [entry.key.lower().replace("-", "_").replace(" ", "_") for entry in parsed])
     for key, entry in entries.items():
         if key not in KEYS:
@@ -108,20 +40,61 @@ def read_card(path: Path) -> RunCard:
             raise LhagenError(f"{entry.place}: unknown key {quoted(entry.key)}.{hint}")
     entries = {key: entry for key, entry in entries.items() if entry.value != ""}
     source, formulas = entries.pop("source", None), entries.pop("input", None)
-    if (source is None) == (formulas is None):
-        raise LhagenError(f"{path} needs either 'source:' (a set) or 'input:' (formulas), and not both.")
-    named, varied = entries.pop("parameters", None), entries.pop("variations", None)
+    if source is None and formulas is None:
+        raise LhagenError(f"{path} needs 'source:' (a set), 'input:' (formulas), or both.")
+    named, ruled, varied = (entries.pop(key, None) for key in ("parameters", "sum_rules", "variations"))
     values = {key: _value(key, entry) for key, entry in entries.items()}
     options = Options.of(values, lambda key: f"{entries[key].place}: {key}")
-    parameters = Parameters(list(_section(named).values()) if named else ())
+    rules = _rules(ruled) if ruled else []
+    parameters = _parameters(_section(named) if named else {}, rules, path)
     variations = read_variations(varied, parameters, options) if varied else []
-    if source is None:
-        return RunCard(options, None, Input(formulas, parameters) if formulas else None, variations)
-    if named and parameters.central:
-        raise named.error("are for the formulas of an 'input:', and this card has a 'source:'.")
-    name = os.fspath(paths.user_path(str(_value("source", source))))
-    is_beside = os.path.exists(path.parent / re.sub(r"/\d+$", "", name))
-    return RunCard(options, str(path.parent / name) if is_beside else str(_value("source", source)), None, variations)
+    name = _located(path, str(_value("source", source))) if source else None
+    if formulas is None or (source and not formulas.value):
+        if stray := (ruled if rules else named if parameters.central else None):
+            raise stray.error("are for the formulas of an 'input:', and this card has none.")
+        return RunCard(options, name, None, variations)
+    lines = _section(_with_lenders(formulas))
+    content = Input(formulas, lines, parameters, rules, source is not None, partial(_located, path))
+    return RunCard(options, name, content, variations)
+
+
+def _located(card: Path, written: str) -> str:
+    """A set or a table is looked for beside the card first."""
+    name = os.fspath(paths.user_path(written))
+    return str(card.parent / name) if os.path.exists(card.parent / re.sub(r"/\d+$", "", name)) else written
+
+
+def _rules(section: Entry) -> list[SumRule]:
+    if not all(isinstance(entry, Entry) for entry in section.value):
+        raise section.error("must name a parameter for each rule, as in {u_valence: Nu, momentum: Ng}.")
+    return read_rules(list(_section(section).values()))
+
+
+def _parameters(entries: dict[str, Entry], rules: list[SumRule], path: Path) -> Parameters:
+    """One that a rule fixes needs no value. It is then known to all the others, with a first guess on no line."""
+    solved = [rule.parameter for rule in rules]
+    for rule in rules:
+        alike = [name for name in entries if name.lower() == rule.parameter.lower() and name not in solved]
+        if alike and rule.parameter not in entries and len(alike[0]) > 1:
+            raise rule.error(f"names {rule.parameter}, and the parameters have {alike[0]}. Spell them alike.")
+    unset = [name for name in solved if name not in entries or not entries[name].value]
+    guesses = [Entry(name, _FIRST_GUESS, str(path), 0) for name in unset]
+    return Parameters([*guesses, *(entry for name, entry in entries.items() if name not in unset)], solved)
+
+
+def _with_lenders(section: Entry) -> Entry:
+    """Gives 'from: SET' its structure. In a block it is read as text, or as a line of its own below its parton."""
+    entries: list[Entry] = []
+    for entry in section.value:
+        if not isinstance(entry, Entry):
+            continue
+        if entry.key.lower() == "from" and entries and entries[-1].value == "":
+            entries[-1] = replace(entries[-1], value=[entry])
+        elif isinstance(entry.value, str) and (loan := _LOAN.fullmatch(entry.value)):
+            entries.append(replace(entry, value=[replace(entry, key="from", value=loan[2])]))
+        else:
+            entries.append(entry)
+    return replace(section, value=entries)
 
 
 def _section(section: Entry) -> dict[str, Entry]:

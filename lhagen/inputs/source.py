@@ -3,7 +3,6 @@
 import os
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from functools import partial
 from itertools import islice
 from numbers import Integral
 from pathlib import Path
@@ -18,6 +17,7 @@ from lhagen.grids.metadata import Metadata
 from lhagen.grids.setfiles import SetFiles
 from lhagen.grids.subgrid import Grid
 from lhagen.inputs import card, objects, table
+from lhagen.inputs.formulas import Input
 from lhagen.inputs.options import OUTPUT, THEORY, Options
 from lhagen.inputs.table import Table
 from lhagen.inputs.variations import Variation
@@ -42,6 +42,17 @@ class Source:
     card: Options = field(default_factory=Options)
     card_file: Path | None = None
     variation: Variation | None = None
+    formulas: Input | None = None  # of the card: the input itself, or an edit of the source's
+
+    @property
+    def is_edited(self) -> bool:
+        """Whether a card changes the starting slice that the source holds."""
+        return self.formulas is not None and self.formulas.edits
+
+    @property
+    def varied(self) -> dict[str, float]:
+        """The parameters that differ from the centre's."""
+        return self.variation.parameters if self.variation else {}
 
     @property
     def info(self) -> Metadata:
@@ -68,7 +79,8 @@ class Source:
     @property
     def paths(self) -> list[Path]:
         """The files and folders that it is read from."""
-        own = [path for files in self.sets for path in (files.home, files.info_file, *files.member_files.values())]
+        sets = self.sets + ([lender.files for lender in self.formulas.lenders.values()] if self.formulas else [])
+        own = [path for files in sets for path in (files.home, files.info_file, *files.member_files.values())]
         return [path for path in (self.card_file, *own) if path]
 
     def part(self, member: int) -> "Source":
@@ -144,9 +156,14 @@ class StoredSet(Source):
 
 @dataclass(frozen=True, kw_only=True)
 class InputFunction(Source):
-    """The input at Q₀ as formulas, or as a Python function."""
+    """The input at Q₀ as a Python function."""
 
     sample: Sampler
+
+
+@dataclass(frozen=True, kw_only=True)
+class InputFormulas(Source):
+    """The input at Q₀ as a card's `formulas` alone."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -268,18 +285,22 @@ def _from_name(name: str) -> Source:
 
 
 def _from_card(path: Path) -> Source:
-    content, source = card.read_card(path), None
+    content = card.read_card(path)
     options, formulas = content.options, content.input
-    if formulas is not None:
-        sections = {"parameters": formulas.parameters.formulas, "input": formulas.formulas}
-        recipe = {key: {name: formula.text for name, formula in own.items()} for key, own in sections.items() if own}
-        source = InputFunction(name=path.name, recipe=recipe, sample=partial(formulas.sample, {}), pids=formulas.pids)
+    opened: Source
+    if content.source is None:
+        opened = InputFormulas(name=path.name, pids=formulas.pids if formulas else PIDS)
     elif _is_file(content.source, card.SUFFIXES):
         raise LhagenError(f"{path}: its source is another run card. Name a set or a table instead.")
-    try:
-        opened = source or _from_name(str(content.source))
-    except LhagenError as error:
-        raise LhagenError(f"{path}: source: {error}") from None
+    else:
+        try:
+            opened = _from_name(content.source)
+        except LhagenError as error:
+            raise LhagenError(f"{path}: source: {error}") from None
+    if formulas:
+        opened = replace(opened, formulas=formulas, recipe=opened.recipe | formulas.recipe)
+        if isinstance(opened, MemberList):
+            opened = replace(opened, parts=tuple(replace(part, formulas=formulas) for part in opened.parts))
     if content.variations:
         opened, options = _with_variations(opened, content, path)
     return replace(opened, card=options, card_file=path)
@@ -293,11 +314,7 @@ def _with_variations(source: Source, content: card.RunCard, path: Path) -> tuple
     varied = range(len(members), len(members) + len(content.variations))
     if isinstance(asked, tuple) and not is_of_set and not set(asked) & set(varied):
         warn("assumption/variations-left-out", file=str(path), variations=tuple(varied))
-    for variation in content.variations:
-        member = replace(members[0], variation=variation)
-        if content.input and isinstance(member, InputFunction):
-            member = replace(member, sample=partial(content.input.sample, variation.parameters))
-        members.append(member)
+    members += [replace(members[0], variation=variation) for variation in content.variations]
     whole = replace(MemberList.of(source.name, members), recipe=source.recipe)
     return whole, replace(options, members=None) if is_of_set else options
 

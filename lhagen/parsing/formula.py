@@ -13,12 +13,19 @@ from lhagen.arrays import RealArray
 from lhagen.errors import LhagenError, quoted, suggestion
 from lhagen.findings import warn
 from lhagen.grids.text import number
+from lhagen.parsing.terms import Terms
 
 
 @dataclass(frozen=True)
 class _Operation:
     function: Callable[..., Any]
     arguments: int = 1
+
+
+def _beta(a: float, b: float) -> float:
+    if min(a, b) > 0:  # where the factors may overflow
+        return math.exp(math.lgamma(a) + math.lgamma(b) - math.lgamma(a + b))
+    return math.gamma(a) * math.gamma(b) / math.gamma(a + b)
 
 
 _Step = float | str | _Operation  # a number or a name to put on the stack, or an operation on what is there
@@ -28,7 +35,7 @@ FUNCTIONS = {
     "sqrt": _Operation(np.sqrt), "exp": _Operation(np.exp), "log": _Operation(np.log), "ln": _Operation(np.log),
     "log10": _Operation(np.log10), "abs": _Operation(np.abs), "sin": _Operation(np.sin), "cos": _Operation(np.cos),
     "tan": _Operation(np.tan), "gamma": _Operation(np.vectorize(math.gamma, otypes=[float])),
-    "pow": _Operation(np.power, 2),
+    "beta": _Operation(np.vectorize(_beta, otypes=[float]), 2), "pow": _Operation(np.power, 2),
 }
 _BINARY = {"+": np.add, "-": np.subtract, "*": np.multiply, "/": np.divide, "^": np.power}
 _LOOKALIKES = str.maketrans({"−": "-", "–": "-", "×": "*", "·": "*", "⋅": "*", "∗": "*", "π": "pi"})
@@ -74,17 +81,24 @@ class Formula:
 
     def __call__(self, values: Mapping[str, RealArray]) -> RealArray:
         """The result may hold NaN or infinity."""
+        return np.asarray(self._run(values, float, lambda function, *arguments: function(*arguments)), float)
+
+    def terms(self, values: Mapping[str, Terms]) -> Terms:
+        """The same, with the terms of its sums kept apart."""
+        return self._run(values, Terms.of, Terms.applied)
+
+    def _run(self, values: Mapping[str, Any], constant: Callable[[float], Any], apply: Callable[..., Any]) -> Any:
         stack: list[Any] = []
         try:
             with np.errstate(all="ignore"):
                 for step in self._steps:
                     if isinstance(step, _Operation):
-                        stack[-step.arguments :] = [step.function(*stack[-step.arguments :])]
+                        stack[-step.arguments :] = [apply(step.function, *stack[-step.arguments :])]
                     else:
-                        stack.append(values[step] if isinstance(step, str) else step)
+                        stack.append(values[step] if isinstance(step, str) else constant(step))
         except (ValueError, OverflowError):
-            return np.array(np.nan)
-        return np.asarray(stack[0], float)
+            return constant(np.nan)
+        return stack[0]
 
 
 class _FormulaParser:

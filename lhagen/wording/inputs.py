@@ -13,6 +13,19 @@ _CARDS = {
     "unused-helper": "{place}: {name} is not a parton and nothing uses it.{hint}",
     "table-kept": "{file} exists and is kept, so the card reads that table and not the example.",
 }
+_EDITS = {
+    "rough-rule": "The formulas are not smooth, so the sum rule {rule} holds only to about {value:.0e}.",
+    "rough-edit": "The edited input is not smooth, and its knots miss it by {value:percent} at x = {x:.3g}.",
+    "short-lender": "{name} ends at x = {x:.3g}. Below that, the {flavour:parton} taken from it is an extrapolation.",
+    "doubtful-tail": (
+        "The sum rule {rule} counts an estimated tail below x = {x:.3g}, where the source ends.",
+        "That estimate may be off by more than {limit:percent} of the sum, and {name} depends on it.",
+    ),
+    "negative-momentum": (
+        "The momentum sum rule needs {name} = {solved:.4g}, and {flavour:parton} then has a negative momentum, "
+        "{value:.3g}."
+    ),
+}
 _TABLES = {
     "unknown-column": "{place}: the column {name:quoted} is not a parton, and is left out.{hint}",
     "lacking-columns": "{place}: there is no column for {pids:partons}. A parton without one is zero at Q0.",
@@ -24,4 +37,7 @@ _TABLES = {
         "Give the set's folder instead.",
     ),
 }
-TEMPLATES = {f"assumption/{code}": words for code, words in {**_TYPED, **_CARDS, **_TABLES}.items()}
+TEMPLATES = {f"assumption/{code}": words for code, words in {**_TYPED, **_CARDS, **_EDITS, **_TABLES}.items()}
+TEMPLATES["change/input"] = (
+    "the input at Q0, to {lines:commas}[ (with {parameters:settings})][, where the sum rules fix {rules:and}]"
+)

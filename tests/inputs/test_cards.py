@@ -49,7 +49,7 @@ def test_an_untidy_card_means_the_same(change):
         ("  uv:", "  b: 3\n  uv: 0*b +", "cannot serve as a constant"),
         ("q0: 1.4142135623730951", "", "Missing: --q0"),
         ("q0: 1.4142135623730951", "q0: 0.1", "Landau pole"),
-        ("order: lo", "source: lhagen_toy_lo", "not both"),
+        ("input:", "parameters:", "needs 'source:' .*, 'input:' .*, or both"),
     ],
 )
 def test_a_bad_card_is_refused_with_its_line_and_cause(old, new, message, run):
