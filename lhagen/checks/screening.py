@@ -49,6 +49,7 @@ class Screening:
         self, source: Source, options: Options, recognition: Recognition, members: list[int], grid: Grid | None
     ) -> None:
         self._name, self._options, self._members = source.name, options, members
+        self._is_edited = source.is_edited  # then the sum rules are those of the new slice, and not of the table
         self._checks = SourceChecks(source, options, recognition, evolving=True)
         self._ensemble = self._checks.ensemble(members)
         self._sound: Slice | None = None
@@ -65,6 +66,7 @@ class Screening:
         found = self._checks.of_header(grid) if grid else []
         if self._sound and _resembles(self._sound, start.slice):
             return found
+        grid = None if self._is_edited else grid
         knot = _starting_knot(grid, start) if grid else 0
         of_slice = self._checks.of_start(grid or _as_table(start), knot)
         if grid and any(finding.severity == ERROR for finding in of_slice) and (q := self._sound_scale(grid, knot)):
@@ -85,6 +87,7 @@ class Screening:
         for fault in merged(in_order, several=len(self._members) > 1):
             sequel = Finding.of(f"sequel/{_SEQUELS[fault.check]}") if fault.check in _SEQUELS else None
             name = None if fault.check == "format" else self._name  # those name their file
+            name = f"{name}, as edited" if self._is_edited and fault.check in GROUPS["sum rules"] else name
             warn("source/fault", name=name, fault=fault, sequel=sequel, sound_q=fault.facts.get("sound_q"))
 
     def _sound_scale(self, grid: Grid, start: int) -> float | None:
@@ -109,6 +112,8 @@ class Screening:
 
     def _is_mended(self, fault: Finding, grid: Grid) -> bool:
         """Whether the options mend a stated mass or number of flavours that the values contradict."""
+        if self._is_edited and fault.check in GROUPS["sum rules"]:
+            return True
         table = Thresholds(grid)
         if (
             fault.check not in OF_MASSES

@@ -57,7 +57,8 @@ def generate(source: Source, options: Options, progress: Progress = silent) -> W
         run = Run.prepare(source, options, pool)
         error_members.warn_of_type(source, options, run.members, run.errors, len(run.starts))
         run, layouts, gridding = _planned(run, digits, pool)
-        is_comparable = run.grid and not (run.target and run.target.from_proton)
+        is_edited = source.part(run.members[0]).is_edited
+        is_comparable = run.grid and not (is_edited or (run.target and run.target.from_proton))
         comparison = pool.submit(partial(SourceComparison, run)) if is_comparable else None
         layout = layouts[_knots_of(run.starts[0])]
         pids = _columns(run.starts, layouts)

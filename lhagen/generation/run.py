@@ -54,7 +54,9 @@ class Run:
         report(*(finding for finding in recognition.findings if finding.severity == WARNING))
         if options.match_source:
             pool.report("Fitting the theory", 0)
-            match = match or _match(MemberReader(first, options, recognition.card), grid, source)
+            match = match or _match(
+                MemberReader(replace(first, formulas=None), options, recognition.card), grid, source
+            )
             options = options if options.q_min or options.q0 else replace(options, q_min=match.lowest_q)
         reader = MemberReader(source, options, recognition.card, match.as_made if match else None)
         starts = read_members(reader, recognition, members, grid, pool)
@@ -69,9 +71,9 @@ class Run:
             starts += varied_members.appended(source, options, starts[0], sizes, read)
         target = conversion(options.target, starts[0]) if options.target else None
         starts = [target.applied(start) for start in starts] if target else starts
-        run = cls(
-            source, options, starts, grid, recognition, errors, _changes(source, options, starts[0]), target, match
-        )
+        edits = [first.formulas.change(first.varied)] if first.formulas and first.is_edited else []
+        changed = edits + _changes(source, options, starts[0])
+        run = cls(source, options, starts, grid, recognition, errors, changed, target, match)
         run.warn_of_variations()
         return run
 

@@ -46,7 +46,7 @@ def run_rows(run: Run) -> Rows:
 
 def _choices(run: Run) -> list[tuple[str, list[str]]]:
     """What lhagen and the options have chosen beyond what the source states."""
-    theory = run.starts[0].theory
+    theory, first = run.starts[0].theory, f" (member {run.members[0]})" if run.source.size > 1 else ""
     assumed = [finding.message for finding in run.recognition.findings if finding.severity == NOTE]
     has_matching = "timelike_matching" in theory.kind.options and theory.order and theory.scheme.thresholds
     if has_matching and not run.options.timelike_matching and theory.timelike_matching == "full":
@@ -55,6 +55,7 @@ def _choices(run: Run) -> list[tuple[str, list[str]]]:
         ("Matched", [finding.message for finding in run.match.corrections] if run.match else []),
         ("Assumed", assumed),
         ("Changed", ["; ".join(map(str, run.changes))] if run.changes else []),
+        ("Solved", [f"{settings(run.starts[0].solved)}, by the sum rules{first}"] if run.starts[0].solved else []),
         ("Target", [run.target.description.message] if run.target else []),
     ]
 
@@ -63,8 +64,10 @@ def source_rows(source: Source) -> Rows:
     """What a source that is not a set holds."""
     parts = [source.part(member) for member in range(source.size)]
     rows = [("Members", counted(source.size, "member"))] if source.size > 1 else []
-    for key in ("parameters", "input"):
-        rows += _labelled(key.capitalize(), [f"{name} = {text}" for name, text in source.recipe.get(key, {}).items()])
+    for key in ("parameters", "sum_rules", "input"):
+        sign = " fixes " if key == "sum_rules" else " = "
+        lines = [f"{name}{sign}{text}" for name, text in source.recipe.get(key, {}).items()]
+        rows += _labelled(key.capitalize().replace("_", " "), lines)
     if isinstance(parts[0], InputTable):
         table = parts[0].table
         names = " ".join(table.header.names[parton.column] for parton in table.header.partons)

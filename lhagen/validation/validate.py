@@ -42,6 +42,10 @@ NO_RESULTS = dict.fromkeys(("core", "trusted", "follows", "command", "command_de
 def validate(source: Source, options: Options, progress: Progress = silent) -> Report:
     if options.match_source:
         raise LhagenError("--match-source is for evolve: validate always looks for the theory that the values follow.")
+    if source.sets and source.part(0).is_edited:
+        raise LhagenError(
+            f"{source.card_file} edits {source.name}. Write that set with 'lhagen evolve', and validate it."
+        )
     assumed: list[Finding] = []
     with listening(assumed.append), workers(options.jobs, progress) as pool:
         report = _Validation(source, options, pool).report()
