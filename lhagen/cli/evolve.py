@@ -25,7 +25,7 @@ def run(parsed: argparse.Namespace) -> int:
         with listening(lambda finding: warnings.update({finding.message: finding})):
             source = open_source(parsed.source)
             options = flags.over(source.card)
-            with progress_bar(bool(options.quiet)) as progress:
+            with progress_bar(bool(options.quiet), is_logged=bool(options.verbose)) as progress:
                 written = generate(source, options, progress)
     except BaseException:
         report(*warnings.values())  # they may explain the error

@@ -64,5 +64,5 @@ def _validated(source: "Source", flags: Options) -> "Report":
     from lhagen.validation.validate import validate
 
     options = flags.over(source.card)
-    with progress_bar(bool(options.quiet)) as progress:
+    with progress_bar(bool(options.quiet), is_logged=bool(options.verbose)) as progress:
         return validate(source, options, progress)

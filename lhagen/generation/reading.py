@@ -56,7 +56,9 @@ def _screenings(
     reader: MemberReader, recognition: Recognition, members: list[int], first_grid: Grid | None
 ) -> dict[int, tuple[Screening, int]]:
     """One for each set that a source draws on, and one for its other members; with each member's number in it."""
-    source, by_set, screenings = reader.source, {}, {}  # type: ignore[var-annotated]
+    source = reader.source
+    by_set: dict[tuple[object, ...], list[int]] = {}
+    screenings: dict[int, tuple[Screening, int]] = {}
     for member in members:
         by_set.setdefault(tuple(source.part(member).sets), []).append(member)
     for files, own in by_set.items():

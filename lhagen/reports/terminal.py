@@ -120,8 +120,9 @@ def show_columns(heading: str, rows: Sequence[Sequence[str]]) -> None:
 
 
 @contextmanager
-def progress_bar(quiet: bool) -> "Iterator[Progress]":
+def progress_bar(quiet: bool, is_logged: bool = True) -> "Iterator[Progress]":
     """A bar on standard error once the work has taken half a second; in a log, a line every ten seconds."""
+    quiet = quiet or not (is_logged or sys.stderr.isatty())
     last = monotonic()
     bars: list[Any] = []
     lock = threading.Lock()

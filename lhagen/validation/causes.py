@@ -20,9 +20,18 @@ _FIRST = ("release", "kind", "sparse-knots", "evolution", "threshold-knots", "th
 _LAST = "evolution-large-x"
 
 
-def ordered(findings: list[Finding], verdict: EvolutionVerdict, is_hadron: bool) -> list[Finding]:
-    """The leading finding first. Those that become notes keep their checks and numbers, for programs that read them."""
+def ordered(own: list[Finding], others: list[Finding], verdict: EvolutionVerdict, is_hadron: bool) -> list[Finding]:
+    """The verdict's `own` findings and the others, the leading one first.
+
+    Those that become notes keep their checks and numbers, for programs that read them.
+    """
+    unchecked = [finding for finding in others if finding.check == "evolution"]  # of members that have no verdict
+    findings = own + [finding for finding in others if finding.check != "evolution"]
     findings = _with_one_wrong_knot(by_severity(sorted(findings, key=_rank)))
+    return by_severity(_with_a_leader(findings, verdict, is_hadron) + unchecked)
+
+
+def _with_a_leader(findings: list[Finding], verdict: EvolutionVerdict, is_hadron: bool) -> list[Finding]:
     main = next(finding for finding in findings if finding.check == "evolution")
     if main.severity != ERROR:
         return findings

@@ -20,6 +20,8 @@ from lhagen.qcd.flavours import PIDS, name_of
 from lhagen.qcd.kinds import FRAGMENTATION, POLARISED, UNPOLARISED, Kind
 from lhagen.theory import stated_coupling
 from lhagen.theory.card import TheoryCard
+from lhagen.theory.thresholds import Thresholds
+from lhagen.validation.measure import Deviations
 
 
 class Curve(NamedTuple):
@@ -57,6 +59,14 @@ class FigureData:
     def evolutions(self) -> list[Residuals]:
         return [residuals for residuals in (self.whole, self.main) if residuals]
 
+    def add_deviations(self, deviations: Deviations, table: Thresholds) -> None:
+        criteria = deviations.criteria
+        ((plain, whole, main),) = deviations.compared([table])
+        self.is_plain, self.region = bool(criteria.given_tolerance), criteria.region
+        self.whole = plain if self.is_plain else whole
+        if main.q[0] != whole.q[0] and (criteria.q_is_chosen or not self.is_plain):
+            self.main = deviations.judged(plain, main, table) if self.is_plain else main
+
     def add_sum_rules(self, label: str, x: RealArray, q: RealArray, xf: RealArray, pids: tuple[int, ...]) -> None:
         """The kind's integrals of xf[x, q, pid]."""
         partons = xf @ np.equal.outer(pids, PIDS)
@@ -70,10 +80,8 @@ class FigureData:
             valence = sumrules.valence(x, xf, pids)
             rules = {"momentum": sumrules.momentum(x, xf), "u valence": valence[:, 1], "d valence": valence[:, 0]}
         else:
-            title, charges = (
-                "axial charge" if self.kind == POLARISED else "tensor charge of",
-                other_kinds.charges(x, partons, self.kind),
-            )
+            title = "axial charge" if self.kind == POLARISED else "tensor charge of"
+            charges = other_kinds.charges(x, partons, self.kind)
             rules = {f"{title} {name}": charges[:, at] for at, name in enumerate(other_kinds.CHARGES[self.kind])}
         for title, rule in rules.items():
             total = np.where((rule.tail == 0) & (rule.doubt > 1e-3), np.nan, rule.total)

@@ -114,10 +114,8 @@ class Deviations:
     def _predictions_for(self, table: Thresholds) -> list[Prediction]:
         with self._lock:
             if (key := self.key(table)) not in self._predictions:
-                count, (plain, whole, main) = (
-                    min(self._count, _SOME) if self._predictions else self._count,
-                    self.hypotheses(table),
-                )
+                count = min(self._count, _SOME) if self._predictions else self._count
+                plain, whole, main = self.hypotheses(table)
                 of_plain = Prediction(plain, count, digits=10, options=self.reader.options)
                 of_whole = of_plain if _are_alike(plain, whole, table) else Prediction(whole, count)
                 self._predictions[key] = [of_plain, of_whole, Prediction(main, count, forgives_jumps=True)]
@@ -186,7 +184,8 @@ class Deviations:
 
         Each is taken by the first solution under which it passes, as the fits in a combination differ in that too.
         """
-        region, maps, predictions = replace(self.criteria.main, q_min=RESTART), [], {}  # type: ignore[var-annotated]
+        region, maps = replace(self.criteria.main, q_min=RESTART), []
+        predictions: dict[object, Prediction] = {}
         for number in dict.fromkeys([suspect, *self.points]):
             table = self.table(number)
             whole = self._predictions_for(table)[1].hypothesis

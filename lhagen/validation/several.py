@@ -74,10 +74,8 @@ def _last_part(source: str) -> str:
 
 def unopened(source: str, reason: str, options: Options) -> Report:
     """The report of a source that could not be validated at all. It has the keys of any other."""
-    findings, tolerance = (
-        [Finding.of("format/info", ERROR, reason=reason)],
-        options.tolerance or Criteria.default_tolerance,
-    )
+    findings = [Finding.of("format/info", ERROR, reason=reason)]
+    tolerance = options.tolerance or Criteria.default_tolerance
     details: dict[str, object] = {
         "source": source,
         "members": [],

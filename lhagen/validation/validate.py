@@ -16,9 +16,8 @@ from lhagen.errors import LhagenError, UnknownTheory
 from lhagen.evolution.members import MemberReader
 from lhagen.evolution.operator import BATCH
 from lhagen.evolution.prediction import adapted
-from lhagen.findings import ERROR, NOTE, WARNING, Finding, by_severity, listening, merged, of_member, unheard
+from lhagen.findings import ERROR, NOTE, WARNING, Finding, listening, merged, of_member, unheard
 from lhagen.grids.knots import FEWEST
-from lhagen.grids.region import Region
 from lhagen.grids.subgrid import Grid
 from lhagen.inference.kind import Recognition
 from lhagen.inference.matching import Match, with_guesses
@@ -40,7 +39,7 @@ NO_RESULTS = dict.fromkeys(("core", "trusted", "follows", "command", "command_de
 
 
 def validate(source: Source, options: Options, progress: Progress = silent) -> Report:
-    if options.match_source:
+    if options.match_source and not source.card.match_source:
         raise LhagenError("--match-source is for evolve: validate always looks for the theory that the values follow.")
     if source.sets and source.part(0).is_edited:
         raise LhagenError(
@@ -49,10 +48,9 @@ def validate(source: Source, options: Options, progress: Progress = silent) -> R
     assumed: list[Finding] = []
     with listening(assumed.append), workers(options.jobs, progress) as pool:
         report = _Validation(source, options, pool).report()
-    notes = [Finding.of("assumption/noted", NOTE, assumed=finding) for finding in assumed]
-    return replace(
-        report, findings=[*report.findings, *(note for at, note in enumerate(notes) if note not in notes[:at])]
-    )
+    once = {finding.message: finding for finding in assumed}  # however many members give it
+    notes = [Finding.of("assumption/noted", NOTE, assumed=finding) for finding in once.values()]
+    return replace(report, findings=[*report.findings, *notes])
 
 
 class _Validation:
@@ -205,84 +203,68 @@ class _Validation:
         return False
 
     def report(self) -> Report:
-        source, deviations, tolerance = (
-            self._source,
-            self._deviations,
-            self._options.tolerance or Criteria.default_tolerance,
-        )
-        unfolded = findings = merged(
-            sorted(self._findings, key=lambda own: own.check != "evolution"), len(self._asked) > 1
-        )
+        source = self._source
+        evolution_first = sorted(self._findings, key=lambda finding: finding.check != "evolution")
+        findings = merged(evolution_first, several=len(self._asked) > 1)
+        tolerance = self._options.tolerance or Criteria.default_tolerance
         details: dict[str, Any] = {"source": source.name, "members": self._asked, "tolerance": tolerance, **NO_RESULTS}
         details["checked_members"] = self._readable
-        summary, verdict, region, tried = {}, None, None, None
-        if self._readable and len(self._readable) < source.size:
-            summary["members"] = Finding.of("summary/members", numbers=self._readable, count=source.size)
-        if deviations and deviations.points:
-            verdict = None if self._is_open else EvolutionVerdict(deviations)
-            match = verdict.match if verdict else deviations.match
-            if verdict:
-                own, others = (
-                    list(verdict.findings()),
-                    [finding for finding in findings if finding.check != "evolution"],
-                )
-                unchecked = [finding for finding in findings if finding.check == "evolution"]  # of other members
-                unfolded = [*own, *findings]
-                findings = by_severity(
-                    [*causes.ordered([*own, *others], verdict, self._recognition.has_sum_rules), *unchecked]
-                )
-                details |= {
-                    "evolution": verdict.details(),
-                    "core": verdict.worst.as_dict() | {"member": verdict.worst_member},
-                }
-            elif match and not _is_explained(match, tolerance):
-                no_theory = Finding.of("evolution/no-theory", ERROR, point=(deviations.worst("judged") or (0, None))[1])
-                unfolded = findings = [no_theory, *findings]
-            if verdict or (match and match.fit.fits):
-                region, summary["range"] = trusted.of_set(deviations, verdict, findings)
-                details["trusted"] = asdict(region) if region else None
-            if match:
-                details["follows"] = advice.follows(match, verdict.fitted_member if verdict else deviations.first)
-                summary["theory"] = advice.fitted_theory(match)
-            if match and match is deviations.match:
-                tried = advice.command(source, self._options, findings, match, self._readable, self._pool)
-        if tried:
-            details["command"], details["command_deviation"] = tried
-            summary["advice"] = Finding.of("summary/advice", deviation=tried[1])
-        figures = partial(self._figures, verdict, region) if self._readable else None
-        descriptions = [source.description] if self._asked else []
-        return Report(
-            source.name, findings, statuses(GROUPS, unfolded, self._skipped), details, summary, descriptions, figures
-        )
+        checks, descriptions = statuses(GROUPS, findings, self._skipped), [source.description] if self._asked else []
+        report = Report(source.name, findings, checks, details, descriptions=descriptions)
+        if not self._readable:
+            return report
+        if len(self._readable) < source.size:
+            report.summary["members"] = Finding.of("summary/members", numbers=self._readable, count=source.size)
+        if self._deviations and self._deviations.points:
+            return self._with_evolution(report, self._deviations)
+        return replace(report, figures=partial(self._figures, self._readable[0]))
 
-    def _figures(self, verdict: EvolutionVerdict | None, region: Region | None) -> FigureData:
-        deviations = self._deviations if self._deviations and self._deviations.points else None
-        member, point = (
-            verdict.shown if verdict else (deviations and deviations.worst("judged")) or (self._readable[0], None)
-        )
-        data = FigureData(
-            member, ("stored", "evolved"), self._recognition.kind or UNPOLARISED, trusted=region, fault=point
-        )
+    def _with_evolution(self, report: Report, deviations: Deviations) -> Report:
+        """A set that states its theory gets a verdict on it. One that does not must follow some theory."""
+        verdict = None if self._is_open else EvolutionVerdict(deviations)
+        match, details, summary = (verdict or deviations).match, report.details, report.summary
+        shown = verdict.shown if verdict else deviations.worst("judged")
+        assert shown is not None
+        if verdict:
+            own = list(verdict.findings())
+            findings = causes.ordered(own, report.findings, verdict, self._recognition.has_sum_rules)
+            details["evolution"] = verdict.details()
+            details["core"] = verdict.worst.as_dict() | {"member": verdict.worst_member}
+        else:
+            is_unexplained = match and not _is_explained(match, details["tolerance"])
+            own = [Finding.of("evolution/no-theory", ERROR, point=shown[1])] if is_unexplained else []
+            findings = own + report.findings
+
+        region = None
+        if verdict or (match and match.fit.fits):
+            region, summary["range"] = trusted.of_set(deviations, verdict, findings)
+            details["trusted"] = asdict(region) if region else None
+        if match:
+            details["follows"] = advice.follows(match, verdict.fitted_member if verdict else deviations.first)
+            summary["theory"] = advice.fitted_theory(match)
+        if match and match is deviations.match:
+            tried = advice.command(self._source, self._options, findings, match, self._readable, self._pool)
+            if tried:
+                details["command"], details["command_deviation"] = tried
+                summary["advice"] = Finding.of("summary/advice", deviation=tried[1])
+        figures = partial(self._figures, shown[0], fault=shown[1], trusted=region, match=match)
+        checks = statuses(GROUPS, own + report.findings, self._skipped)
+        return replace(report, findings=findings, checks=checks, figures=figures)
+
+    def _figures(self, member: int, **marks: Any) -> FigureData:
+        data = FigureData(member, ("stored", "evolved"), self._recognition.kind or UNPOLARISED, **marks)
         with unheard():  # all that is among the findings already
-            table = Thresholds(grid := self._grid(member))
-            x = grid.subgrids[0].x
-            if parts := [
-                part for part in grid.subgrids if np.array_equal(part.x, x) and len(x) > 3 and self._checks.kind
-            ]:
+            grid = self._grid(member)
+            table, x = Thresholds(grid), grid.subgrids[0].x
+            if len(x) >= FEWEST and self._checks.kind:
+                parts = [part for part in grid.subgrids if np.array_equal(part.x, x)]
                 xf = np.concatenate([part.select(part.xf, grid.pids) for part in parts], axis=1)
                 data.add_sum_rules("the set", x, np.concatenate([part.q for part in parts]), xf, grid.pids)
             with suppress(LhagenError):
                 if known_scheme(card := self._checks.card(table)):
                     data.add_couplings(grid.metadata, card, np.geomspace(table.q[0], table.q[-1], 200))
-            if deviations:
-                ((plain, whole, main),), criteria = deviations.compared([table]), deviations.criteria
-                data.is_plain, data.region = bool(criteria.given_tolerance), criteria.region
-                data.whole, data.match = (
-                    plain if data.is_plain else whole,
-                    verdict.match if verdict else deviations.match,
-                )
-                if main.q[0] != whole.q[0] and (criteria.q_is_chosen or not data.is_plain):
-                    data.main = deviations.judged(plain, main, table) if data.is_plain else main
+            if self._deviations and data.fault:
+                data.add_deviations(self._deviations, table)
         return data
 
 

@@ -32,11 +32,9 @@ class EvolutionVerdict:
     """The deviations must hold a judged point. `match` is the fit of a member that fails, or else of the first."""
 
     def __init__(self, deviations: Deviations) -> None:
-        self.deviations, self._criteria, self._tolerance = (
-            deviations,
-            deviations.criteria,
-            deviations.criteria.tolerance,
-        )
+        self.deviations = deviations
+        self._criteria = deviations.criteria
+        self._tolerance = deviations.criteria.tolerance
         judged = deviations.worst("judged")
         assert judged is not None
         (self.worst_member, self.worst), self.over = judged, deviations.over("judged")
