@@ -77,15 +77,16 @@ def compare(
     b: Any,
     *,
     tolerance: float | None = None,
+    sigma: float | None = None,
     x_range: tuple[float, float] | None = None,
     q_range: tuple[float, float] | None = None,
     members: Any = None,
     jobs: int | None = None,
     report: PathLike | None = None,
 ) -> Report:
-    """Compares two sets where both are defined. Deviations are relative to `b`."""
+    """Compares two sets where both are defined. Deviations are relative to `b`, and so are the errors of `sigma`."""
     region = {"x_range": x_range, "q_range": q_range}
-    options = Options.of({"tolerance": tolerance, "members": members, "jobs": jobs} | region)
+    options = Options.of({"tolerance": tolerance, "sigma": sigma, "members": members, "jobs": jobs} | region)
     return _with_page(comparison.compare(open_source(a), open_source(b), options), report)
 
 

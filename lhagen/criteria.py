@@ -52,7 +52,7 @@ class Criteria:
     compared_coupling = 0.1  # of the tolerance, between two sets: the partons feel a change several times over
 
     # Two sets, in units of the second one's errors
-    no_error = 1e-6  # of the value: a smaller error is rounding
+    no_error = 1e-7  # of the value: LHAPDF's formula for replicas leaves nearly as much by rounding
     equal_without_error = 1e-3  # where there is none, a smaller deviation may be that of interpolation
 
     # Sum rules, beyond the doubt about the tail below the smallest x

@@ -11,7 +11,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("a", metavar="A", help="a SOURCE")
     parser.add_argument("b", metavar="B", help="the SOURCE that deviations are relative to")
     shared.add_report_outputs(parser)
-    shared.add_options(parser, "members", CHECK, RUN)
+    shared.add_options(parser, "members", "sigma", CHECK, RUN)
 
 
 def run(parsed: argparse.Namespace) -> int:

@@ -3,7 +3,7 @@
 from weakref import WeakKeyDictionary
 
 from lhagen.errors import LhagenError, ranges
-from lhagen.findings import report, warn
+from lhagen.findings import report
 from lhagen.grids.errortype import ErrorType
 from lhagen.inference.kind import Recognition
 from lhagen.inference.recognition import recognised
@@ -38,11 +38,10 @@ def _recognition(member: StoredDistributions) -> Recognition:
     return _RECOGNITIONS[member]
 
 
-def warn_if_partial(members: OpenSet) -> None:
-    """If an uncertainty comes from only some of a source's error members."""
+def partial_use(members: OpenSet) -> dict[str, int] | None:
+    """The `count` of a source's members that give an uncertainty, and `of` how many, if they are only some."""
     count = len(members.run.members if members.run else members)
-    if 1 < count < members.source.size:
-        warn("assumption/partial-uncertainty", count=count, of=members.source.size)
+    return {"count": count, "of": members.source.size} if 1 < count < members.source.size else None
 
 
 def error_type_of(members: OpenSet) -> ErrorType:

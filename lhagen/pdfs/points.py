@@ -16,7 +16,7 @@ from lhagen.inputs.source import Source
 from lhagen.pdfs import luminosity, sets, structure
 from lhagen.pdfs.budget import ErrorBudget, ErrorParts
 from lhagen.pdfs.distributions import Distributions, EvolvedDistributions, checked_q, checked_x
-from lhagen.pdfs.meaning import kind_of, warn_if_partial
+from lhagen.pdfs.meaning import kind_of, partial_use
 from lhagen.pdfs.sets import OpenSet
 from lhagen.qcd.kinds import UNPOLARISED, Kind
 from lhagen.theory import stated_coupling
@@ -149,8 +149,8 @@ def evaluate(
         members, run = sets.evolved(source, options, progress)
         run.warn_if_flavours_end(q.max())
     budget = None if confidence is None else ErrorBudget.of(members, confidence)
-    if budget:
-        warn_if_partial(members)
+    if budget and (used := partial_use(members)):
+        warn("assumption/partial-uncertainty", **used)
     kind = kind_of(members[0])
     values: dict[int, Quantities] = {}
     for number, member in zip(members.numbers, members, strict=True):

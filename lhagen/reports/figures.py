@@ -88,7 +88,7 @@ def draw_slices(
     low, high = min(low, -least), max(high, least)
     axis.axhspan(-tolerance, tolerance, color="#00875a", alpha=0.09, linewidth=0, zorder=0)
     axis.set_ylim(low, high)
-    axis.yaxis.set_major_formatter(FuncFormatter(lambda value, _: maps.percent(value)))
+    axis.yaxis.set_major_formatter(FuncFormatter(lambda value, _: maps.in_units(data, value)))
     for edge in (data.region.x_min, data.region.x_max) if data.region else ():
         if residuals.x[0] < edge < x_max:
             axis.axvline(edge, color="black", linestyle="--", linewidth=0.6)

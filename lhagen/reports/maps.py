@@ -20,6 +20,7 @@ from lhagen.wording.numbers import short
 
 COLUMNS = 4
 _STEPS = np.array([0.01, 0.1, 1, 3, 10])  # in tolerances. The shades darken at once where it is exceeded.
+_PULL_STEPS = np.array([0.25, 0.5, 1, 1.5, 2.5])
 _BLUES = ("#eef4fa", "#cfe1f2", "#5b9bd0", "#2166ac", "#08306b")
 _REDS = ("#fdf2ea", "#fbd9c2", "#ec7d50", "#c4301f", "#67000d")
 _JUDGED: dict[str, Any] = {"color": "black", "linestyle": "--", "linewidth": 1.0}
@@ -34,7 +35,12 @@ _FAULT: dict[str, Any] = {
 
 
 def deviation_label(data: FigureData) -> str:
-    return f"({literal(data.names[0])} $-$ {literal(data.names[1])}) / size"
+    return f"({literal(data.names[0])} $-$ {literal(data.names[1])}) / {'error' if data.sigma else 'size'}"
+
+
+def in_units(data: FigureData, value: float) -> str:
+    """A deviation in per cent, or a pull in sigmas."""
+    return f"{value:.3g}σ".replace("-", "\N{MINUS SIGN}") if data.sigma else percent(value)
 
 
 def overview(data: FigureData, tolerance: float) -> Figure:
@@ -79,7 +85,7 @@ def worst_flavour(panel: SubFigure, data: FigureData, tolerance: float) -> None:
         axis.set(title=titled("Worst flavour", data, residuals), xlabel=f"${data.kind.variable}$")
     axes[0].set_ylabel("$Q$ [GeV]")
     bar = panel.colorbar(ScalarMappable(painter.norm, painter.shades), ax=axes.tolist(), pad=0.02)
-    bar.set_ticks(painter.levels.tolist(), labels=[percent(level) for level in painter.levels])
+    bar.set_ticks(painter.levels.tolist(), labels=[in_units(data, level) for level in painter.levels])
     bar.set_label(deviation_label(data))
     bar.ax.hlines([-painter.tolerance, painter.tolerance], 0, 1, color="k", linewidth=1.5)
     marks = [
@@ -99,7 +105,8 @@ def percent(value: float) -> str:
 class _Painter:
     def __init__(self, data: FigureData, tolerance: float) -> None:
         self._data, self.tolerance = data, tolerance
-        self.levels = tolerance * np.concatenate([-_STEPS[::-1], _STEPS])
+        steps = _PULL_STEPS if data.sigma else _STEPS
+        self.levels = tolerance * np.concatenate([-steps[::-1], steps])
         self.shades = ListedColormap([*_BLUES[::-1], "white", *_REDS])
         self.norm = BoundaryNorm(self.levels, self.shades.N, extend="both")
         whole = data.evolutions[0]
@@ -110,7 +117,8 @@ class _Painter:
         values = residuals.deviations
         which = np.abs(values).argmax(axis=2) if column is None else np.full(values.shape[:2], column)
         values = np.take_along_axis(values, which[..., None], axis=2)[..., 0]
-        values = np.ma.masked_where(np.isinf(residuals.scale).all(axis=2), values)
+        scale = residuals.scale[..., [column]] if self._data.sigma and column is not None else residuals.scale
+        values = np.ma.masked_where(np.isinf(scale).all(axis=2), values)
         axis.pcolormesh(_edges(residuals.x), _edges(residuals.q), values.T, norm=self.norm, cmap=self.shades)
         for region, style in ((self._data.trusted, _TRUSTED), (self._data.region, _JUDGED)):
             if box := region and region.overlap(self._all):

@@ -64,7 +64,7 @@ def _theory_rows(match: Match) -> list[tuple[str, str, str, bool]]:
 
 def _images(report: Report, data: FigureData) -> dict[str, str]:
     """Each figure that there are numbers for, as a PNG in base 64."""
-    drawn, tolerance = {}, report.details["tolerance"]
+    drawn, tolerance = {}, data.sigma or report.details["tolerance"]
     with style.styled():
         if data.whole:
             drawn["overview"], drawn["maps"] = maps.overview(data, tolerance), maps.by_flavour(data, tolerance)

@@ -9,7 +9,7 @@ import numpy as np
 
 from lhagen.criteria import LARGE_X, USUAL_X, Criteria, severity
 from lhagen.errors import LhagenError
-from lhagen.findings import ERROR, NOTE, WARNING, Finding, Point, merged, of_member
+from lhagen.findings import ERROR, NOTE, WARNING, Finding, Point, by_severity, merged, of_member
 from lhagen.grids.region import Region
 from lhagen.grids.residuals import DeviationMap, Residuals
 from lhagen.inputs.options import Options
@@ -21,6 +21,7 @@ from lhagen.qcd.kinds import UNPOLARISED, Kind
 from lhagen.validation import trusted
 from lhagen.validation.figures import Curve, FigureData
 from lhagen.validation.overlap import Overlap, default_layout, on_mesh
+from lhagen.validation.pulls import Pulls, error_set
 from lhagen.validation.report import Report, statuses
 from lhagen.workers import Progress, silent, workers
 
@@ -28,6 +29,54 @@ GROUPS = {"values": ("values", "values-between-knots", "values-large-x", "values
 
 
 def compare(a: Source, b: Source, options: Options, progress: Progress = silent) -> Report:
+    if sigma := options.sigma or a.card.sigma:
+        return _in_sigmas(a, b, sigma, options, progress)
+    return _by_tolerance(a, b, options, progress)
+
+
+def _in_sigmas(a: Source, b: Source, sigma: float, options: Options, progress: Progress) -> Report:
+    """The central members are compared as usual too, but that fails them only under a tolerance that was given."""
+    members = error_set(b, options)
+    centre = sets.opened(a, Options(members=(0 if a.chosen is None else a.chosen,)))[0]
+    kind = _kind(members[0])
+    criteria = Criteria.of(kind, None, options.x_range, options.q_range)
+    main, usual = criteria.main, replace(options, members=(0,))
+    if not options.tolerance:
+        usual = replace(usual, x_range=(main.x_min, main.x_max), q_range=(main.q_min, main.q_max))
+    overlap = Overlap(centre, members[0], max(LARGE_X, main.x_max), kind.is_polarised)
+    if main.overlap(overlap.region) is None:
+        raise LhagenError(f"{a.name} and {b.name} share no range within {main}.")
+    report = _by_tolerance(a, b, usual, progress)
+    with workers(options.jobs, progress) as pool:
+        pulls = Pulls(overlap, members, criteria, pool)
+    others = report.findings if options.tolerance else map(_as_remark, report.findings)
+    findings = by_severity([*pulls.findings(sigma, _names(a, b)), *filter(None, others)])
+    checks = statuses({"pull": ("pull",)}, findings, ()) | (report.checks if options.tolerance else {})
+    figures = report.figures
+    return replace(
+        report,
+        findings=findings,
+        checks=checks,
+        details=report.details | {"sigma": sigma, "pull": pulls.as_dict()},
+        summary={"range": pulls.summary(sigma)},
+        figures=figures and (lambda: pulls.drawn(figures(), sigma)),
+    )
+
+
+def _as_remark(finding: Finding) -> Finding | None:
+    """Two fits always differ by more than the usual tolerance. That their couplings do is worth a warning."""
+    if finding.check == "values":
+        return replace(finding, code="central-values/largest", severity=NOTE) if finding.value else None
+    if finding.check in GROUPS["values"]:
+        return None
+    return replace(finding, severity=WARNING) if finding.severity == ERROR else finding
+
+
+def _names(a: Source, b: Source) -> tuple[str, str]:
+    return (a.name, b.name) if a.name != b.name else (f"{a.name} (A)", f"{b.name} (B)")
+
+
+def _by_tolerance(a: Source, b: Source, options: Options, progress: Progress) -> Report:
     criteria = Criteria.of(UNPOLARISED, options.tolerance, options.x_range, options.q_range)
     numbers = [_available(source, options) for source in (a, b)]
     if all(isinstance(source, StoredSet | MemberList) and source.chosen is None for source in (a, b)):
@@ -36,7 +85,7 @@ def compare(a: Source, b: Source, options: Options, progress: Progress = silent)
         pairs = {numbers[0][0]: numbers[1][0]}
     if not pairs:
         raise LhagenError(f"{a.name} and {b.name} have no member in common.")
-    names = (a.name, b.name) if a.name != b.name else (f"{a.name} (A)", f"{b.name} (B)")
+    names = _names(a, b)
 
     def members(number: int) -> list[Distributions]:
         return [sets.opened(source, Options(members=(own,)))[0] for source, own in ((a, number), (b, pairs[number]))]

@@ -75,4 +75,31 @@ _COMPARISON = {
     "kind/unlike": "{a} holds {kind.description}, but {b} {other.description}.",
 }
 
-TEMPLATES = _COMPARISON | {f"assumption/{code}": template for code, template in (_VARIATIONS | _EVAL_AND_PLOT).items()}
+_LARGEST_PULL = (
+    "The largest pull is {value:+.2f}: {flavour:parton} at {point:place}.",
+    "There x {flavour:parton} is {point.value:.5g} against {point.expected:.5g} +- {error:.3g}.",
+    "Only the errors of {b} count ({errors}[, rescaled from {level:.4g}% to one sigma]).",
+)
+_PULLS = {
+    "pull/equal": "For {region} the central values are equal[ where {b} has an error{is_partial:if}].",
+    "pull/within": (
+        "For {region}, {a} is within {sigma:g} sigma of {b}[ where that has an error{is_partial:if}].",
+        *_LARGEST_PULL,
+    ),
+    "pull/over": (
+        "In {a}, {flavour:parton} is {point.deviation:.2f} sigma {side} {b} at {point:place}.",
+        _LARGEST_PULL[1],
+        "The limit is {sigma:g} sigma, for {region}.",
+        _LARGEST_PULL[2],
+    ),
+    "pull/no-error": "The sets differ where {b} has no error: in {a}, {point:difference}.",
+    "central-values/largest": "Largest deviation for {region}: in {a}, {point:difference}.",
+    "members/of-errors": "Only {count} of the {of} members of {b} are used, so its errors are theirs alone.",
+    "members/no-fit": "The errors of {b} are variations alone, which have no confidence level, and not those of a fit.",
+    "summary/all-pulls": "Within {sigma:g} sigma at every point that is judged.",
+    "summary/pulls": "Within {sigma:g} sigma at {share:.1%} of the points[, and at all of them for {pids:partons}].",
+}
+
+TEMPLATES = (
+    _COMPARISON | _PULLS | {f"assumption/{code}": template for code, template in (_VARIATIONS | _EVAL_AND_PLOT).items()}
+)
