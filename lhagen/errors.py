@@ -16,12 +16,6 @@ class LhagenWarning(UserWarning):
     """lhagen assumed something that changes the numbers."""
 
 
-def warn(message: str) -> None:
-    from lhagen import findings
-
-    findings.warn("assumption/text", text=message)
-
-
 def suggestion(word: str, known: Iterable[str]) -> str:
     """' Did you mean …?' for the known word nearest to a misspelt one, or nothing."""
     spellings = {name.lower(): name for name in known}

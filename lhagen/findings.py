@@ -3,6 +3,7 @@
 A finding is a code and numbers. Its sentences are made when someone reads them, in `lhagen.wording`.
 """
 
+import inspect
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import AbstractContextManager, contextmanager
@@ -13,6 +14,7 @@ from typing import Any
 from lhagen.errors import LhagenWarning
 
 ERROR, WARNING, NOTE = SEVERITIES = ("error", "warning", "note")
+_NOT_THE_USER = ("lhagen", "contextlib", "functools")  # the last two call our managers and cached properties
 _OWN_FIELDS = ("member", "members", "flavour", "x", "q", "value", "relative", "size", "subject")
 
 
@@ -122,7 +124,11 @@ def merged(findings: Iterable[Finding], several: bool) -> list[Finding]:
 
 
 def _as_python_warning(finding: Finding) -> None:
-    warnings.warn(finding.message, LhagenWarning, stacklevel=3)
+    """It points at the innermost call from outside lhagen."""
+    frame, level = inspect.currentframe(), 1
+    while frame and frame.f_back and frame.f_globals.get("__name__", "").partition(".")[0] in _NOT_THE_USER:
+        frame, level = frame.f_back, level + 1
+    warnings.warn(finding.message, LhagenWarning, stacklevel=level)
 
 
 _listener: ContextVar[Callable[[Finding], None]] = ContextVar("listener", default=_as_python_warning)

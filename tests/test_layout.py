@@ -16,7 +16,8 @@ FLOORS = [
     ["version", "errors", "limits", "arrays", "blas"],
     ["splines"],
     ["qcd", "laplace"],
-    ["wording", "findings"],
+    ["wording"],
+    ["findings"],
     ["workers", "grids"],
     ["compat", "parsing", "criteria"],
     ["theory"],
@@ -59,7 +60,6 @@ def test_imports_point_one_way(modules):
         if name.startswith("lhagen.")
         and (other := name.split(".")[1]) != (own := path.parts[0].removesuffix(".py"))
         and FLOOR[other] >= FLOOR[own]
-        and (own, other) not in [("errors", "findings"), ("findings", "wording")]
     ]
     assert upward == []
 
@@ -74,7 +74,6 @@ def test_no_imports_form_a_circle(modules):
         ]
         targets = {other for full in imported(ast.Module(run, [])) for other in (full, full.rpartition(".")[0])}
         graph[name] = targets & names.keys()
-    graph["lhagen.errors"].discard("lhagen.findings")
     assert len(list(TopologicalSorter(graph).static_order())) == len(names)
 
 

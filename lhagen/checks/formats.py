@@ -15,6 +15,7 @@ from lhagen.grids import text
 from lhagen.grids.datfile import ASSUMED
 from lhagen.grids.setfiles import SetFiles
 from lhagen.grids.subgrid import Grid
+from lhagen.wording.sets import MENDED
 
 _OF_THE_BYTES = ("yaml", "separator", "format key")  # the problems that line ends and encodings cause
 
@@ -55,7 +56,7 @@ def check_member(grid: Grid, name: str, has_info: bool, others: bool = True) -> 
         yield from _together("The set", (), other_readers.check_coupling(grid.metadata))
     for quirk in grid.quirks:
         if quirk.kind in ASSUMED:
-            yield Observation("format", WARNING, f"{place(name, quirk.line)} {ASSUMED[quirk.kind]}.", fault=quirk.kind)
+            yield Observation("format", WARNING, f"{place(name, quirk.line)} {MENDED[quirk.kind]}.", fault=quirk.kind)
 
 
 def unreadable(error: LhagenError, files: SetFiles | None, member: int) -> Finding:

@@ -5,7 +5,7 @@ import os
 import re
 from collections.abc import Callable, Sequence
 
-from lhagen.errors import warn
+from lhagen.findings import warn
 from lhagen.parsing.values import in_gev
 
 
@@ -116,5 +116,5 @@ class StoreOnce(argparse.Action):
     def __call__(self, _: object, namespace: argparse.Namespace, value: object, flag: str | None = None) -> None:
         earlier = getattr(namespace, self.dest, None)
         if flag and earlier is not self.default and earlier != value:
-            warn(f"{flag} is given twice. {value} is used, and {earlier} is not.")
+            warn("assumption/repeated-flag", flag=flag, used=value, earlier=earlier)
         setattr(namespace, self.dest, value)

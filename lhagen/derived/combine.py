@@ -12,12 +12,13 @@ from lhagen.derived import output, variations
 from lhagen.derived.members import OldMember, Selection
 from lhagen.derived.mesh import KnotMesh
 from lhagen.derived.output import Batch, Derived, Plan
-from lhagen.errors import LhagenError, ranges, warn
+from lhagen.errors import LhagenError, ranges
+from lhagen.findings import warn
 from lhagen.generation import error_members
 from lhagen.grids.errortype import ONE_SIGMA, ErrorType, sigmas
 from lhagen.inputs.options import Options
 from lhagen.inputs.source import Source
-from lhagen.qcd.flavours import PIDS, name_of
+from lhagen.qcd.flavours import PIDS
 from lhagen.version import VERSION
 from lhagen.workers import Progress, Workers, silent, workers
 
@@ -99,7 +100,7 @@ def _of_copy(selection: Selection) -> ErrorType | None:
         cause = stated.misfit(files.size) or f"The members chosen do not make up a '{stated}' set."
         raise LhagenError(f"{cause} Say what they are with --error-type, or pass --error-type {NO_ERRORS}.")
     if stated and len(selection.core) < stated.core_size(files.size):
-        warn(f"Only {count} of {files.size} members are written, so they do not give the source's uncertainty.")
+        warn("assumption/trimmed", count=count, of=files.size)
     return selection.errors
 
 
@@ -123,7 +124,7 @@ def _inferred(selections: Sequence[Selection]) -> ErrorType | None:
             f"Say what the members after those of {first} are, with --error-type in LHAPDF's grammar: {base}+as if a "
             f"pair varies the coupling, '{base}+$fit' for a single variation, or {NO_ERRORS}."
         )
-    warn("The new set states no ErrorType, so LHAPDF gives no uncertainty for it. See --error-type.")
+    warn("assumption/untyped")
     return None
 
 
@@ -150,8 +151,8 @@ def _merged(selection: Selection) -> list[OldMember]:
     if not selection.core:
         return selection.members
     if selection.variations:
-        numbers = ranges(member.number for member in selection.variations)
-        warn(f"Members {numbers} of {selection} vary its own centre, and are left out of the merger.")
+        numbers = [member.number for member in selection.variations]
+        warn("assumption/unmerged-variations", numbers=numbers, name=selection)
     return selection.core
 
 
@@ -200,15 +201,11 @@ def _mean(replicas: Sequence[OldMember], pool: Workers) -> Batch:
 
     mean, first = np.sum(pool.map("Averaging", total, chunks), axis=0) / len(replicas), replicas[0]
     if len(by_knots) > 1:
-        warn("The replicas have different knots, so their mean is interpolated, over the range that all of them cover.")
+        warn("assumption/interpolated-mean")
     if other := next((member for member in replicas if member.keys.theory != first.keys.theory), None):
-        warn(
-            f"{other} states another theory than {first}. Each replica keeps its own. Their mean states that of "
-            f"{first.files.name}, but solves no one theory's evolution exactly."
-        )
+        warn("assumption/mean-of-theories", other=other, first=first, name=first.files.name)
     if partial := [pid for pid in mesh.pids if pid not in PIDS and any(pid not in grid.pids for grid in grids)]:
-        names = ", ".join(map(name_of, partial))
-        warn(f"Only some replicas have {names}. The others count as zero there, in the mean and in the spread.")
+        warn("assumption/partial-columns", pids=partial)
     keys = first.keys.for_new_values(mesh.grid(mean) if len(by_knots) > 1 else None)
     return Batch(keys, lambda: [mesh.subgrids(mean)], digits=output.NEW_DIGITS)
 
@@ -219,12 +216,9 @@ def _warn_of_pitfalls(errors: ErrorType, members: Sequence[OldMember], first: Se
     if core_size == 0:
         error_members.warn_of_variations_alone(errors)
     elif not is_merger and 0 < len(first.core) < core_size:
-        warn(f"In a '{errors}' set, {members[len(first.core) + 1]} counts as a further eigenvector, not a variation.")
+        warn("assumption/further-eigenvector", errors=errors, name=members[len(first.core) + 1])
     if errors.variations and abs(errors.stated_confidence - ONE_SIGMA) > 1:
-        warn(
-            f"LHAPDF takes the variations to stand for {errors.stated_confidence:g}% C.L., like the other members, "
-            f"and divides their effect by {sigmas(errors.stated_confidence):.3g} for one sigma."
-        )
+        warn("assumption/rescaled-variations", level=errors.stated_confidence, sigmas=sigmas(errors.stated_confidence))
 
 
 def _warn_if_not_their_mean(errors: ErrorType, members: Sequence[OldMember], selections: Sequence[Selection]) -> None:
@@ -234,14 +228,9 @@ def _warn_if_not_their_mean(errors: ErrorType, members: Sequence[OldMember], sel
     has_all = stated and first.core_type == "replicas" and size == len(first.core) == stated.core_size(first.files.size)
     if size == 0 or has_all:
         return
-    if len(selections) == 1 and members[1].is_replica:
-        how = f"pass --members {ranges(member.number for member in members[1:])}"
-    else:
-        how = f"run 'lhagen combine' on the new set with --members {ranges(range(1, len(members)))}"
-    warn(
-        f"Member 0 is {members[0]} as it stands, and not the mean of the replicas written. To put their mean in its "
-        f"place, {how} --error-type {shlex.quote(str(errors))}."
-    )
+    old = [member.number for member in members[1:]] if len(selections) == 1 and members[1].is_replica else None
+    new = None if old else range(1, len(members))
+    warn("assumption/copied-centre", name=members[0], errors=shlex.quote(str(errors)), old=old, new=new)
 
 
 def _size_of_origin(first: Selection, count: int) -> int | None:

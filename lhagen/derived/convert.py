@@ -12,13 +12,14 @@ import numpy as np
 
 from lhagen.arrays import RealArray
 from lhagen.derived import eigenvectors, output
-from lhagen.derived.eigenvectors import X_RANGE, Covariance, Losses
+from lhagen.derived.eigenvectors import X_RANGE, Covariance
 from lhagen.derived.keys import MemberKeys
 from lhagen.derived.members import OldMember, Selection
 from lhagen.derived.mesh import KnotMesh
 from lhagen.derived.output import Batch, Derived, Plan
 from lhagen.derived.parameters import VariedParameters
-from lhagen.errors import LhagenError, warn
+from lhagen.errors import LhagenError
+from lhagen.findings import Finding, warn
 from lhagen.grids.errortype import ONE_SIGMA, ErrorType, sigmas
 from lhagen.grids.subgrid import Subgrid
 from lhagen.inputs.form import Form
@@ -31,7 +32,7 @@ REPLICAS = 100
 REPLICA_DIGITS = 9
 SEED = 1
 _BATCH = 16
-_WHERE = f"for x from {X_RANGE[0]:g} to {X_RANGE[1]:g}"
+_WHERE = {"low": X_RANGE[0], "high": X_RANGE[1]}
 
 
 @dataclass(frozen=True)
@@ -83,10 +84,7 @@ def convert(source: Source, form: Form, options: Options, progress: Progress = s
         is_resampled = any(member.knots != central.knots for member in selection.core)
         keys = central.keys.for_new_values(shifts.mesh.grid(shifts.centre) if is_resampled else None)
         if options.force_positive is None and keys.values.get("ForcePositive") and _clips(shifts, new.weights):
-            warn(
-                f"{selection} has ForcePositive, but the new set has not: some of its members are negative in places, "
-                "and clipping them would shift the mean and narrow the spread. --force-positive 1 clips them."
-            )
+            warn("assumption/unclipped", name=selection)
             options = replace(options, force_positive=0)
         digits = options.digits or new.digits
         if errors.core == "replicas" or is_resampled:
@@ -132,8 +130,8 @@ def _convertible(selection: Selection, form: Form) -> ErrorType:
             "Leave out --eigenvectors to keep the whole uncertainty."
         )
     if len(selection.members) < files.size:
-        theirs = "the mean and the uncertainty are" if errors.core == "replicas" else "the uncertainty is"
-        warn(f"Only {len(selection.members)} of {files.size} members are used, so {theirs} theirs alone.")
+        code = "assumption/partial-mean" if errors.core == "replicas" else "assumption/partial-uncertainty"
+        warn(code, count=len(selection.members), of=files.size)
     return errors
 
 
@@ -142,7 +140,7 @@ def _shifts(selection: Selection, errors: ErrorType, pool: Workers) -> _Shifts:
     by_knots = {member.knots: member for member in (central, *core)}
     mesh = KnotMesh.common([member.read() for member in by_knots.values()])
     if len(by_knots) > 1:
-        warn("The members have different knots, so they are interpolated to common ones, where all of them reach.")
+        warn("assumption/common-knots")
     parameters = VariedParameters.of([central, *core])
     _warn_if_theories_differ(central, core, parameters)
     values = np.empty((len(core), mesh.size))
@@ -171,16 +169,10 @@ def _warn_if_theories_differ(central: OldMember, core: Sequence[OldMember], para
         own = other.keys.theory
         differing = {key for key in own | centre if own.get(key) != centre.get(key)}
         if lost := sorted(key for key in differing if not parameters.is_carried(key)):
-            warn(
-                f"{other} differs from member 0 in {', '.join(lost)}. The new members mix the two and state member "
-                "0's, so they do not solve its evolution exactly."
-            )
+            warn("assumption/mixed-theories", name=other, keys=lost)
             return
     if others:
-        warn(
-            f"{others[0]} has a coupling or masses of its own. The new members mix those as they mix the partons, so "
-            "they keep that uncertainty, but solve their own evolution only to first order in the shifts."
-        )
+        warn("assumption/mixed-parameters", name=others[0])
 
 
 def _to_hessian(shifts: _Shifts, errors: ErrorType, form: Form) -> _Conversion:
@@ -196,27 +188,22 @@ def _to_hessian(shifts: _Shifts, errors: ErrorType, form: Form) -> _Conversion:
     if kept == len(basis):
         summary = f"all {kept} symmetric eigenvectors"
         return _Conversion(axes, new, output.NEW_DIGITS, summary, [("Eigenvectors", f"all {kept}: none is left out")])
-    losses = covariance.losses(axes)
-    lost = _loss_summary(losses) + _coupling_loss(shifts, axes)
-    warn(f"With {kept} of {len(basis)} eigenvectors, {lost}.")
+    median, partons, outside = covariance.losses(axes)
+    worst, of_coupling = next(iter(partons), None), _coupling_loss(shifts, axes)
+    lost = Finding.of("reason/lost-uncertainty", median=median, worst=worst, of_coupling=of_coupling, **_WHERE)
+    warn("assumption/fewer-eigenvectors", kept=kept, of=len(basis), lost=lost)
     rows = [("Eigenvectors", f"the leading {kept} of {len(basis)}")]
-    rows += [("" if at else "Lost at most", str(loss)) for at, loss in enumerate(losses.partons)]
-    rows += [("At other x", str(losses.outside))] if losses.outside else []
+    rows += [("" if at else "Lost at most", str(loss)) for at, loss in enumerate(partons)]
+    rows += [("At other x", str(outside))] if outside else []
     summary = f"the leading {kept} of {len(basis)} symmetric eigenvectors, with which {lost}"
     return _Conversion(axes, new, output.NEW_DIGITS, summary, rows)
 
 
-def _loss_summary(losses: Losses) -> str:
-    worst = f", and at most {losses.partons[0]}" if losses.partons else ""
-    return f"the uncertainty {_WHERE} is smaller by typically {losses.median:.1%}{worst}"
-
-
-def _coupling_loss(shifts: _Shifts, axes: RealArray) -> str:
+def _coupling_loss(shifts: _Shifts, axes: RealArray) -> float | None:
     directions = shifts.parameter_directions[:, shifts.parameters.coupling]
     if not directions.any():
-        return ""
-    lost = 1 - np.linalg.norm(axes @ directions) / np.linalg.norm(directions)
-    return f"; that of the coupling is smaller by {max(lost, 0):.1%}"
+        return None
+    return max(1 - float(np.linalg.norm(axes @ directions) / np.linalg.norm(directions)), 0)
 
 
 def _to_replicas(shifts: _Shifts, errors: ErrorType, form: Form) -> _Conversion:
@@ -230,14 +217,12 @@ def _to_replicas(shifts: _Shifts, errors: ErrorType, form: Form) -> _Conversion:
         draws = draws @ (axes / np.sqrt(variances)) @ axes.T
         spread = "exactly that of the eigenvectors"
     else:
-        spread = f"that of the eigenvectors within about {1 / np.sqrt(2 * (count - 1)):.0%}"
-        warn(f"{count} replicas cannot span {size} eigenvectors, so their spread is only {spread}.")
+        scatter = 1 / np.sqrt(2 * (count - 1))
+        spread = f"that of the eigenvectors within about {scatter:.0%}"
+        warn("assumption/few-replicas", count=count, size=size, scatter=scatter)
     to_one_sigma = sigmas(ONE_SIGMA) / sigmas(errors.stated_confidence)
     if errors.variations and abs(to_one_sigma - 1) > 0.02:
-        warn(
-            f"The variations are carried over unchanged. LHAPDF took them for {errors.stated_confidence:g}% C.L. and "
-            f"now takes them for one sigma, so their part of the error changes by a factor {1 / to_one_sigma:.3g}."
-        )
+        warn("assumption/carried-variations", level=errors.stated_confidence, factor=1 / to_one_sigma)
     new = replace(errors, core="replicas", confidence=None)
     rows = [("Replicas", f"{count}, drawn with seed {seed}; their mean is member 0, and their spread {spread}")]
     summary = f"{count} Gaussian replicas, drawn with seed {seed}"
@@ -251,11 +236,7 @@ def _warn_if_lopsided(selection: Selection, mesh: KnotMesh, centre: RealArray, v
     judged = Covariance(mesh, asymmetric[None]).judged.ravel()
     change = np.abs(symmetric[judged] / asymmetric[judged] - 1)
     if judged.any() and (most := np.quantile(change, 0.95)) > 0.01:
-        warn(
-            f"The pairs of {selection} are lopsided, and only half the difference of each is kept. That "
-            f"uncertainty differs from the mean of the upward and downward ones by typically {np.median(change):.1%} "
-            f"{_WHERE}, and by over {most:.0%} at one point in twenty."
-        )
+        warn("assumption/lopsided", name=selection, median=np.median(change), most=most, **_WHERE)
 
 
 def _clips(shifts: _Shifts, weights: RealArray) -> bool:

@@ -1,38 +1,14 @@
 """The few directions that hold most of an uncertainty, and what is lost with the others."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from lhagen.arrays import IntArray, RealArray
 from lhagen.derived.mesh import KnotMesh
-from lhagen.qcd.flavours import name_of
+from lhagen.findings import Finding
 
 X_RANGE = (1e-5, 0.8)  # where the uncertainty is kept first
 _NEGLIGIBLE = 1e-3  # of the largest error at a point: smaller errors are mostly the noise of a parton that is not there
 _COLUMNS_AT_ONCE = 8192
-
-
-@dataclass(frozen=True)
-class Loss:
-    """The share of the standard deviation that is lost, at most: for which parton, and where."""
-
-    share: float
-    pid: int
-    x: float
-    q: float
-
-    def __str__(self) -> str:
-        return f"{self.share:.1%} for {name_of(self.pid)} at x = {self.x:.3g}, Q = {self.q:.4g} GeV"
-
-
-@dataclass(frozen=True)
-class Losses:
-    """The `median` and the worst loss of each parton within X_RANGE, worst first; and the worst `outside` it."""
-
-    median: float
-    partons: list[Loss]
-    outside: Loss | None
 
 
 class Covariance:
@@ -68,25 +44,29 @@ class Covariance:
         largest = np.take_along_axis(axes, np.abs(axes).argmax(axis=1, keepdims=True), axis=1)
         return axes * np.sign(largest)  # the sign of an eigenvector is otherwise the library's whim
 
-    def losses(self, axes: RealArray) -> Losses:
-        """With only these axes kept."""
+    def losses(self, axes: RealArray) -> tuple[float, list[Finding], Finding | None]:
+        """The share of the standard deviation that is lost if only these axes are kept.
+
+        Gives its median within X_RANGE, the worst of each parton there with the worst first, and the worst outside.
+        """
         starts = range(0, self._directions.shape[1], _COLUMNS_AT_ONCE)
         parts = (axes @ self._directions[:, start : start + _COLUMNS_AT_ONCE] for start in starts)
         kept = np.concatenate([np.linalg.norm(part, axis=0) for part in parts]).reshape(self._errors.shape)
         lost = np.maximum(1 - kept / np.where(self._matters, self._errors, 1), 0)
         inside, columns = self.judged, np.arange(len(self._mesh.pids))
         partons = filter(None, (self._worst(lost, inside & (columns == column)) for column in columns))
-        return Losses(
+        return (
             float(np.median(lost[inside])) if inside.any() else 0.0,
-            sorted(partons, key=lambda loss: -loss.share),
+            sorted(partons, key=lambda loss: -loss.size),
             self._worst(lost, self._matters & ~self._inside),
         )
 
-    def _worst(self, lost: RealArray, where: IntArray) -> Loss | None:
+    def _worst(self, lost: RealArray, where: IntArray) -> Finding | None:
         if not where.any():
             return None
         row, column = np.unravel_index(np.where(where, lost, -1).argmax(), lost.shape)
-        return Loss(float(lost[row, column]), self._mesh.pids[column], float(self._x[row]), float(self._q[row]))
+        share, x, q = float(lost[row, column]), float(self._x[row]), float(self._q[row])
+        return Finding.of("reason/loss", value=share, size=share, flavour=self._mesh.pids[column], x=x, q=q)
 
 
 def contrasts(count: int) -> RealArray:

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 
 from lhagen.derived.members import OldMember
-from lhagen.errors import warn
+from lhagen.findings import warn
 from lhagen.grids.errortype import ErrorType
 
 _MASSES = {"mc": "MCharm", "mb": "MBottom", "mt": "MTop"}
@@ -37,8 +37,8 @@ def warn_if_mislabelled(errors: ErrorType, members: Sequence[OldMember]) -> None
             else:
                 is_varied = name not in _MASSES or _differs(member, members[0], _MASSES[name])
             if not is_varied:
-                parameter = "coupling" if name in _COUPLING else _MASSES[name]
-                warn(f"{member} stands for '{term.name}' in {errors}, but states the {parameter} of {members[0]}.")
+                unvaried = {"parameter": _MASSES.get(name, "coupling"), "central": members[0]}
+                warn("assumption/mislabelled", name=member, term=term.name, errors=errors, **unvaried)
 
 
 def _differs(member: OldMember, central: OldMember, key: str) -> bool:

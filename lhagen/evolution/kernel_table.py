@@ -8,6 +8,7 @@ import numpy as np
 from lhagen.arrays import ComplexArray, RealArray
 from lhagen.errors import LhagenError
 from lhagen.evolution.sampling import Panel, Sampler, Sampling
+from lhagen.findings import warn
 from lhagen.laplace import guard
 from lhagen.laplace.compression import compress
 from lhagen.laplace.contour import Contours, Lags
@@ -61,6 +62,8 @@ class KernelTable:
 
 def tabulated(request: Request, lags: Lags, targets: Sequence[Scale]) -> KernelTable:
     """The table for some targets, with as many scales and as fine contours as they prove to need."""
+    if request.theory.intrinsic and request.theory.matching_loops and _crosses_downward(request, targets):
+        warn("assumption/expanded-inverse")
     tolerance = max(10.0 ** -(request.digits + 2), 1e-12)
     sampler = Sampler(request.theory, request.start, targets, tolerance)
     sampling = sampler.first()
@@ -77,6 +80,13 @@ def tabulated(request: Request, lags: Lags, targets: Sequence[Scale]) -> KernelT
     rows = k.values.reshape(-1, len(contours.s))
     weights, basis = compress(rows, contours.s, max(10.0 ** -(request.digits + 4), 1e-14))
     return KernelTable(request, contours, sampling, k.links, weights.reshape(*k.values.shape[:2], -1), basis)
+
+
+def _crosses_downward(request: Request, targets: Sequence[Scale]) -> bool:
+    scheme, start = request.theory.scheme, request.start
+    if start.nf > scheme.heaviest and request.theory.approach:
+        return True
+    return max(min(target.nf for target in targets), scheme.lightest) < min(start.nf, scheme.heaviest)
 
 
 def _interpolation_error(panel: Panel, contours: Contours, values: ComplexArray) -> float:

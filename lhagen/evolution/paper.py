@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 
 from lhagen.arrays import ComplexArray, RealArray
-from lhagen.errors import LhagenError, warn
+from lhagen.errors import LhagenError
 from lhagen.evolution.operator import Operator
 from lhagen.evolution.slices import Slice
+from lhagen.findings import warn
 from lhagen.grids.deviation import deviation
 from lhagen.inputs.options import Options
 from lhagen.laplace import chebyshev, pade
@@ -68,7 +69,7 @@ class PaperOperator:
             for place, x in enumerate(self._x[self._x < 1]):
                 self._progress("Inverting", place / len(self._x))
                 xf[place] = self._inverted(start.scale, transforms, -self._mp.log(float(x))) @ self._to_flavours.T
-            self._tell_if_unsettled(start, xf)
+            self._warn_if_unsettled(start, xf)
             yield xf[..., [flavours.PIDS.index(pid) for pid in pids]]
 
     def _transforms(self, start: Slice) -> list[list[Any]]:
@@ -99,13 +100,9 @@ class PaperOperator:
                     result[places, number] = [float(mp.fdot(row, weights).real) for row in rows]
         return result
 
-    def _tell_if_unsettled(self, start: Slice, xf: RealArray) -> None:
+    def _warn_if_unsettled(self, start: Slice, xf: RealArray) -> None:
         fast = next(Operator(self._theory, [start], self._x, self._targets).apply([start]))
         differences = np.abs(deviation(xf, fast)).max(axis=(1, 2)) * (self._x < 1)
         if (over := differences > 1e-5).any():
             worst = int(np.argmax(differences * (self._x <= 0.5)) if over[self._x <= 0.5].any() else over.argmax())
-            warn(
-                f"--method paper differs from the fast inversion by {differences[worst]:.1e} at "
-                f"x = {self._x[worst]:.3g}: one polynomial through {self._points} points does not follow this input "
-                "there, or the nodes or digits are too few. See --paper-points, --paper-nodes and --paper-digits."
-            )
+            warn("assumption/unsettled-paper", value=differences[worst], x=self._x[worst], points=self._points)

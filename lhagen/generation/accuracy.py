@@ -9,11 +9,12 @@ import numpy as np
 from lhagen import limits
 from lhagen.arrays import RealArray
 from lhagen.criteria import USUAL_X
-from lhagen.errors import LhagenError, warn
+from lhagen.errors import LhagenError
 from lhagen.evolution.evolver import grouped
 from lhagen.evolution.initial import InitialCondition
 from lhagen.evolution.operator import BATCH
 from lhagen.evolution.resolution import worst_source_error
+from lhagen.findings import Finding, warn
 from lhagen.generation.gridding_error import LARGEST_X, GriddingCheck, GriddingError
 from lhagen.generation.layout import Layout
 from lhagen.grids import knots
@@ -30,7 +31,7 @@ SHARE = 0.45  # of the accuracy, for the error along x and for that along Q
 def digits_for(accuracy: float, asked: int) -> int:
     needed = min(ceil(2 - log10(accuracy)), 17)
     if needed > asked:
-        warn(f"{asked} digits would spoil an accuracy of {accuracy:g}. Writing {needed}.")
+        warn("assumption/more-digits", asked=asked, accuracy=accuracy, needed=needed)
     return max(asked, needed)
 
 
@@ -62,7 +63,7 @@ def refined(
     raise _unreachable(accuracy, f"the values are too noisy near x = {error.x:.3g}, Q = {error.q:.4g}", error.worst)
 
 
-def _unreachable(accuracy: float, cause: str, reachable: float) -> LhagenError:
+def _unreachable(accuracy: float, cause: str | Finding, reachable: float) -> LhagenError:
     unit = 10.0 ** floor(log10(reachable))
     return LhagenError(
         f"--accuracy {accuracy:g} cannot be met: {cause}. About {ceil(reachable / unit) * unit:.0e} can be; ask for "
@@ -72,17 +73,14 @@ def _unreachable(accuracy: float, cause: str, reachable: float) -> LhagenError:
 
 def _refuse_if_source_is_worse(starts: Sequence[InitialCondition], layout: Layout, accuracy: float) -> None:
     """Tables are often rough at large x, where they are all but zero; that alone only earns a warning."""
-    if all(start.slice.resample for start in starts):  # a formula has neither knots nor digits
-        limit = "rounding and lhagen's sampling of the input leave"
-    else:
-        limit = "the source is too coarse or noisy, and leaves"
+    is_formula = all(start.slice.resample for start in starts)  # which has neither knots nor digits
     for x_max in (USUAL_X, LARGEST_X):
         error, x = max(worst_source_error(start, layout.x, layout.scales, x_max) for start in starts)
-        cause = f"{limit} the true values uncertain by {error:.1e} at x = {x:.3g}"
+        cause = Finding.of("reason/uncertain-source", value=error, x=x, is_formula=is_formula, is_table=not is_formula)
         if error > max(accuracy, 1e-8):  # below that it is the size limit that binds
             if x_max == USUAL_X:
                 raise _unreachable(accuracy, cause, 1.05 * error)
-            warn(f"--accuracy is met for the interpolation, but above x = {USUAL_X} {cause}.")
+            warn("assumption/rough-at-large-x", x_max=USUAL_X, reason=cause)
 
 
 def _measured(

@@ -8,8 +8,9 @@ import numpy as np
 
 from lhagen import limits
 from lhagen.arrays import RealArray
-from lhagen.errors import LhagenError, warn
+from lhagen.errors import LhagenError
 from lhagen.evolution.initial import Extent, InitialCondition
+from lhagen.findings import warn
 from lhagen.grids import knots
 from lhagen.grids.digits import cell_width
 from lhagen.grids.subgrid import Subgrid
@@ -64,7 +65,7 @@ def output_extent(starts: Sequence[InitialCondition], options: Options) -> Exten
         raise LhagenError(f"{span} is too narrow to keep its knots apart. --q-max {enough:.6g} or more would do.")
     left_to_us = [options.x_min is None, options.q_min is None, options.q_max is None]
     if not np.allclose(ranges[:, left_to_us], ranges[0, left_to_us], rtol=10 * NOISE, atol=0):
-        warn(f"The members cover different ranges. All get x from {x_min:g}, and Q from {q_min:g} to {q_max:g} GeV.")
+        warn("assumption/common-range", x_min=x_min, q_min=q_min, q_max=q_max)
     return Extent(x_min, _clear_of_jumps(q_min, starts, options), q_max, extents[0].x, extents[0].q)
 
 
@@ -76,10 +77,7 @@ def _clear_of_jumps(q_min: float, starts: Sequence[InitialCondition], options: O
         if q_min * (1 + NOISE) < jump <= q_min * SLOPE_REACH * (1 + NOISE):
             clear = floor(jump / SLOPE_REACH * 1e3 - 0.5) / 1e3
             if options.q_min or options.q_knots == "source":
-                warn(
-                    f"The set begins just below the threshold at {jump:g} GeV. LHAPDF takes the slope for Q below "
-                    f"{q_min:g} GeV across the jump there, so those values are far off. --q-min {clear:g} avoids it."
-                )
+                warn("assumption/jump-above-q-min", q=jump, q_min=q_min, clear=clear)
             else:
                 q_min = clear
     return q_min

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from lhagen.criteria import USUAL_X
-from lhagen.errors import warn
 from lhagen.evolution.evolver import Evolver
 from lhagen.evolution.resolution import SourceError, few_of, source_error
+from lhagen.findings import warn
 from lhagen.generation.gridding_error import GriddingCheck, GriddingError
 from lhagen.generation.layout import Layout, doubled
 from lhagen.generation.main_region import MainRegionCheck, MainRegionError
@@ -76,21 +76,20 @@ class Measurement:
         options = self._run.options
         is_chosen = not options.accuracy and (options.x_knots or options.q_knots or options.digits)
         if main and main.bound > TOO_COARSE and is_chosen:
-            few_digits = f" and --digits {self._digits}" if self._digits < _ENOUGH_DIGITS else ""
-            warn(
-                f"With {len(x)} x {self._layout.q_count} knots{few_digits}, the new set is off by up to "
-                f"{main.bound:.0%} as LHAPDF or Pythia reads it, most for {main.place}. {self._remedy()}"
-            )
+            digits = self._digits if self._digits < _ENOUGH_DIGITS else None
+            grid, flags = {"x_knots": len(x), "q_knots": self._layout.q_count, "digits": digits}, self._remedy()
+            worst = {"value": main.bound, "flavour": main.pid, "x": main.x, "q": main.q}
+            warn("assumption/coarse-grid", **grid, **worst, flags=flags, is_untried=not flags, goal=FINE_ENOUGH)
         return Quality(momentum, valence, *error.worst(x), gridding, main)
 
     def _remedy(self) -> str:
-        """Options that have been tried: enough digits, and then twice the knots along each axis that has few."""
+        """Flags that proved to help, if any: enough digits, then twice the knots along each axis that has few."""
         layout, digits, main = self._layout, max(self._digits, _ENOUGH_DIGITS), None
         finer: Layout | None = layout if digits > self._digits else doubled(layout, self._run.starts[0])
         while finer and (main := self._of_interpolation(finer, digits)[1]) and main.bound > FINE_ENOUGH:
             finer = doubled(finer, self._run.starts[0])
         if not (finer and main):
-            return "--accuracy places knots where they are needed."
+            return ""
         flags = []
         if len(finer.x) > len(layout.x):
             flags.append(f"--x-knots {len(finer.x)}")
@@ -98,4 +97,4 @@ class Measurement:
             flags.append(f"--q-knots {finer.q_count}")
         if digits > self._digits:
             flags.append(f"--digits {digits}")
-        return f"{' '.join(flags)} brings that below {FINE_ENOUGH:.0%}."
+        return " ".join(flags)

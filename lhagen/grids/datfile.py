@@ -10,7 +10,8 @@ import numpy as np
 
 from lhagen import limits
 from lhagen.arrays import IntArray, RealArray
-from lhagen.errors import LhagenError, quoted, warn
+from lhagen.errors import LhagenError, quoted
+from lhagen.findings import warn
 from lhagen.grids import text
 from lhagen.grids.lines import BLANK, COMMENT, SEPARATOR, UNTIDY, Lines
 from lhagen.grids.metadata import Metadata
@@ -24,13 +25,8 @@ _MAY_BE_A_SPACE = re.compile(rb"\r(?!\r*\n)|(?<=\d)(?:\xe2\x80\x8b|\xef\xbb\xbf)
 _TOO_FEW = "a subgrid needs at least two different knots each way."
 _RESTORE = "Restore the file from where it came."
 _ROUNDED_ONE = 1 + 1e-6  # an x knot up to here is 1, written in single precision
-ASSUMED = {
-    "two-gluons": "has two equal gluon columns, 0 and 21; lhagen reads them as one",
-    "lone-q": "repeats a Q knot at the end of a subgrid; lhagen keeps the rows that LHAPDF interpolates between",
-    "damaged-head": "has a damaged line of x knots or ids in a later subgrid; lhagen takes the first subgrid's",
-    "repeated-subgrid": "has the same subgrid twice; lhagen reads it once",
-    "x-above-one": "has x knots above 1; lhagen leaves them out, except to interpolate below 1 as LHAPDF does",
-}
+# The quirks about which lhagen has to assume something.
+ASSUMED = ("two-gluons", "lone-q", "damaged-head", "repeated-subgrid", "x-above-one")
 
 
 class _FileSubgrid(Subgrid):
@@ -105,7 +101,7 @@ def _read(raw: bytes, data: bytes, quirks: list[Quirk], label: str, info: Metada
         raise LhagenError(f"{label} has no table after its header. {_RESTORE}")
     for quirk in lines.quirks:
         if quirk.kind in ASSUMED:
-            warn(f"{re.sub(r'_[0-9]{4}.dat$', '', Path(label).name)} {ASSUMED[quirk.kind]}.")
+            warn(f"assumption/{quirk.kind}", name=re.sub(r"_[0-9]{4}.dat$", "", Path(label).name))
     quirks = [quirk for quirk in quirks if quirk.kind != "lookalike" or (quirk.line or 0) >= lines.number(-1)]
     is_unchanged = data is raw or raw.endswith(memoryview(data)[end.start() :])
     return Grid(label, metadata, subgrids, header, quirks + lines.quirks, raw, is_unchanged and lines.are_plain)

@@ -7,7 +7,8 @@ from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
-from lhagen.errors import LhagenError, warn
+from lhagen.errors import LhagenError
+from lhagen.findings import WARNING, Finding, report, warn
 from lhagen.grids import index, numbering, paths, staging
 
 _written_names: set[str] = set()  # by this process
@@ -32,9 +33,9 @@ class Destination:
         if folder.name in ("", "..") or folder.name.startswith("."):
             raise LhagenError(f"-o {output} does not end in a name for the set. Give it as DIR/NAME.")
         if "." in folder.name:
-            warn(f"Fortran's InitPDFsetByName cannot load {folder.name}: it takes the dot for an extension.")
+            warn("assumption/dot-in-name", name=folder.name)
         if install and len(folder.parts) > 1:
-            warn(f"--install chooses the folder, so of -o {output} only the name {folder.name} is used.")
+            warn("assumption/folder-ignored", output=output, name=folder.name)
         replaced = numbering.own_line(folder.name, paths.search_path() if install else [folder.parent])
         if install and set_index:
             folder = numbering.numbered_folder() / folder.name
@@ -54,24 +55,18 @@ class Destination:
         if self.installed or any(paths.same_file(self.folder.parent, entry) for entry in paths.search_path()):
             numbering.check_name(self.number, self.folder, self.installed)
         if self.installed and self.number:
-            numbering.tell_if_madgraph_misses(self.folder.parent)
+            numbering.warn_if_madgraph_misses(self.folder.parent)
         if "lhapdf" in sys.modules:
-            self._tell_if_cached()
+            self._warn_if_cached()
 
-    def _tell_if_cached(self) -> None:
+    def _warn_if_cached(self) -> None:
         """LHAPDF reads a name's .info, and the index, once in a process. To ask whether it has would make it do so."""
         name = self.folder.name
         namesakes = [parent / name / f"{name}.info" for parent in (self.folder.parent, *paths.search_path())]
         if name in _written_names or any(map(os.path.isfile, namesakes)):
-            warn(
-                f"If LHAPDF has loaded a set named {name} in this process, it will give the new partons with the old "
-                "α_s, masses and number of members. Choose another name, or restart Python before loading it."
-            )
+            warn("assumption/cached-name", name=name)
         if self.is_listed and self.number and index.lookup(self.number) != (name, 0):
-            warn(
-                f"If LHAPDF has loaded any set by number in this process, it will not find {self.number}. "
-                "Load the new set by name, or restart Python."
-            )
+            warn("assumption/cached-index", number=self.number)
 
     def _check_hidden(self) -> None:
         """LHAPDF loads the first set of a name on its search path, by number too."""
@@ -80,10 +75,10 @@ class Destination:
             if earlier == self.folder.parent or paths.same_file(earlier, self.folder.parent):
                 return
             if os.path.isfile(earlier / name / f"{name}.info"):
-                message = f"LHAPDF would load {earlier / name} instead of {self.folder}. Choose another name."
+                hidden = Finding.of("assumption/hidden-set", WARNING, earlier=earlier / name, folder=self.folder)
                 if self.number:
-                    raise LhagenError(message)
-                warn(message)
+                    raise LhagenError(hidden.message)
+                report(hidden)
                 return
 
     @contextmanager

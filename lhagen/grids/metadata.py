@@ -5,7 +5,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
 from lhagen import limits
-from lhagen.errors import LhagenError, quoted, warn
+from lhagen.errors import LhagenError, quoted
+from lhagen.findings import warn
 from lhagen.grids import keyfile, text
 from lhagen.grids.keyfile import Entry, Value
 from lhagen.grids.text import Quirk
@@ -58,7 +59,7 @@ class Metadata:
         except LhagenError:
             if stray := _STRAY_MARK.search(source):
                 line = source.count("\n", 0, stray.start()) + 1
-                warn(f"{file}, line {line}, has {quoted(stray[0])} before its key, which is left out.")
+                warn("assumption/stray-mark", file=file, line=line, mark=stray[0])
                 source = _STRAY_MARK.sub("", source)
             lines = source.split("\n")
             end = lines.index("---", 1) if "---" in lines[1:] else len(lines)
@@ -66,7 +67,7 @@ class Metadata:
             if not (stray or remarks) or len(remarks) > _MOST_REMARKS or not _NAMES_A_KEY.search(source):
                 raise
         for index in remarks:
-            warn(f"{file}, line {index + 1}, is skipped, as it gives no key that lhagen knows: {quoted(lines[index])}.")
+            warn("assumption/skipped-line", file=file, line=index + 1, text=lines[index])
             lines[index] = ""
         return cls(keyfile.parse("\n".join(lines), file, KEYS), parent)
 
@@ -208,7 +209,7 @@ def _number(entry: Entry, bare: str) -> float | None:
     match = _AMONG_WORDS.fullmatch(bare)
     if match is None or _MAY_SCALE.search(match[2]) or (value := text.number(match[1])) is None:
         return None
-    warn(f"{entry.place}: {entry.key} has {quoted(bare)}, which is taken as {match[1]}.")
+    warn("assumption/number-among-words", entry=entry, text=bare, number=match[1])
     return value
 
 

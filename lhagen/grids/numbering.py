@@ -9,7 +9,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from lhagen.errors import LhagenError, quoted, warn
+from lhagen.errors import LhagenError, quoted
+from lhagen.findings import WARNING, Finding, report, warn
 from lhagen.grids import index, locks, paths, staging
 from lhagen.grids.index import FILE, IndexLine
 from lhagen.grids.metadata import Metadata
@@ -33,7 +34,7 @@ def numbered_folder() -> Path:
     return next(writable, None) or paths.install_folder()
 
 
-def tell_if_madgraph_misses(folder: Path) -> None:
+def warn_if_madgraph_misses(folder: Path) -> None:
     """MadGraph checks a number against the index of the LHAPDF installation alone, and looks for the set in one folder.
 
     That is the only one in LHAPDF_DATA_PATH, or the first of several that has an index, or else the installation's.
@@ -42,12 +43,9 @@ def tell_if_madgraph_misses(folder: Path) -> None:
     listed = [Path(entry) for entry in os.environ.get("LHAPDF_DATA_PATH", "").split(os.pathsep) if entry]
     indexed = [entry for entry in listed if paths.same_file(entry, folder) or os.path.isfile(entry / FILE)]
     if own and not paths.same_file(own, folder):
-        warn(
-            f"The set loads by number in LHAPDF, but not in MadGraph, which reads only {own / FILE}. "
-            "That is not writable, or not on the search path."
-        )
+        warn("assumption/not-for-madgraph", index=own / FILE)
     elif listed and not (indexed and paths.same_file(indexed[0], folder)):
-        warn(f"For MadGraph to find the set, unset LHAPDF_DATA_PATH, or put {folder} first in it.")
+        warn("assumption/madgraph-path", folder=folder)
 
 
 def check_free(number: int, members: int, folder: Path) -> None:
@@ -59,7 +57,8 @@ def check_free(number: int, members: int, folder: Path) -> None:
     others = [line for line in listed if line.name != name]
     wanted = f"The number {number}" + (f", with members up to {last}," if members > 1 else "")
     highest = max([last, *(line.number for line in listed)])
-    way_out = f"Choose another, such as --set-index {(highest // 10_000 + 2) * 10_000}."
+    free = (highest // 10_000 + 2) * 10_000
+    way_out = f"Choose another, such as --set-index {free}."
     for other in others:
         if number <= other.number <= last:
             raise LhagenError(f"{wanted} is in use: {other.file} gives {other.number} to {other.name}. {way_out}")
@@ -68,7 +67,7 @@ def check_free(number: int, members: int, folder: Path) -> None:
         if size is not None and member < size:
             raise LhagenError(f"The number {number} is in use: it is member {member} of {before.name}. {way_out}")
         if size is None and member < LARGEST_PUBLISHED:
-            warn(f"The number {number} would hide member {member} of {before.name}, if that has so many. {way_out}")
+            warn("assumption/hidden-member", number=number, hidden=member, name=before.name, free=free)
 
 
 def check_name(number: int | None, folder: Path, installed: bool) -> None:
@@ -79,13 +78,10 @@ def check_name(number: int | None, folder: Path, installed: bool) -> None:
             continue
         if replaced and paths.same_file(line.file, replaced.file):
             continue
-        message = (
-            f"{line.file} already lists {folder.name} as {line.number}, so that number would load the new set. "
-            f"Choose another name, remove that line, or pass --set-index {line.number} if that is what you want."
-        )
+        listed = Finding.of("assumption/listed-name", WARNING, line=line)
         if installed:
-            raise LhagenError(message)
-        warn(message)
+            raise LhagenError(listed.message)
+        report(listed)
 
 
 @contextmanager

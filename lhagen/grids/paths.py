@@ -6,7 +6,8 @@ import sys
 from importlib.machinery import PathFinder
 from pathlib import Path
 
-from lhagen.errors import LhagenError, quoted, warn
+from lhagen.errors import LhagenError, quoted
+from lhagen.findings import warn
 
 _DATA = Path("share", "LHAPDF")
 
@@ -67,7 +68,7 @@ def install_folder() -> Path:
             + tilde_hint()
         )
     if hint := tilde_hint():
-        warn(f"--install writes to {usable[0]}.{hint}")
+        warn("assumption/tilde", folder=usable[0], hint=hint)
     return usable[0]
 
 

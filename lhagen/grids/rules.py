@@ -3,7 +3,8 @@
 from contextlib import suppress
 from dataclasses import dataclass
 
-from lhagen.errors import LhagenError, quoted, warn
+from lhagen.errors import LhagenError
+from lhagen.findings import warn
 from lhagen.grids import config
 from lhagen.grids.metadata import Metadata
 
@@ -46,11 +47,9 @@ def _setting(metadata: Metadata, key: str, known: tuple[str, ...]) -> str:
         with suppress(LhagenError):
             word = str(origin.integer(key) or 0)
     if word not in known:
-        warn(
-            f"{origin.required(key).place}: {key} is {quoted(word)}, and LHAPDF knows only {', '.join(known)}. "
-            f"lhagen takes {known[0]}."
-        )
+        place = origin.required(key).place
+        warn("assumption/unknown-setting", place=place, key=key, word=word, known=known, taken=known[0])
         return known[0]
     if origin is not metadata and word != known[0]:
-        warn(f"{origin.required(key).place} sets {key} to {word} for sets that do not say, and lhagen follows it.")
+        warn("assumption/conf-setting", place=origin.required(key).place, key=key, word=word)
     return word

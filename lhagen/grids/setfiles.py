@@ -10,7 +10,8 @@ from functools import cached_property
 from pathlib import Path
 
 from lhagen import limits
-from lhagen.errors import LhagenError, ranges, suggestion, warn
+from lhagen.errors import LhagenError, ranges, suggestion
+from lhagen.findings import warn
 from lhagen.grids import archive, datfile, index, paths
 from lhagen.grids.metadata import Metadata
 from lhagen.grids.subgrid import Grid
@@ -41,7 +42,7 @@ class SetFiles:
         """The number of members that the set announces, or else has."""
         announced = self.info.integer("NumMembers")
         if announced == 0 and self.member_files:  # as older versions of xFitter wrote it
-            warn(f"{self.info.required('NumMembers').place}: NumMembers is 0. lhagen counts the files instead.")
+            warn("assumption/counted-members", place=self.info.required("NumMembers").place)
         elif announced is not None and not 1 <= announced <= limits.MEMBERS:
             raise self.info.required("NumMembers").error(f"is {announced}; lhagen's limit is 1 to {limits.MEMBERS:,}.")
         return announced or max(self.member_files, default=0) + 1

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from lhagen.arrays import IntArray, RealArray
-from lhagen.errors import warn
+from lhagen.findings import warn
 from lhagen.grids.metadata import Metadata
 from lhagen.grids.rules import Rules
 from lhagen.grids.text import Quirk
@@ -83,10 +83,7 @@ class Grid:
                 continue
             blocks.append(upper)
             if end != start:
-                warn(
-                    f"In {Path(self.label).name} a subgrid ends at Q = {end!r} and the next starts at {start!r}. "
-                    "lhagen takes that for a border. LHAPDF does not, and gives other values nearby."
-                )
+                warn("assumption/narrow-gap", file=Path(self.label).name, end=end, start=start)
         return blocks
 
     @property

@@ -8,8 +8,9 @@ import numpy as np
 
 from lhagen import blas, limits
 from lhagen.arrays import RealArray
-from lhagen.errors import LhagenError, warn
+from lhagen.errors import LhagenError
 from lhagen.evolution.initial import InitialCondition
+from lhagen.findings import warn
 from lhagen.generation.run import Run
 from lhagen.inputs.options import Options
 from lhagen.inputs.source import Source, StoredSet
@@ -119,7 +120,7 @@ def _require_compatible(grid: PineapplGrid, member: EvolvedDistributions) -> Non
     if len(absent) == len(grid.pids):
         raise LhagenError(f"{grid.name} has only channels with {', '.join(absent)}, which the theory lacks. See --qed.")
     if absent:
-        warn(f"The theory has no {', '.join(absent)}, so those channels of {grid.name} are left out. See --qed.")
+        warn("assumption/absent-channels", absent=absent, name=grid.name)
 
 
 def _inputs(member: EvolvedDistributions) -> RealArray:

@@ -12,7 +12,8 @@ from typing import Any
 import numpy as np
 
 from lhagen.arrays import RealArray
-from lhagen.errors import LhagenError, quoted, warn
+from lhagen.errors import LhagenError, quoted
+from lhagen.findings import warn
 from lhagen.pdfs.channels import weights_of
 from lhagen.pdfs.distributions import Distributions, StoredDistributions, checked_q
 from lhagen.qcd.kinds import FRAGMENTATION, Kind
@@ -125,7 +126,7 @@ def _integrals(function: Callable[[RealArray], RealArray], edges: RealArray) -> 
         if not 0 < len(low) < _MOST_CELLS or doubt[rough].sum() < _TOLERANCE:
             break
     if doubt[rough].sum() > 100 * _TOLERANCE:
-        warn(f"The partons are too rough for a luminosity better than {doubt[rough].sum():.0e}.")
+        warn("assumption/rough-luminosity", value=doubt[rough].sum())
     return settled + halves[rough].sum(axis=0)
 
 

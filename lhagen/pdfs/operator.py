@@ -7,10 +7,11 @@ import numpy as np
 
 from lhagen import blas, limits
 from lhagen.arrays import IntArray, RealArray
-from lhagen.errors import LhagenError, warn
+from lhagen.errors import LhagenError
 from lhagen.evolution.input_knots import InputKnots, KnotTrials
 from lhagen.evolution.linear_map import LinearMap
 from lhagen.evolution.members import MemberReader
+from lhagen.findings import warn
 from lhagen.generation.run import Run
 from lhagen.inference.recognition import recognised
 from lhagen.inputs.options import THEORY, Options
@@ -82,7 +83,7 @@ class EvolutionOperator:
                 f"{name_of(self.pids[flavour])} at x = {self.x0[knot]:.6g}. Every value must be finite."
             )
         if self._ends_at_one and given[..., -1, :].any():
-            warn("The operator's input does not vanish at x = 1. That one value is taken as zero.")
+            warn("assumption/input-at-one")
         return given
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -169,11 +170,10 @@ def _no_partons(x: RealArray, _: object, pids: Any = PIDS, /) -> RealArray:
 
 
 def _warn_if_short(knots: InputKnots, accuracy: float | None) -> None:
-    error = f"a smooth input evolves with an error of about {knots.error:.0e}, at x = {knots.worst_x:.3g}"
     if accuracy is None and knots.error > _ROUGH:
-        warn(f"From these x0 {error}. Give more knots there, or leave out x0.")
+        warn("assumption/coarse-x0", value=knots.error, x=knots.worst_x)
     elif accuracy is not None and knots.error > accuracy:
-        warn(f"An accuracy of {accuracy:g} is out of reach: {error}. A narrower range of x or Q would help.")
+        warn("assumption/out-of-reach", accuracy=accuracy, value=knots.error, x=knots.worst_x)
 
 
 def _checked_accuracy(accuracy: Any) -> float:

@@ -9,7 +9,8 @@ from typing import Any, overload
 import numpy as np
 
 from lhagen.arrays import RealArray
-from lhagen.errors import LhagenError, quoted, ranges, warn
+from lhagen.errors import LhagenError, quoted, ranges
+from lhagen.findings import warn
 from lhagen.grids.config import lhapdf_conf
 from lhagen.grids.errortype import ONE_SIGMA, ErrorType, Uncertainty
 from lhagen.grids.metadata import QUARKS
@@ -258,10 +259,7 @@ class PDFSet:
             raise LhagenError(f"cl must be {expected}, not {quoted(cl)}.") from None
         table = self._table(values, "uncertainty()")
         if alternative and errors.core != "replicas" and abs(level - errors.stated_confidence) > 1e-3:
-            warn(
-                f"alternative=True is for replicas. As in LHAPDF, it leaves the eigenvectors of {self.name} at "
-                f"{errors.stated_confidence:.4g}% C.L., and not at {level:.4g}%. Leave it out."
-            )
+            warn("assumption/idle-alternative", name=self.name, stated=errors.stated_confidence, level=level)
         result = errors.uncertainty(table, level, alternative)
         return result if table.ndim > 1 else result.as_floats()
 

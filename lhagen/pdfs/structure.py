@@ -14,7 +14,8 @@ import numpy as np
 
 from lhagen import blas, limits
 from lhagen.arrays import ComplexArray, IntArray, RealArray
-from lhagen.errors import LhagenError, quoted, warn
+from lhagen.errors import LhagenError, quoted
+from lhagen.findings import warn
 from lhagen.grids.knots import Density
 from lhagen.laplace.inversion import Inversion, Matrices
 from lhagen.pdfs.distributions import (
@@ -72,7 +73,7 @@ def f2(member: Distributions, x: Any, q: Any) -> Values:
     if member.order != 0:
         return StructureFunction("F2", "photon").at(member, x, q)
     if (kind := kind_of(member)) != UNPOLARISED:
-        warn(f"{member.name} holds {kind.description}, so their sum with squared charges is not F2.")
+        warn("assumption/not-f2", name=member.name, kind=kind)
     return member.f2_at_lo(x, q)
 
 
@@ -143,7 +144,7 @@ def _order_of(member: Distributions, boson: str) -> int:
             f"{way_out} {', '.join(missing)}."
         )
     if order > HIGHEST_ORDER:
-        warn(f"lhagen has coefficient functions up to NNLO. They are used with the N3LO partons of {name}.")
+        warn("assumption/nnlo-coefficients", name=name)
     return min(order, HIGHEST_ORDER)
 
 

@@ -203,7 +203,7 @@ _NEW_SET = {
     ),
 }
 
-TEMPLATES = {"assumption/text": "{text}", "assumption/noted": "{assumed}"} | {
+TEMPLATES = {"assumption/noted": "{assumed}"} | {
     f"assumption/{code}": template
     for group in (_COUPLING, _THEORY, _INPUT, _MEMBERS, _NEW_SET)
     for code, template in group.items()

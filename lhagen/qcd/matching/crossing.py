@@ -12,7 +12,6 @@ from math import log, pi
 import numpy as np
 
 from lhagen.arrays import ComplexArray
-from lhagen.errors import warn
 from lhagen.qcd.basis import G, Subspace, minus, plus
 from lhagen.qcd.constants import CF
 from lhagen.qcd.coupling import running
@@ -36,11 +35,6 @@ def crossing(below: Splitting, above: Splitting, upward: bool) -> list[ComplexAr
     heavy_quark = diagonal({heavy: 1, -heavy: 1}, theory.pids)
     generated = 0.0 if heavy in theory.given_quarks else TIMELIKE_SHARES[theory.timelike_matching]
     from_qed = _from_qed(above)
-    if theory.intrinsic and not upward:
-        warn(
-            "Going down across a threshold with --intrinsic expands the inverse of the matching. A round trip then "
-            "changes a heavy quark that is present below it by several per cent."
-        )
 
     result = []
     for group in theory.basis.groups:
