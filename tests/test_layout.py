@@ -91,7 +91,8 @@ def test_warnings_steer_nothing_and_nothing_forks(word, modules):
 
 def test_every_code_has_its_words_and_all_words_a_code(modules):
     calls = [node for path, tree in modules.items() for node in ast.walk(tree) if isinstance(node, ast.Call)]
-    firsts = [call.args[0] for call in calls if call.args and ast.unparse(call.func) in ("warn", "Finding.of")]
+    makers = ("warn", "Finding.of", "fault", "Refusal", "_fails", "_misread", "self._refusal")
+    firsts = [call.args[0] for call in calls if call.args and ast.unparse(call.func) in makers]
     codes = {first.value for first in firsts if isinstance(first, ast.Constant) and " " not in first.value}
     assert len(codes) > 100 and codes - TEMPLATES.keys() == set()
     code = "".join(ast.unparse(tree) for path, tree in modules.items() if path.parts[0] != "wording")

@@ -21,16 +21,15 @@ _PROBED_X = np.geomspace(1e-3, USUAL_X, 16)
 
 def check_files(files: SetFiles, asked: list[int]) -> Iterator[Finding]:
     size, info = files.size, files.info
-    if reason := files.missing(asked):
-        absent = [member for member in asked if member not in files.member_files]
-        yield Finding.of("members/missing", ERROR, reason=reason, member=absent[0], subject="missing")
+    if missing := files.missing(asked):
+        yield missing
     elif files.chosen is None and (absent := sorted(set(range(size)) - set(files.member_files))):
         yield Finding.of("members/not-asked", NOTE, absent=absent)
     if extra := [member for member in sorted(files.member_files) if member >= size]:
         yield Finding.of("members/extra", ERROR, count=size, extra=extra, member=extra[0], subject="extra")
     errors = ErrorType.of(info)
-    if errors and (reason := errors.misfit(size)):
-        yield Finding.of("error-type/misfit", ERROR, reason=reason)
+    if errors and (misfit := errors.misfit(size)):
+        yield misfit
     elif not errors and size > 1:
         stated = info.text("ErrorType")
         yield Finding.of("error-type/unknown" if stated else "error-type/missing", WARNING, stated=stated)

@@ -5,7 +5,6 @@ Otherwise it takes the jump for a slope across a narrow cell, and its cubics ove
 """
 
 from bisect import bisect_right
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -13,15 +12,6 @@ from lhagen.arrays import IntArray, RealArray
 from lhagen.grids import interpolation
 
 NARROW = 0.01  # a cell this much narrower in ln Q than one beside it may be meant as a border
-
-
-@dataclass(frozen=True)
-class Overshoot:
-    """At the scales `q` in the cells beside a border: values[q, ...] as LHAPDF gives them and as they are meant."""
-
-    q: RealArray
-    given: RealArray
-    meant: RealArray
 
 
 def pieces(q: RealArray, also_after: IntArray | None = None) -> list[IntArray]:
@@ -37,8 +27,13 @@ def is_lost_beside_a_fall(q: RealArray) -> bool:
     return any(abs(cell - fall) == 1 for cell in cells for fall in falls)
 
 
-def overshoot(q: RealArray, values: RealArray, cell: int, borders: IntArray, log: bool = True) -> Overshoot | None:
-    """What missing the border in one `cell` does to values[q, ...]. `borders` are all the cells meant as one."""
+def overshoot(
+    q: RealArray, values: RealArray, cell: int, borders: IntArray, log: bool = True
+) -> tuple[RealArray, ...] | None:
+    """What missing the border in one `cell` does to values[q, ...]. `borders` are all the cells meant as one.
+
+    Gives scales in the cells beside it, and the values there as LHAPDF gives them and as they are meant.
+    """
     neighbours = [side for side in (cell - 1, cell + 1) if 0 <= side < len(q) - 1]
     beside = [side for side in neighbours if side not in borders and q[side] < q[side + 1]]
     if not beside:
@@ -49,7 +44,7 @@ def overshoot(q: RealArray, values: RealArray, cell: int, borders: IntArray, log
         scales.append(at)
         given.append(_interpolated(q, values, at, _piece_of(side, pieces(q)), log))
         meant.append(_interpolated(q, values, at, _piece_of(side, pieces(q, borders)), log))
-    return Overshoot(np.concatenate(scales), np.concatenate(given), np.concatenate(meant))
+    return np.concatenate(scales), np.concatenate(given), np.concatenate(meant)
 
 
 def _piece_of(knot: int, parts: list[IntArray]) -> IntArray:

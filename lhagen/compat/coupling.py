@@ -1,13 +1,14 @@
 """The coupling that LHAPDF builds while it loads a member."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
 from lhagen.compat import borders
 from lhagen.compat.cascade import Cascade
-from lhagen.compat.problems import Problem, Refusal, listed
-from lhagen.errors import quoted
+from lhagen.compat.faults import Refusal, fault
+from lhagen.findings import ERROR, NOTE, WARNING, Finding
 from lhagen.grids.metadata import QUARKS
 from lhagen.grids.subgrid import NARROW_GAP, narrow_cells
 from lhagen.qcd.scheme import same_scale
@@ -21,15 +22,15 @@ _ODE_STEP = 2.0  # GeV², however far it has to go
 _FLAT_IS_WRONG = 1.25  # times the last knot: there a coupling that stopped running is 2% off
 
 
-def check(keys: Cascade, q_min: float, q_max: float) -> Iterator[Problem]:
+def check(keys: Cascade, q_min: float, q_max: float) -> Iterator[Finding]:
     """Raises Refusal, about the set. `q_min` and `q_max` are the ends of the member's table."""
     kind = keys.word("AlphaS_Type")
     if kind not in ("ipol", "ode", "analytic"):
-        raise Refusal(f"has the AlphaS_Type {quoted(kind)}, which is not ipol, ode or analytic", "coupling keys")
+        raise Refusal("keys/coupling-type", stated=kind)
     if _complete(keys, "AlphaS_M", "M") is None:
-        raise Refusal("lacks a quark mass, and so does lhapdf.conf", "coupling keys")
+        raise Refusal("keys/no-mass")
     if missing := [name for name in _NEEDED.get(kind, ()) if name not in keys]:
-        raise Refusal(f"has AlphaS_Type {kind} without {listed(missing)}", "coupling keys")
+        raise Refusal("keys/coupling-needs", kind=kind, missing=missing)
     if kind == "ipol":
         yield from _table(np.array(keys.numbers("AlphaS_Qs")), np.array(keys.numbers("AlphaS_Vals")), q_min)
         return
@@ -37,15 +38,15 @@ def check(keys: Cascade, q_min: float, q_max: float) -> Iterator[Problem]:
     yield from _formula(keys, kind)
 
 
-def _table(q: np.ndarray, values: np.ndarray, q_min: float) -> Iterator[Problem]:
+def _table(q: np.ndarray, values: np.ndarray, q_min: float) -> Iterator[Finding]:
     if len(q) != len(values) or not len(q):
-        message = f"LHAPDF finds {len(q)} entries in AlphaS_Qs and {len(values)} in AlphaS_Vals, and throws for α_s."
-        yield Problem("error", message, "coupling lengths")
+        yield fault("format/coupling-lengths", ERROR, scales=len(q), values=len(values))
         return
-    falling = [int(at) for at in np.flatnonzero(np.diff(q) < 0) if not same_scale(q[at], q[at + 1])]
-    if falling or q.min() <= 0 or q.max() > 1e100:
-        what = f"{q[falling[0] + 1]:g} after {q[falling[0]]:g}" if falling else f"{q.min():g} to {q.max():g}"
-        yield Problem("error", f"LHAPDF finds the scales {what} in AlphaS_Qs, and gives a wrong α_s.", "coupling order")
+    if falling := [at for at in np.flatnonzero(np.diff(q) < 0) if not same_scale(q[at], q[at + 1])]:
+        yield fault("format/coupling-falling", ERROR, before=q[falling[0]], after=q[falling[0] + 1])
+        return
+    if q.min() <= 0 or q.max() > 1e100:
+        yield fault("format/coupling-range", ERROR, low=q.min(), high=q.max())
         return
     yield from _short_pieces(q)
     rising = np.intersect1d(narrow_cells(q, NARROW_GAP), np.flatnonzero(np.diff(values) > 0))
@@ -53,117 +54,90 @@ def _table(q: np.ndarray, values: np.ndarray, q_min: float) -> Iterator[Problem]
     for cell in narrow.tolist():
         if (found := borders.overshoot(q, values, cell, narrow)) is None:
             continue
-        off = np.nan_to_num(np.abs(found.given - found.meant) / (np.abs(found.meant) + 1e-30), nan=1e300)
-        at, is_border = int(off.argmax()), same_scale(q[cell], q[cell + 1])
+        scales, given, meant = found
+        low, high = q[cell : cell + 2].tolist()
+        off = np.nan_to_num(np.abs(given - meant) / (np.abs(meant) + 1e-30), nan=1e300)
+        at, is_border = int(off.argmax()), same_scale(low, high)
         is_error = off[at] > (_OFF_AT_BORDER if is_border else _OFF_BETWEEN_CLOSE_KNOTS)
         if is_border or is_error or cell in rising:
-            given = found.given[at] if abs(found.given[at]) < _LARGEST else np.finfo(float).max
-            message = (
-                f"AlphaS_Qs has the scales {float(q[cell])!r} and {float(q[cell + 1])!r}. LHAPDF sees a threshold only "
-                f"between exactly equal ones, and gives α_s({found.q[at]:.5g} GeV) = {given:.5g} for "
-                f"{found.meant[at]:.5g}. Write the same number twice."
-            )
-            kind, size = f"coupling border {q[cell]:.3g}", float(off[at])
-            yield Problem(
-                "error" if is_error else "warning", message, kind, q=float(found.q[at]), value=size, size=size
-            )
-    if len(large := np.flatnonzero(values >= _LARGEST)):
-        message = f"AlphaS_Vals has {values[large[-1]]:g} at {q[large[-1]]:g} GeV: from 2 on, LHAPDF gives 1.8e308."
-        yield Problem("error" if q[large[-1]] >= q_min else "warning", message, "coupling large", q=float(q[large[-1]]))
+            returned = given[at] if abs(given[at]) < _LARGEST else np.finfo(float).max
+            worst = {"q": float(scales[at]), "given": returned, "meant": meant[at], "value": float(off[at])}
+            border = {"low": low, "high": high, "key": f"{low:.3g}", "size": float(off[at])}
+            yield fault("format/coupling-border", ERROR if is_error else WARNING, **border, **worst)
+    for last in np.flatnonzero(values >= _LARGEST)[-1:]:
+        yield fault(
+            "format/coupling-large", ERROR if q[last] >= q_min else WARNING, q=float(q[last]), stated=values[last]
+        )
 
 
-def _short_pieces(q: np.ndarray) -> Iterator[Problem]:
+def _short_pieces(q: np.ndarray) -> Iterator[Finding]:
     """A piece of one knot is replaced by the next, which starts at the same scale. One of two knots is used."""
     parts = borders.pieces(q)
     for part in parts:
         if len(part) == 2 or len(q) == 1:
-            message = (
-                f"AlphaS_Qs has fewer than 3 knots from {q[part[0]]:g} to {q[part[-1]]:g} GeV: there LHAPDF reads past "
-                "the end of its table, and its α_s is a matter of chance. Add a knot."
-            )
-            yield Problem("error", message, "coupling piece", q=float(q[part[0]]))
+            yield fault("format/coupling-piece", ERROR, q=float(q[part[0]]), high=q[part[-1]])
             return
     if len(parts[-1]) == 1:
-        message = f"AlphaS_Qs ends with {q[-1]:g} twice: at exactly that scale LHAPDF reads outside its table."
-        yield Problem("warning", f"{message} That is usually harmless.", "coupling end", q=float(q[-1]))
+        yield fault("format/coupling-end", WARNING, q=float(q[-1]))
 
 
-def _lambdas(keys: Cascade) -> Iterator[Problem]:
+def _lambdas(keys: Cascade) -> Iterator[Finding]:
     given = [nf for nf in (3, 4, 5) if f"AlphaS_Lambda{nf}" in keys]
     if not given:
-        cause = "has no AlphaS_Type, so that its coupling is analytic," if keys.is_default("AlphaS_Type") else ""
-        raise Refusal(f"{cause or 'has an analytic coupling'} and no AlphaS_Lambda", "coupling keys")
+        raise Refusal("keys/no-type" if keys.is_default("AlphaS_Type") else "keys/no-lambda")
     is_fixed, nf = _flavours(keys)
     if nf not in given if is_fixed else 0 <= nf < given[0]:
-        message = f"The coupling has {nf} flavours, and there is no AlphaS_Lambda{nf}: LHAPDF throws for α_s."
-        yield Problem("error", message, "coupling keys")
+        yield fault("format/coupling-no-lambda", ERROR, nf=nf)
     elif not is_fixed and given == [3, 5] and nf != 3:
-        message = "There is no AlphaS_Lambda4: for four flavours LHAPDF takes AlphaS_Lambda3, and gives a wrong α_s."
-        yield Problem("error", message, "coupling keys")
+        yield fault("format/coupling-skipped-lambda", ERROR)
 
 
-def _ode(keys: Cascade, q_max: float) -> Iterator[Problem]:
-    if "AlphaS_Qs" in keys:
-        knots = keys.numbers("AlphaS_Qs")
-        last = max([*knots[-1:], keys.number("MZ")])
-        way_out = "Extend AlphaS_Qs"
+def _ode(keys: Cascade, q_max: float) -> Iterator[Finding]:
+    if has_knots := "AlphaS_Qs" in keys:
+        last = max([*keys.numbers("AlphaS_Qs")[-1:], keys.number("MZ")])
     else:
         prefix = _complete(keys, "AlphaS_Threshold", "Threshold", "AlphaS_M", "M")
         last = max(_ODE_LAST_KNOT, *(keys.number(f"{prefix}{quark}") for quark in QUARKS[3:]))
-        way_out = "Give its knots as AlphaS_Qs"
     steps = min(last, 1e100) ** 2 / _ODE_STEP
     if steps > 1e9:
-        message = (
-            f"LHAPDF solves an ode coupling up to {last:g} GeV in steps of {_ODE_STEP:g} GeV², so its first α_s takes "
-            f"{steps:.0e} steps. Write a table of the coupling, with 'AlphaS_Type: ipol'."
-        )
-        yield Problem("error" if steps > 1e11 else "warning", message, "ode steps")
+        yield fault("format/coupling-steps", ERROR if steps > 1e11 else WARNING, last=last, step=_ODE_STEP, steps=steps)
     if q_max > last and not same_scale(q_max, last):
-        message = (
-            f"LHAPDF's ode coupling is constant above {last:g} GeV, and the table reaches {q_max:g} GeV. {way_out}, or "
-            "write a table of it with 'AlphaS_Type: ipol'."
+        severity = ERROR if q_max > _FLAT_IS_WRONG * last else WARNING
+        yield fault(
+            "format/coupling-flat", severity, q=last, q_max=q_max, has_knots=has_knots, lacks_knots=not has_knots
         )
-        yield Problem("error" if q_max > _FLAT_IS_WRONG * last else "warning", message, "ode constant", q=last)
 
 
-def _formula(keys: Cascade, kind: str) -> Iterator[Problem]:
+def _formula(keys: Cascade, kind: str) -> Iterator[Finding]:
     """Says which coupling LHAPDF really uses, since a formula draws on many keys and defaults."""
     stated = keys.integer("AlphaS_OrderQCD", 5)
     if stated == 0:
-        message = f"LHAPDF takes AlphaS_OrderQCD for the number of loops, so 0 makes an {kind} coupling a constant."
-        yield Problem("error", message, "coupling loops")
+        yield fault("format/coupling-constant", ERROR, kind=kind)
         return
     most = 5 if kind == "ode" else 4
     loops = min(stated, most) if stated > 0 else most if kind == "ode" else 1
-    if kind == "ode":
-        source = f"α_s({keys.number('AlphaS_MassReference'):g} GeV) = {keys.number('AlphaS_Reference'):g}"
-    else:
-        source = listed([name for nf in (3, 4, 5) if (name := f"AlphaS_Lambda{nf}") in keys])
     is_fixed, nf = _flavours(keys)
     prefix = _complete(keys, "AlphaS_Threshold", "Threshold", "AlphaS_M", "M")
     switches = [] if is_fixed else [f"{prefix}{quark}" for quark in QUARKS[3 : max(nf, 0)]]
-    scheme = f"{'' if is_fixed else 'up to '}{nf} flavours"
-    scheme += f", changing at {listed([f'{keys.number(name):g}' for name in switches])} GeV" if switches else ""
-    uses = f"LHAPDF's coupling is {kind}: {loops}-loop running from {source}, with {scheme}."
-
+    used: dict[str, Any] = {"kind": kind, "loops": loops, "nf": nf, "is_variable": not is_fixed}
+    used["switches"] = [keys.number(name) for name in switches]
+    if kind == "ode":
+        used |= {"reference_q": keys.number("AlphaS_MassReference"), "reference": keys.number("AlphaS_Reference")}
+    else:
+        used["lambdas"] = [name for nf in (3, 4, 5) if (name := f"AlphaS_Lambda{nf}") in keys]
     if "AlphaS_Vals" in keys and keys.is_default("AlphaS_Type"):
-        yield Problem(
-            "error", f"{uses} It ignores the set's table, as there is no 'AlphaS_Type: ipol'.", "coupling used"
-        )
+        yield fault("format/coupling-untyped", ERROR, **used)
         return
-    remarks = ["It ignores the table AlphaS_Vals."] if "AlphaS_Vals" in keys else []
-    if "OrderQCD" in keys and loops != (expected := keys.integer("OrderQCD") + 1):
-        remarks.append(f"It takes AlphaS_OrderQCD for the number of loops, and this set's order calls for {expected}.")
-    if defaults := [name for name in switches if keys.is_default(name)]:
-        remarks.append(f"It takes {listed(defaults)} from lhapdf.conf.")
-    partial = [f"{start}{quark}" for start in ("AlphaS_Threshold", "Threshold", "AlphaS_M") for quark in QUARKS[3:]]
-    if ignored := [name for name in partial if name in keys and not _complete(keys, name.removesuffix(_quark(name)))]:
-        remarks.append(f"It ignores {listed(ignored)}: such keys count only when all six quarks have one.")
-    yield Problem("warning" if remarks else "note", " ".join([uses, *remarks]), "coupling used")
-
-
-def _quark(name: str) -> str:
-    return next(quark for quark in QUARKS if name.endswith(quark))
+    incomplete = [start for start in ("AlphaS_Threshold", "Threshold", "AlphaS_M") if not _complete(keys, start)]
+    expected = keys.integer("OrderQCD") + 1 if "OrderQCD" in keys else loops
+    doubts: dict[str, Any] = {
+        "has_table": "AlphaS_Vals" in keys,
+        "expected": expected if expected != loops else None,
+        "defaults": [name for name in switches if keys.is_default(name)],
+        "ignored": [start + quark for start in incomplete for quark in QUARKS[3:] if start + quark in keys],
+    }
+    is_doubtful = expected != loops or any(doubts.values())
+    yield fault("format/coupling-used", WARNING if is_doubtful else NOTE, **used, **doubts)
 
 
 def _complete(keys: Cascade, *prefixes: str) -> str | None:

@@ -13,7 +13,7 @@ from functools import lru_cache
 
 import yaml
 
-from lhagen.compat.problems import Refusal, shown
+from lhagen.compat.faults import Refusal
 
 _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _ORDINARY = bytes(range(0x20, 0x7F)) + b"\n\t"
@@ -63,7 +63,7 @@ def _read(data: bytes, file: str) -> Document:
         except yaml.MarkedYAMLError as error:
             text = _forgiven(text, error, events)
     else:
-        raise Refusal("is not valid YAML", "yaml")
+        raise Refusal("header/invalid")
     if "\t" in text:
         _refuse_tabs(text, events)
     return _document(events, file, text)
@@ -87,7 +87,7 @@ def _first_document(text: str) -> Iterator[yaml.Event]:
             yield event
             depth += isinstance(event, yaml.CollectionStartEvent) - isinstance(event, yaml.CollectionEndEvent)
             if depth > _DEEPEST:
-                raise Refusal("is nested too deeply", "yaml", _line(event))
+                raise Refusal("header/deep", _line(event))
             if depth == 0:
                 return
 
@@ -118,10 +118,8 @@ def _forgiven(text: str, error: yaml.MarkedYAMLError, events: list[yaml.Event]) 
         if _is_last_word(text[at.index :], at.column):
             return text[: at.index - at.column]
         line = text[at.index - at.column : text.index("\n", at.index)].translate(_UNDISGUISED).encode("latin-1")
-        raise Refusal(f"is {shown(line)}, which is neither 'key: value' nor exactly '---'", "yaml", at.line + 1)
-    if "mapping values" in problem:
-        problem = "a value with ': ' in it needs quotes, and keys need equal indents"
-    raise Refusal(f"is not valid YAML ({problem})", "yaml", at.line + 1)
+        raise Refusal("header/no-key", at.line + 1, text=line)
+    raise Refusal("header/colon" if "mapping values" in problem else "header/invalid", at.line + 1, problem=problem)
 
 
 def _in_brackets(events: list[yaml.Event]) -> bool:
@@ -170,20 +168,20 @@ def _refuse_tabs(text: str, events: list[yaml.Event]) -> None:
         is_inside = is_scalar and previous_end > match.start()
         starts_entry = re.match(r"""-\s|(?:"[^"\n]*"|'[^'\n]*'|[^#\n\["'][^#\n]*?) *:\s""", text[match.end() :])
         if (follows_value and is_shallow and has_value) or (starts_entry and not is_inside):
-            raise Refusal("is indented with a tab", "yaml", text.count("\n", 0, match.start()) + 1)
+            raise Refusal("header/tab", text.count("\n", 0, match.start()) + 1)
 
 
 def _document(events: list[yaml.Event], file: str, text: str) -> Document:
     if not events or getattr(events[0], "value", None) == "":
         return Document({}, _line(events[0]) if events else 1)
     if not isinstance(events[0], yaml.MappingStartEvent):
-        raise Refusal("is not valid YAML (expected 'key: value')", "yaml", _line(events[0]))
+        raise Refusal("header/no-mapping", _line(events[0]))
     keys: dict[str, Key] = {}
     anchors: dict[str, str] = {}
     stream = iter(events[1:-1])
     for event in stream:
         if isinstance(event, yaml.CollectionStartEvent):
-            raise Refusal("has a list in place of a key", "yaml", _line(event))
+            raise Refusal("header/list", _line(event))
         printed = _printed(event, stream, anchors)
         name = event.value.translate(_UNDISGUISED) if isinstance(event, yaml.ScalarEvent) else printed
         keys[name] = Key(_printed(next(stream), stream, anchors), file, _line(event))
@@ -195,15 +193,15 @@ def _printed(event: yaml.Event, rest: Iterator[yaml.Event], anchors: dict[str, s
     """The node that begins with `event`, as yaml-cpp prints it, as far as that decides what is read from it."""
     if isinstance(event, yaml.AliasEvent):
         if event.anchor not in anchors:
-            raise Refusal(f"is not valid YAML (the alias *{event.anchor} has no anchor)", "yaml", _line(event))
+            raise Refusal("header/alias", _line(event), alias=event.anchor)
         return anchors[event.anchor]
     tag = getattr(event, "tag", None)
     if isinstance(event, yaml.ScalarEvent):
         text = event.value.translate(_UNDISGUISED)
         if event.style not in ("'", '"') and _BAD_ESCAPE.search(text):
-            raise Refusal("has a NUL byte", "yaml", _line(event))
+            raise Refusal("header/nul", _line(event))
         if in_brackets and not event.style and "?" in text:
-            raise Refusal("is not valid YAML (a '?' in brackets needs quotes)", "yaml", _line(event))
+            raise Refusal("header/question-mark", _line(event))
         if text in _NULLS and not event.style and not tag:
             text = "~"
         elif _NEEDS_QUOTES.search(text) or (in_brackets and re.search(r"[,?\[\]{}]", text)):

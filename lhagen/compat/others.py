@@ -4,165 +4,136 @@ What is said of POWHEG and Sherpa was read in their interfaces to LHAPDF, and no
 """
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
-from dataclasses import dataclass
 from functools import lru_cache
+from itertools import pairwise
+from typing import Any
 
 import numpy as np
 import yaml
 
-from lhagen.compat.problems import NEOPDF as N
-from lhagen.compat.problems import PARTON as P
-from lhagen.compat.problems import PYTHIA as Y
+from lhagen.compat.faults import fault
 from lhagen.errors import LhagenError
+from lhagen.findings import NOTE, WARNING, Finding
 from lhagen.grids.metadata import KEYS, QUARKS, Metadata
 from lhagen.grids.subgrid import Grid
 from lhagen.grids.text import Quirk
 from lhagen.qcd.scheme import same_scale
 
-
-@dataclass(frozen=True)
-class Obstacle:
-    """`what` continues a sentence that begins with the file and line. `readers` may be empty."""
-
-    what: str
-    readers: tuple[str, ...]
-    line: int | None = None
-    kind: str = ""
-
-    @property
-    def is_encoding(self) -> bool:
-        return self.kind.startswith(("cr ", "crlf ", "utf-16 "))
-
-
+N, P, Y = "NeoPDF", "parton", "Pythia"
+# Which readers fail on each quirk that ours forgives.
 _IN_DATA = {
-    "crlf": ("has CRLF line ends", ()),
-    "cr": ("has CR line ends", (N, P, Y)),
-    "utf-16": ("is in UTF-16", (N, P, Y)),
-    "latin-1": ("is not in UTF-8", (N, P)),
-    "byte-order-mark": ("begins with a byte-order mark", ()),
-    "lookalike": ("has a character that only looks like a space or a minus", (Y,)),
-    "control-z": ("ends with a Ctrl-Z", (N, P, Y)),
-    "leading-separator": ("begins with a line '---'", (N, Y)),
-    "comment-on-separator": ("has a comment on a line '---'", (N, P)),
-    "separator-in-header": ("has '---' inside its header", (N, Y)),
-    "blank-after-separator": ("has a blank line after '---'", (Y,)),
-    "blank-in-rows": ("has a blank line among its rows", (Y,)),
-    "blank-at-end": ("has a blank line after the last '---'", (Y,)),
-    "comment-after-separator": ("has a comment after '---'", (N, P, Y)),
-    "comment-in-rows": ("has a comment among its rows", (N, Y)),
-    "comment-at-end": ("has a comment after the last '---'", (N, P, Y)),
-    "words-after-numbers": ("has other text after its numbers", (P,)),
-    "fortran-d": ("has a Fortran exponent like 1.0D+02", (N, P, Y)),
-    "fortran-bare-exponent": ("has a Fortran exponent like 1.0-100", (N, P, Y)),
-    "hexadecimal": ("has a hexadecimal number", (N, P, Y)),
-    "run-together": ("has numbers that run together", (N, P)),
-    "decimal-ids": ("writes its flavour ids with a decimal point", (N, P, Y)),
-    "gluon-zero": ("labels the gluon 0 instead of 21", (P,)),
-    "damaged-head": ("has a damaged line of x knots or ids", (N, P, Y)),
-    "repeated-q": ("repeats a Q knot inside a subgrid", (N, P, Y)),
-    "repeated-x": ("repeats an x knot", (N, P)),
+    **dict.fromkeys(("crlf", "byte-order-mark"), ()),
+    **dict.fromkeys(("lookalike", "blank-after-separator", "blank-in-rows", "blank-at-end"), (Y,)),
+    **dict.fromkeys(("words-after-numbers", "gluon-zero"), (P,)),
+    **dict.fromkeys(("latin-1", "comment-on-separator", "run-together", "repeated-x"), (N, P)),
+    **dict.fromkeys(("leading-separator", "separator-in-header", "comment-in-rows"), (N, Y)),
+    **dict.fromkeys(("cr", "utf-16", "control-z", "comment-after-separator", "comment-at-end"), (N, P, Y)),
+    **dict.fromkeys(("fortran-d", "fortran-bare-exponent", "hexadecimal", "decimal-ids"), (N, P, Y)),
+    **dict.fromkeys(("damaged-head", "repeated-q"), (N, P, Y)),
 }
-_IN_INFO = {
-    "crlf": ("has CRLF line ends", ()),
-    "cr": ("has CR line ends", ()),
-    "utf-16": ("is in UTF-16", (N, P)),
-    "latin-1": ("is not in UTF-8", (N, P)),
-    "byte-order-mark": ("begins with a byte-order mark", (N,)),
-}
+_IN_INFO = {"crlf": (), "cr": (), "utf-16": (N, P), "latin-1": (N, P), "byte-order-mark": (N,)}
 _NEEDED_BY_NEOPDF = ("Flavors", "NumMembers", "Format", "SetDesc", "SetIndex", "XMin", "XMax", "QMin", "QMax")
 _FORTRAN = re.compile(r"\d\.?[dD][+-]?\d|\.\d+[+-]\d{3}")
 
 
-def check_info(info: Metadata) -> Iterator[Obstacle]:
-    yield from _quirks(info.quirks, _IN_INFO)
-    yield from _yaml(info.source, (N, P))
+def check_info(info: Metadata, file: str) -> Iterator[Finding]:
+    yield from _quirks(info.quirks, _IN_INFO, file)
+    yield from _yaml(info.source, (N, P), file)
     spelt = [entry.key for entry in info.entries]
     for place, entry in enumerate(info.entries):
         proper = KEYS.get(entry.key.lower())
         if entry.key in spelt[:place]:
-            yield Obstacle(f"has {entry.key} a second time", (N,), entry.line)
+            yield _fails("keys/twice", (N,), file, entry.line, key=entry.key)
         if proper in ("SetIndex", "Particle", "OrderQCD"):
-            is_signed = proper == "Particle"
-            if not re.fullmatch(r"[+-]?\d+" if is_signed else r"\+?\d+", written := str(entry.value).strip()):
-                what = f"has {proper} {written[:20]}," if written else f"has an empty {proper}, which is"
-                wanted = "a whole number" if is_signed else "a whole number from 0"
-                yield Obstacle(f"{what} not {wanted}", (N,), entry.line, proper)
+            least, text = None if proper == "Particle" else 0, str(entry.value).strip()
+            if not re.fullmatch(r"[+-]?\d+" if least is None else r"\+?\d+", text):
+                facts: dict[str, Any] = {"key": proper, "text": text[:20], "is_empty": not text, "least": least}
+                yield _fails("keys/not-whole", (N,), file, entry.line, **facts)
         elif proper not in (None, "SetDesc", "Authors", "Reference", "Note") and _FORTRAN.search(entry.text):
-            yield Obstacle(f"has a Fortran exponent in {proper}", (N,), entry.line)
-    for key in _NEEDED_BY_NEOPDF:
-        if key not in spelt:
-            yield Obstacle(f"has no {key}", (N,))
+            yield _fails("keys/fortran", (N,), file, entry.line, key=proper)
+    yield from (_fails("keys/absent", (N,), file, key=key) for key in _NEEDED_BY_NEOPDF if key not in spelt)
     if info.text("SetType") == "pdf":
-        yield Obstacle("has 'SetType: pdf'", (N,))
+        yield _fails("keys/set-type", (N,), file)
 
 
-def check_member(grid: Grid) -> Iterator[Obstacle]:
+def check_member(grid: Grid, file: str) -> Iterator[Finding]:
     header, subgrids, first = grid.metadata, grid.subgrids, grid.subgrids[0]
-    yield from _quirks(grid.quirks, _IN_DATA)
-    yield from _yaml(grid.header, (P,))
+    yield from _quirks(grid.quirks, _IN_DATA, file)
+    yield from _yaml(grid.header, (P,), file)
     if any(len(subgrid.x) < 4 for subgrid in subgrids):
-        yield Obstacle("has fewer than 4 x knots", (N, P, Y))
+        yield _fails("table/few-x", (N, P, Y), file)
     if any(len(subgrid.q) < 4 for subgrid in subgrids):
-        yield Obstacle("has a subgrid with fewer than 4 Q knots", (N, P))
+        yield _fails("table/few-q", (N, P), file)
     if any(not np.array_equal(subgrid.x, first.x) for subgrid in subgrids):
-        yield Obstacle("has x knots that differ between subgrids", (Y,))
+        yield _fails("table/own-x", (Y,), file)
     if any(set(subgrid.pids) != set(first.pids) for subgrid in subgrids):
-        yield Obstacle("has flavours that differ between subgrids", (N, P))
+        yield _fails("table/own-flavours", (N, P), file)
     elif any(subgrid.pids != first.pids for subgrid in subgrids):
-        yield Obstacle("orders its flavours differently between subgrids", (N,))
-    for lower, upper in zip(subgrids, subgrids[1:], strict=False):
+        yield _fails("table/own-order", (N,), file)
+    for lower, upper in pairwise(subgrids):
         if not same_scale(lower.q[-1], upper.q[0]):
-            yield Obstacle(
-                f"has a gap between subgrids, from Q = {lower.q[-1]:g} to {upper.q[0]:g}", (N, P, Y), kind="gap"
-            )
+            yield _fails("table/gap", (N, P, Y), file, low=lower.q[-1], high=upper.q[0])
     has_own_table = any(entry.key == "AlphaS_Vals" for entry in header.entries)
     if has_own_table and header.parent and header.parent.entry("AlphaS_Vals"):
-        yield Obstacle("has a coupling of its own, apart from the table in the .info", (N,))
+        yield _fails("keys/own-coupling", (N,), file)
 
 
-def check_coupling(metadata: Metadata) -> Iterator[Obstacle]:
+def check_coupling(metadata: Metadata) -> Iterator[Finding]:
     """About the set, after one member's header."""
     kind = (metadata.text("AlphaS_Type") or "analytic").lower()
     if kind in ("ode", "analytic") and not metadata.entry("AlphaS_Vals"):
-        yield Obstacle(f"has an {kind} coupling and no table of it", (N,))
+        yield _fails("keys/no-table", (N,), kind=kind)
     if metadata.text("SetType") not in ("timelike", "fragfn"):
         with suppress(LhagenError):  # a garbled key is another check's finding
             yield from _generators(metadata)
 
 
-def _generators(metadata: Metadata) -> Iterator[Obstacle]:
+def _generators(metadata: Metadata) -> Iterator[Finding]:
     """Event generators that run a coupling of their own, from the set's keys."""
     if (order := metadata.integer("OrderQCD") or 0) > 2:
-        what = f"has OrderQCD {order}: POWHEG derives the Λ of its own coupling only for 0, 1 and 2, and has none here"
-        yield Obstacle(what, (), kind="POWHEG order")
+        yield fault("format/powheg", NOTE, order=order)
     moved = []
     for quark in QUARKS[3 : metadata.integer("NumFlavors") or 5]:
         mass, threshold = metadata.number(f"M{quark}"), metadata.number(f"Threshold{quark}")
         if mass and threshold and not same_scale(mass, threshold):
-            moved.append(f"Threshold{quark} {threshold:g} and M{quark} {mass:g}")
+            moved.append((quark, threshold, mass))
     if moved:
-        what = f"has {', '.join(moved)}: Sherpa ignores the thresholds, and its own coupling changes at the masses"
-        yield Obstacle(what, (), kind="Sherpa thresholds")
+        yield fault("format/sherpa", NOTE, moved=moved)
 
 
-def _quirks(quirks: list[Quirk], known: dict[str, tuple[str, tuple[str, ...]]]) -> Iterator[Obstacle]:
-    for quirk in quirks:
-        if quirk.kind in known:
-            what, readers = known[quirk.kind]
-            yield Obstacle(what, readers, quirk.line, f"{quirk.kind} {known is _IN_INFO}")
+def _fails(
+    code: str, readers: tuple[str, ...], file: str | None = None, line: int | None = None, **facts: Any
+) -> Finding:
+    """The `code` is that of a clause. What no reader fails on is only a note."""
+    what, key = Finding.of(code, **facts), (code, facts.get("key"))
+    return fault("format/others", WARNING if readers else NOTE, file, line, what=what, readers=readers, key=key)
 
 
-@lru_cache(maxsize=16)
-def _yaml(source: str, readers: tuple[str, ...]) -> tuple[Obstacle, ...]:
-    """Only scans the text, so nothing in it is built or expanded. parton's parser is the stricter one."""
-    for loader, affected in ((getattr(yaml, "CBaseLoader", yaml.BaseLoader), readers), (yaml.BaseLoader, (P,))):
-        try:
-            for _ in yaml.parse(source, loader):
-                pass
-        except yaml.YAMLError as error:
+def _quirks(quirks: list[Quirk], failing: Mapping[str, tuple[str, ...]], file: str) -> list[Finding]:
+    return [
+        _fails(f"table/{quirk.kind}", failing[quirk.kind], file, quirk.line)
+        for quirk in quirks
+        if quirk.kind in failing
+    ]
+
+
+def _yaml(source: str, readers: tuple[str, ...], file: str) -> Iterator[Finding]:
+    """parton's parser is the stricter one."""
+    for loader, failing in ((getattr(yaml, "CBaseLoader", yaml.BaseLoader), readers), (yaml.BaseLoader, (P,))):
+        if error := _yaml_error(source, loader):
             mark, problem = getattr(error, "problem_mark", None), getattr(error, "problem", "unprintable characters")
-            line = mark.line + 1 if mark else None
-            return (Obstacle(f"is not valid YAML ({problem})", affected, line, f"yaml {len(readers)}"),)
-    return ()
+            yield _fails("header/invalid", failing, file, mark.line + 1 if mark else None, problem=problem)
+            return
+
+
+@lru_cache(maxsize=32)
+def _yaml_error(source: str, loader: type) -> yaml.YAMLError | None:
+    """Only scans the text, so nothing in it is built or expanded."""
+    try:
+        for _ in yaml.parse(source, loader):
+            pass
+    except yaml.YAMLError as error:
+        return error
+    return None

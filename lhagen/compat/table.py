@@ -8,12 +8,14 @@ row's place follows from its line's count, and nothing checks how many rows ther
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
 from lhagen.arrays import RealArray
 from lhagen.compat import numbers
-from lhagen.compat.problems import Refusal, shown
+from lhagen.compat.faults import Refusal
+from lhagen.findings import Finding
 
 _INVISIBLE = bytes(range(0x21)) + bytes(range(0x7F, 0x100))
 _MOST_VALUES = 2**28
@@ -36,35 +38,31 @@ class SubgridLines:
     q: list[float] = field(default_factory=list)
 
 
-@dataclass(frozen=True)
-class Oddity:
-    """A line that LHAPDF takes without complaint, though it does not hold what its place calls for."""
-
-    line: int
-    what: str
-
-
 class LoadedTable:
-    """The knots and ids are read at once and the rows on demand. Both raise Refusal."""
+    """The knots and ids are read at once and the rows on demand. Both raise Refusal.
+
+    `oddities` are clauses about lines that LHAPDF takes without complaint, though they do not hold what they should.
+    """
 
     def __init__(self, raw: bytes) -> None:
         self._raw = raw
         self.x: list[float] = []
         self.pids: list[int] = []
-        self.oddities: list[Oddity] = []
+        self.oddities: list[Finding] = []
         self._rows: dict[int, TableLine] = {}
         self.blocks = list(self._blocks())
         if not self.blocks:
-            raise self._no_separator()
+            first = self._passed_over()
+            raise Refusal(first.code, **first.facts) if first else Refusal("header/no-separator")
         for block in self.blocks:
             self._read_head(block, is_first=block is self.blocks[0])
         if not self.pids:
-            raise Refusal("has no flavour ids on the third line after its first '---'", "ids", self.ids_line)
+            raise Refusal("table/no-ids", self.ids_line)
         last_line = self._last_line()
         if last_line.text != b"---":
             is_row = len(numbers.in_table(last_line.text)[0]) > 1
-            what = "a row" if is_row else shown(last_line.text) if last_line.text else "a blank line"
-            raise Refusal(f"ends the file with {what}, not with '---'", "end", self._number(last_line))
+            text = None if is_row else last_line.text or None
+            raise Refusal("table/end", self._number(last_line), is_row=is_row, text=text, is_blank=not last_line.text)
 
     @property
     def q(self) -> list[float]:
@@ -83,7 +81,7 @@ class LoadedTable:
         """xf[x, q, column]. What no row fills stays 0."""
         width, q_count = len(self.pids), len(self.q)
         if len(self.x) * q_count * width > _MOST_VALUES:
-            raise Refusal("has more knots than memory holds", "knots")
+            raise Refusal("table/huge")
         flat = np.zeros(len(self.x) * q_count * width)
         q_before, q_here = 0, 0
         for block in self.blocks:
@@ -91,42 +89,44 @@ class LoadedTable:
             ix, filled = 0, 0
             for count, line in enumerate(self._lines(block.rows_from, block.end), 1):
                 if not q_here:
-                    raise self._refusal(line, "is a row of a subgrid without Q knots", "rows")
+                    raise self._refusal("table/no-q", line)
                 row, rest = numbers.in_table(line.text)
                 ends_x = count % q_here == 0
                 if len(row) % width and not ends_x:  # at the last Q knot a row's length goes unchecked
-                    raise self._refusal(line, f"gives {len(row)} numbers for {width} flavours{_stop(rest)}", "rows")
+                    raise self._refusal("table/row-length", line, rest, count=len(row), width=width)
                 if len(row) != width:
-                    self._note(line, f"gives {len(row)} numbers for {width} flavours{_stop(rest)}")
+                    self._note("table/row-length", line, rest, count=len(row), width=width)
                 start = (ix * q_count + q_before) * width + filled
                 if row and start + len(row) > len(flat):
-                    raise self._refusal(line, "is a row too many, and is written outside the table's memory", "rows")
+                    raise self._refusal("table/extra-row", line)
                 flat[start : start + len(row)] = row
                 self._rows[start // width] = line
                 ix, filled = (ix + 1, 0) if ends_x else (ix, filled + len(row))
             q_before += q_here
         return flat.reshape(len(self.x), q_count, width)
 
-    def first_oddity(self) -> Oddity | None:
+    def first_oddity(self) -> Finding | None:
         """The likely cause of whatever goes wrong after it."""
         found = [oddity for oddity in (self._passed_over(), *self.oddities[:1]) if oddity]
-        return min(found, key=lambda oddity: oddity.line, default=None)
+        return min(found, key=lambda oddity: oddity.facts["line"], default=None)
 
-    def row_oddity(self, ix: int, iq: int) -> Oddity | None:
+    def row_oddity(self, ix: int, iq: int) -> Finding | None:
         """The line from which `values` filled a knot, if it is not made of ordinary numbers."""
         if (line := self._rows.get(ix * len(self.q) + iq)) is None:
             return None
         row, rest = numbers.in_table(line.text)
         if rest:
-            return Oddity(self._number(line), f"is read only up to {shown(rest)}")
+            return Finding.of("table/cut-row", line=self._number(line), rest=rest)
         is_split_otherwise = len(row) != len(line.text.split())
-        return Oddity(self._number(line), "has numbers that run together") if is_split_otherwise else None
+        return Finding.of("table/run-together", line=self._number(line)) if is_split_otherwise else None
 
-    def _refusal(self, line: TableLine, cause: str, kind: str) -> Refusal:
+    def _refusal(self, code: str, line: TableLine, rest: bytes = b"", **facts: Any) -> Refusal:
+        """`rest` is the part of the line at which reading stopped."""
         first, number = self.first_oddity(), self._number(line)
-        if first and first.line < number:
-            return Refusal(f"{first.what}; then line {number} {cause}", kind, first.line)
-        return Refusal(cause, kind, number)
+        refusal = Refusal(code, number, rest=rest or None, **facts)
+        if first and first.facts["line"] < number:
+            return Refusal("table/then", first.facts["line"], first=first, later=number, what=refusal.what)
+        return refusal
 
     def _read_head(self, block: SubgridLines, is_first: bool) -> None:
         for place, line in enumerate(block.head):
@@ -138,20 +138,20 @@ class LoadedTable:
                 found, rest = numbers.in_table(line.text)
             name = ("x knots", "Q knots", "flavour ids")[place]
             if is_first and not found:
-                raise self._refusal(line, f"gives no {name}{_stop(rest) or ', being blank'}", "knots")
+                raise self._refusal("table/empty-head", line, rest, name=name, is_blank=not rest)
             if place == 1:
                 block.q = list(found)
             elif is_first and place == 0:
                 self.x = list(found)
             elif list(found) != (self.pids if place else self.x)[: len(found)]:
-                raise self._refusal(line, f"gives other {name} than the first subgrid{_stop(rest)}", name)
+                raise self._refusal("table/other-head", line, rest, name=name)
             if not found or re.search(rb"[0-9]", rest):
-                self._note(line, f"gives {len(found)} {name}{_stop(rest)}")
+                self._note("table/cut-head", line, rest, count=len(found), name=name)
 
-    def _note(self, line: TableLine, what: str) -> None:
+    def _note(self, code: str, line: TableLine, rest: bytes, **facts: Any) -> None:
         if len(self.oddities) < _MOST_ODDITIES:
-            what = what if line.text.strip() else "is blank, and yet counts as a line of the table"
-            self.oddities.append(Oddity(self._number(line), what))
+            code = code if line.text.strip() else "table/blank"
+            self.oddities.append(Finding.of(code, line=self._number(line), rest=rest or None, **facts))
 
     def _blocks(self) -> Iterator[SubgridLines]:
         separators = list(self._separators())
@@ -173,17 +173,12 @@ class LoadedTable:
             start, position = self._raw.rfind(b"\n", 0, position) + 1, self._line_end(position)
             yield TableLine(start, self._raw[start:position].strip(b" "))
 
-    def _passed_over(self) -> Oddity | None:
+    def _passed_over(self) -> Finding | None:
         """The first line that looks like a separator and is not taken for one."""
         for line in self._lines_with_dashes():
             if line.text != b"---" and line.text.partition(b"#")[0].translate(None, _INVISIBLE) == b"---":
-                return Oddity(self._number(line), f"is {shown(line.text)}, which does not count as '---'")
+                return Finding.of("header/false-separator", line=self._number(line), text=line.text)
         return None
-
-    def _no_separator(self) -> Refusal:
-        if first := self._passed_over():
-            return Refusal(first.what, "separator", first.line)
-        return Refusal("has no table after a line '---'", "separator")
 
     def _lines(self, position: int, end: int) -> Iterator[TableLine]:
         while position < end:
@@ -204,7 +199,3 @@ class LoadedTable:
 
     def _number(self, line: TableLine) -> int:
         return self._raw.count(b"\n", 0, line.start) + 1
-
-
-def _stop(rest: bytes) -> str:
-    return f", as reading stops at {shown(rest)}" if rest else ""

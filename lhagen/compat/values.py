@@ -1,15 +1,16 @@
 """LHAPDF's table against ours: the knots, the values on them, the borders between subgrids and the flavours."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from lhagen.arrays import RealArray
 from lhagen.compat import borders
 from lhagen.compat.cascade import Cascade
-from lhagen.compat.problems import Problem, Refusal, listed, place
-from lhagen.compat.table import LoadedTable, Oddity
+from lhagen.compat.faults import Refusal, fault
+from lhagen.compat.table import LoadedTable
+from lhagen.findings import ERROR, WARNING, Finding
 from lhagen.grids.subgrid import NARROW_GAP, Grid, Subgrid, narrow_cells
 from lhagen.qcd.flavours import name_of
 from lhagen.qcd.scheme import NOISE, same_scale
@@ -19,22 +20,22 @@ _OFF_IN_SUBGRID = 0.05  # close knots may be meant there, and then the slopes at
 _LARGEST_X = 0.7  # of those at which a border is judged
 
 
-def check_flavours(table: LoadedTable, keys: Cascade, grid: Grid, file: str) -> Iterator[Problem]:
+def check_flavours(table: LoadedTable, keys: Cascade, grid: Grid, file: str) -> Iterator[Finding]:
     """Raises Refusal. A list of other flavours than the columns' is left to the check of the metadata."""
     stated = keys.integers("Flavors")
     if {pid or 21 for pid in stated} != set(grid.pids) and _is_read_alike(stated, grid):
         return
     if len(stated) != len(table.pids):
-        cause = f"gives {len(table.pids)} flavour ids, and Flavors {len(stated)}"
-        if stop := next((oddity.what for oddity in table.oddities if oddity.line == table.ids_line), None):
-            cause = f"{stop}, and Flavors gives {len(stated)}"
-        raise Refusal(cause, "flavour count", table.ids_line)
+        if cut := next((oddity for oddity in table.oddities if oddity.facts["line"] == table.ids_line), None):
+            raise Refusal("table/cut-ids", table.ids_line, what=cut, stated=len(stated))
+        raise Refusal("table/id-count", table.ids_line, count=len(table.pids), stated=len(stated))
     if lost := [pid for pid in grid.pids if pid not in table.pids or pid not in stated]:
-        in_file = any(pid not in table.pids for pid in lost)
-        where = place(file, table.ids_line) if in_file else f"Flavors in {keys['Flavors'].file}"
-        cause = "labels the gluon 0 instead of 21" if lost == [21] else "is not read as it is meant"
-        message = f"{where} {cause}: LHAPDF gives 0 for {listed([name_of(pid) for pid in lost])}."
-        yield Problem("error", message, "lost flavours", table.ids_line if in_file else None)
+        what = Finding.of("table/gluon-zero" if lost == [21] else "table/misread-ids", line=table.ids_line)
+        names = [name_of(pid) for pid in lost]
+        if any(pid not in table.pids for pid in lost):
+            yield _misread("format/misread-flavours", file, what, lost=names)
+        else:
+            yield fault("format/unlisted-flavours", ERROR, keys["Flavors"].file, what=what, lost=names)
 
 
 def _is_read_alike(stated: list[int], grid: Grid) -> bool:
@@ -42,11 +43,12 @@ def _is_read_alike(stated: list[int], grid: Grid) -> bool:
     return entry is not None and list(map(str, stated)) == entry.value
 
 
-def check_table(table: LoadedTable, grid: Grid, file: str) -> Iterator[Problem]:
+def check_table(table: LoadedTable, grid: Grid, file: str) -> Iterator[Finding]:
     """Raises Refusal. The rows are read only if ours were untidy, or the knots differ."""
     if repeated := [knot for knot, before in zip(table.x[1:], table.x, strict=False) if knot == before]:
-        twice = Oddity(table.x_line, f"has the x knot {repeated[0]:g} twice")
-        yield _misread(twice, file, "divides by zero beside it", "knots")
+        yield _misread(
+            "format/misread-zero-cell", file, Finding.of("table/x-twice", line=table.x_line, knot=repeated[0])
+        )
         return
     ours = [subgrid.past_one or subgrid for subgrid in grid.subgrids]
     ends = np.cumsum([len(block.q) for block in table.blocks])[:-1] - 1
@@ -59,7 +61,8 @@ def check_table(table: LoadedTable, grid: Grid, file: str) -> Iterator[Problem]:
         return
     theirs = table.values()
     if difference:
-        yield _misread(table.first_oddity(), file, difference, "knots")
+        code, their_knots, our_knots = difference
+        yield _misread(code, file, table.first_oddity(), given=their_knots, meant=our_knots)
         return
     columns = {pid or 21: column for column, pid in enumerate(table.pids) if pid or 21 not in table.pids}
     pids = [pid for pid in grid.pids if pid in columns]
@@ -68,57 +71,50 @@ def check_table(table: LoadedTable, grid: Grid, file: str) -> Iterator[Problem]:
         if not np.array_equal(given, meant):
             off = _deviation(given, meant)
             ix, iq, column = np.unravel_index(off.argmax(), off.shape)
-            point = _Misread(pids[column], subgrid.x[ix], subgrid.q[iq], given[ix, iq, column], meant[ix, iq, column])
+            point = {"flavour": pids[column], "x": float(subgrid.x[ix]), "q": float(subgrid.q[iq])}
             cause = table.row_oddity(int(ix), int(part[iq])) or table.first_oddity()
-            yield point.of(_misread(cause, file, point.told(), "values"), float(off.max()))
+            yield _misread("format/misread-value", file, cause, **point, **_worst(off, given, meant))
             return
 
 
-def _other_knots(table: LoadedTable, their_q: list[RealArray], ours: list[Subgrid]) -> str | None:
+def _other_knots(table: LoadedTable, their_q: list[RealArray], ours: list[Subgrid]) -> tuple[str, Any, Any] | None:
+    """How the knots differ: a code, what LHAPDF has, and what is meant."""
     x = np.array(table.x)
     for subgrid in ours:
         if len(x) != len(subgrid.x):
-            return f"has {len(x)} x knots for a subgrid of {len(subgrid.x)}"
+            return "format/misread-x-count", len(x), len(subgrid.x)
         if len(other := np.flatnonzero((x != subgrid.x) & ~((subgrid.x == 1) & (np.abs(x - 1) < NOISE)))):
-            return f"has the x knot {x[other[0]]:.9g} for {subgrid.x[other[0]]:.9g}"
+            return "format/misread-x-knot", x[other[0]], subgrid.x[other[0]]
     for q, subgrid in zip(their_q, ours, strict=False):
         if not np.array_equal(q, subgrid.q):
-            return f"finds {_knots(q)} in place of {_knots(subgrid.q)}"
-    return f"finds {len(their_q)} of {len(ours)} subgrids" if len(their_q) != len(ours) else None
+            return "format/misread-q-knots", q.tolist(), subgrid.q.tolist()
+    return ("format/misread-subgrids", len(their_q), len(ours)) if len(their_q) != len(ours) else None
 
 
-def _knots(q: RealArray) -> str:
-    return f"{len(q)} Q knots from {q[0]:g} to {q[-1]:g} GeV"
+def _misread(code: str, file: str, cause: Finding | None, **facts: Any) -> Finding:
+    what = cause or Finding.of("table/misread", line=None)
+    return fault(code, ERROR, file, what.facts["line"], what=what, **facts)
 
 
-def _misread(cause: Oddity | None, file: str, effect: str, kind: str) -> Problem:
-    if cause:
-        return Problem("error", f"{place(file, cause.line)} {cause.what}: LHAPDF {effect}.", kind, cause.line)
-    return Problem("error", f"{file} is misread: LHAPDF {effect}.", kind)
-
-
-def check_sizes(table: LoadedTable, interpolator: str, file: str) -> Iterator[Problem]:
+def check_sizes(table: LoadedTable, interpolator: str, file: str) -> Iterator[Finding]:
     """Tables that load, and are too small to be interpolated."""
     lengths = [len(part) for part in borders.pieces(np.array(table.q))]
     if interpolator.endswith("cubic") and len(table.x) < 4:
-        yield Problem("error", f"{file} has fewer than 4 x knots: LHAPDF throws at every query.", "few x")
+        yield fault("format/few-x", ERROR, file)
     if interpolator == "cubic" and (2 in lengths or len(table.q) < 4):
-        message = f"{file} has too few Q knots in a subgrid for 'Interpolator: cubic': LHAPDF throws or gives nonsense."
-        yield Problem("error", message, "few q")
+        yield fault("format/few-q", ERROR, file)
     if lengths[-1] == 1:
-        message = f"{file} ends with its last Q knot twice: LHAPDF gives NaN at and above {table.q[-1]:g} GeV."
-        yield Problem("error", message, "last q")
+        yield fault("format/last-q", ERROR, file, last=table.q[-1])
 
 
-def check_borders(grid: Grid, interpolator: str, file: str) -> Iterator[Problem]:
+def check_borders(grid: Grid, interpolator: str, file: str) -> Iterator[Finding]:
     """The table is one that LHAPDF reads as we do."""
     q = grid.q
     ends = np.cumsum([len(subgrid.q) for subgrid in grid.subgrids])[:-1] - 1
     open_ends = ends[q[ends] != q[ends + 1]]
     narrow = np.union1d(narrow_cells(q, borders.NARROW), np.intersect1d(open_ends, narrow_cells(q, NARROW_GAP)))
     for cell in np.setdiff1d(open_ends, narrow):
-        message = f"{file} has a gap between subgrids, from Q = {q[cell]:g} to {q[cell + 1]:g} GeV"
-        yield Problem("warning", f"{message}: LHAPDF interpolates across it.", "gap", q=float(q[cell]))
+        yield fault("format/gap", WARNING, file, q=float(q[cell]), high=q[cell + 1])
     if not len(narrow) or not interpolator.endswith("cubic"):
         return
     x = grid.subgrids[0].x
@@ -127,17 +123,14 @@ def check_borders(grid: Grid, interpolator: str, file: str) -> Iterator[Problem]
     for cell in narrow.tolist():
         if (found := borders.overshoot(q, xf, cell, narrow, log=interpolator == "logcubic")) is None:
             continue
-        off = _deviation(found.given, found.meant)
-        at = np.unravel_index(off.argmax(), off.shape)
-        point = _Misread(grid.pids[at[2]], x[at[1]], found.q[at[0]], found.given[at], found.meant[at])
-        is_border = cell in open_ends or same_scale(*q[cell : cell + 2].tolist())
+        scales, given, meant = found
+        off, (low, high) = _deviation(given, meant), q[cell : cell + 2].tolist()
+        iq, ix, column = np.unravel_index(off.argmax(), off.shape)
+        point = {"flavour": grid.pids[column], "x": float(x[ix]), "q": float(scales[iq]), **_worst(off, given, meant)}
+        is_border = cell in open_ends or same_scale(low, high)
         is_error = off.max() > (_OFF_AT_BORDER if is_border else _OFF_IN_SUBGRID)
         if is_border or is_error:
-            message = (
-                f"{file} has the Q knots {float(q[cell])!r} and {float(q[cell + 1])!r}. LHAPDF sees a border only "
-                f"between exactly equal knots, and {point.told()}. Write the same number twice."
-            )
-            yield point.of(Problem("error" if is_error else "warning", message, "border"), off.max())
+            yield fault("format/border", ERROR if is_error else WARNING, file, low=low, high=high, **point)
 
 
 def _deviation(given: RealArray, meant: RealArray) -> RealArray:
@@ -146,20 +139,6 @@ def _deviation(given: RealArray, meant: RealArray) -> RealArray:
         return np.nan_to_num(np.abs(given - meant) / scale, nan=1e300, posinf=1e300)
 
 
-@dataclass(frozen=True)
-class _Misread:
-    """One value that LHAPDF gets wrong."""
-
-    pid: int
-    x: float
-    q: float
-    given: float
-    meant: float
-
-    def told(self) -> str:
-        digits = next((count for count in range(4, 17) if f"{self.given:.{count}g}" != f"{self.meant:.{count}g}"), 4)
-        values = f"{self.given:.{digits}g} for {self.meant:.{digits}g}"
-        return f"gives x {name_of(self.pid)} = {values} at x = {self.x:.4g}, Q = {self.q:.5g} GeV"
-
-    def of(self, problem: Problem, size: float) -> Problem:
-        return replace(problem, flavour=self.pid, x=float(self.x), q=float(self.q), value=float(size), size=float(size))
+def _worst(off: RealArray, given: RealArray, meant: RealArray) -> dict[str, Any]:
+    at = off.argmax()
+    return {"values": (given.flat[at], meant.flat[at]), "value": float(off.max()), "size": float(off.max())}

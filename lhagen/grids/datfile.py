@@ -191,9 +191,8 @@ def _read_block(lines: Lines, content: IntArray, earlier: list[Subgrid]) -> list
     if x[0] < 1e-100 or not 1e-3 < q[0] <= q[-1] <= limits.LARGEST_Q:
         raise lines.error(content[0] if x[0] < 1e-100 else content[1], "the knots are beyond any physical range.")
     if earlier and q[0] < earlier[-1].q[-1] * (1 - 1e-5):
-        raise lines.error(
-            content[1], f"the Q knots are unsorted: this subgrid starts at {q[0]:g}, below the end of the one before."
-        )
+        cause = f"the Q knots are unsorted: this subgrid starts at {q[0]:g}, below the end of the one before."
+        raise lines.error(content[1], cause, "unsorted")
 
     rows = content[3:]
     for place in np.flatnonzero(lines.widths[rows] != len(pids)):
@@ -204,12 +203,14 @@ def _read_block(lines: Lines, content: IntArray, earlier: list[Subgrid]) -> list
         if lines.widths[index] != len(pids):
             count = max(lines.widths[index], 0)
             length = "short" if count < len(pids) else "long"
-            raise lines.error(index, f"a {length} row: {count} values for {len(pids)} flavours{where}. {_RESTORE}")
+            cause = f"a {length} row: {count} values for {len(pids)} flavours{where}. {_RESTORE}"
+            raise lines.error(index, cause, "rows")
     if len(rows) != len(x) * len(q):
         raise lines.error(
             rows[-1],
             f"the subgrid that starts on line {lines.number(content[0])} ends here with {len(rows)} rows, but "
             f"{len(x)} x knots and {len(q)} Q knots need {len(x) * len(q)}. {_RESTORE}",
+            "rows",
         )
     rows = rows.reshape(len(x), len(q))
     x, rows = _without_repeated_x(lines, content[0], np.where(x <= _ROUNDED_ONE, np.minimum(x, 1.0), x), rows)
@@ -260,7 +261,8 @@ def _knots(lines: Lines, index: int, name: str, limit: int) -> RealArray:
     knots = _numbers(lines, index, f"{name} knots", limit)
     if len(falling := np.flatnonzero(knots[1:] < knots[:-1])):
         before, after = knots[falling[0] : falling[0] + 2]
-        raise lines.error(index, f"the {name} knots are unsorted: {after:g} follows {before:g}. They must ascend.")
+        cause = f"the {name} knots are unsorted: {after:g} follows {before:g}. They must ascend."
+        raise lines.error(index, cause, "unsorted")
     if knots[0] <= 0:
         raise lines.error(index, f"the {name} knot {knots[0]:g} is not positive.")
     return knots

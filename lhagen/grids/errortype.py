@@ -15,6 +15,7 @@ import numpy as np
 
 from lhagen.arrays import RealArray
 from lhagen.errors import LhagenError, quoted, suggestion
+from lhagen.findings import ERROR, Finding
 from lhagen.grids.metadata import Metadata
 
 CORES = ("replicas", "hessian", "symmhessian")
@@ -120,15 +121,13 @@ class ErrorType:
         size = self.core_size(members)
         return size >= 0 and not (self.core == "hessian" and size % 2)
 
-    def misfit(self, members: int) -> str | None:
-        """A sentence on why so many members cannot be of this type, if they cannot."""
-        if self.fits(members):
-            return None
-        core = {"hessian": "a pair for each eigenvector", "symmhessian": "one for each eigenvector"}
-        needs = ["the central member", core.get(self.core, "the replicas")]
-        needs += [f"{len(term.members)} for {term.name}" for term in self.terms(members)]
-        count = "1 member does" if members == 1 else f"{members} members do"
-        return f"{count} not fit ErrorType {self}, which takes {', then '.join(needs)}."
+    def misfit(self, members: int) -> Finding | None:
+        """The fault, if so many members cannot be of this type."""
+        return (
+            None
+            if self.fits(members)
+            else Finding.of("error-type/misfit", ERROR, errors=self, count=members, terms=self.terms(members))
+        )
 
     def member_type(self, member: int, members: int) -> str:
         """The PdfType that LHAPDF expects of a member."""

@@ -29,6 +29,14 @@ _CHUNK = 2**18
 _ALIGNED_ROWS = 2**13
 
 
+class DamagedTable(LhagenError):
+    """`damage` is the same for members that are unreadable in the same way."""
+
+    def __init__(self, message: str, damage: str | None = None) -> None:
+        super().__init__(message)
+        self.damage = damage
+
+
 class Lines:
     """The lines of `data` from byte `start` on; the first of them is line `first` of the file.
 
@@ -58,8 +66,8 @@ class Lines:
     def number(self, index: int) -> int:
         return self._first + int(index)
 
-    def error(self, index: int, cause: str) -> LhagenError:
-        return LhagenError(f"{self._label}, line {self.number(index)}: {cause}")
+    def error(self, index: int, cause: str, damage: str | None = None) -> DamagedTable:
+        return DamagedTable(f"{self._label}, line {self.number(index)}: {cause}", damage)
 
     def raw(self, index: int) -> bytes:
         return self._data[self._offsets[index] : self._offsets[index + 1] - 1]
@@ -92,11 +100,9 @@ class Lines:
             for part in parts:
                 value = text.number(part)
                 if value is None:
-                    cause = "a NaN or infinity" if re.search("nan|inf", word, re.IGNORECASE) else "not a number"
-                    raise self.error(
-                        index,
-                        f"{quoted(word)}{where} is {cause}. Restore the file from where it came, or mend the line.",
-                    )
+                    damage = "a NaN or infinity" if re.search("nan|inf", word, re.IGNORECASE) else "not a number"
+                    cause = f"{quoted(word)}{where} is {damage}. Restore the file from where it came, or mend the line."
+                    raise self.error(index, cause, damage)
                 if re.search("[dDqQ]", part):
                     self.note("fortran-d", index)
                 elif re.search(r"\d[+-]", part):

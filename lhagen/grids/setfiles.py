@@ -10,8 +10,8 @@ from functools import cached_property
 from pathlib import Path
 
 from lhagen import limits
-from lhagen.errors import LhagenError, ranges, suggestion
-from lhagen.findings import warn
+from lhagen.errors import LhagenError, suggestion
+from lhagen.findings import ERROR, Finding, warn
 from lhagen.grids import archive, datfile, index, paths
 from lhagen.grids.metadata import Metadata
 from lhagen.grids.subgrid import Grid
@@ -52,22 +52,20 @@ class SetFiles:
         file = self.member_files.get(member)
         return str(file if file and file.parent == self.home else self.home / f"{self.name}_{member:04d}.dat")
 
-    def missing(self, members: list[int]) -> str | None:
-        """What to tell the user if some of these members have no file."""
+    def missing(self, members: list[int]) -> Finding | None:
+        """The fault, if some of these members have no file."""
         absent = [member for member in members if member not in self.member_files]
         if not absent:
             return None
-        present = ranges(sorted(self.member_files))
-        if absent[-1] >= self.size:
-            return f"{self.name} has no member {absent[-1]}: it has {present or 'none'}. Choose among those."
-        files = f"{self.name}_{absent[0]:04d}.dat" + (f" and {len(absent) - 1} more are" if absent[1:] else " is")
-        way_out = f", or pass --members {present}" if present else ""
-        size = "1 member" if self.size == 1 else f"{self.size} members"
-        return f"{self.name} announces {size}, but {files} missing from {self.home}. Complete the download{way_out}."
+        code = "members/beyond" if absent[-1] >= self.size else "members/missing"
+        facts = {"name": self.name, "home": self.home, "count": self.size, "present": sorted(self.member_files)}
+        return Finding.of(
+            code, ERROR, **facts, member=absent[0], last=absent[-1], more=len(absent) - 1, subject="missing"
+        )
 
     def read(self, member: int) -> Grid:
-        if message := self.missing([member]):
-            raise LhagenError(message)
+        if missing := self.missing([member]):
+            raise LhagenError(missing.message)
         return datfile.read_member(self.member_files[member], self.label(member), self.info)
 
 

@@ -149,8 +149,8 @@ class StoredSet(Source):
 
     def members(self, options: Options) -> list[int]:
         members = self.requested(options)
-        if message := self.files.missing(members):
-            raise LhagenError(message)
+        if missing := self.files.missing(members):
+            raise LhagenError(missing.message)
         return members
 
 

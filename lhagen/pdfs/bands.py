@@ -115,7 +115,7 @@ def open_for_bands(source: Source, confidence: float | None, flags: Options) -> 
     numbers, options = source.requested(source.card), flags.over(source.card)
     missing = source.files.missing(numbers) if isinstance(source, StoredSet) and numbers[1:] else None
     if confidence and missing:
-        warn("assumption/no-band", reason=missing.partition(" Complete")[0], is_of_fit=bool(options.vary))
+        warn("assumption/no-band", missing=missing, is_of_fit=bool(options.vary))
     if confidence and options.vary:
         first_alone = replace(options, members=tuple(numbers[:1]), error_type=None)
         members = sets.evolved(source, first_alone if missing else options)[0]

@@ -1,7 +1,6 @@
 """The findings of the checks that need no evolution."""
 
 _METADATA = {
-    "format/text": "{text}",
     "format/info": "{reason}",
     "metadata/unusable": "{reason}",
     "release/flavours": (
@@ -9,10 +8,8 @@ _METADATA = {
         "the source's flavours. So its coupling and partons are wrong wherever the flavours differ.",
         "Make it again[ from {source}] with the same options.",
     ),
-    "members/missing": "{reason}",
     "members/not-asked": "Members {absent:ranges} were not asked for, and their files are missing.",
     "members/extra": "NumMembers is {count}, but there are also files for members {extra:ranges}.",
-    "error-type/misfit": "{reason}",
     "error-type/missing": "ErrorType is missing, so LHAPDF can give no uncertainty.",
     "error-type/unknown": "ErrorType is {stated:quoted}, so LHAPDF can give no uncertainty.",
     "member-types/headers": (

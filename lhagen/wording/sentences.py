@@ -12,13 +12,14 @@ import string
 from collections.abc import Mapping
 from typing import Any
 
-from lhagen.wording import assumptions, checks, inputs, sets, sources, studies, verdicts
+from lhagen.wording import assumptions, checks, formats, inputs, sets, sources, studies, verdicts
 from lhagen.wording.styles import STYLES, members
 
 TEMPLATES: dict[str, Any] = {**assumptions.TEMPLATES, **sources.TEMPLATES, **checks.TEMPLATES, **verdicts.TEMPLATES}
 TEMPLATES |= inputs.TEMPLATES
 TEMPLATES |= studies.TEMPLATES
 TEMPLATES |= sets.TEMPLATES
+TEMPLATES |= formats.TEMPLATES
 _CLOSING = "[It also shows in: {also:commas}.]", "[This goes with the error '{under}'.]"
 
 

@@ -39,7 +39,7 @@ _EVAL_AND_PLOT = {
     "coarse-for-points": (
         "The source's knots and digits leave these values uncertain by up to {value:.0e}, at x = {x:g}."
     ),
-    "no-band": "No band is drawn[ for the fit{is_of_fit:if}]: {reason}",
+    "no-band": "No band is drawn[ for the fit{is_of_fit:if}]: [{missing:first}][{reason}]",
     "labels-of-first": (
         "The first set holds {kind.description}, and another {other.description}. Labels follow the first."
     ),

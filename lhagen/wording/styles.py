@@ -7,6 +7,7 @@ from lhagen.errors import quoted, ranges
 from lhagen.qcd.coupling.forms import LOOP_NAMES
 from lhagen.qcd.flavours import HEAVY, name_of
 from lhagen.qcd.kinds import ORDERS
+from lhagen.wording import formats
 from lhagen.wording.numbers import bound, counted, digits, listed, percent, short, with_error
 
 NEGLIGIBLE_SHARE, SMALL_SHARE = 1e-2, 5e-2
@@ -80,6 +81,7 @@ def fitted_value(name: str, value: float, error: float) -> str:
 
 STYLES: dict[str, Callable[[Any], str]] = {
     "if": lambda _: "",  # only makes the part in brackets depend on this field
+    **formats.STYLES,
     "short": short,
     "x": lambda value: digits(value, 4),
     "q": lambda value: digits(value, 5),

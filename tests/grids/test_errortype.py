@@ -50,7 +50,7 @@ def test_a_subset_keeps_the_terms_that_it_holds_whole(chosen, expected):
 def test_a_wrong_count_is_explained():
     errors = ErrorType.parse("Hessian + as + $mc")
     assert errors.misfit(6) is None
-    assert "then 2 for as, then 1 for $mc" in errors.misfit(5)
+    assert "then 2 for as, then 1 for $mc" in errors.misfit(5).message
     assert [errors.member_type(member, 6) for member in range(6)] == ["central", "error", "error", *["central"] * 3]
 
 
