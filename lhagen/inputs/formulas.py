@@ -131,7 +131,7 @@ class Input:
         used = self.uses.union(*(formula.uses for formula in self.parameters.formulas.values()))
         for rule in self.rules:
             if rule.parameter not in used:
-                hint = suggestion(rule.parameter, self.parameters.central.keys() - {rule.parameter})
+                hint = suggestion(rule.parameter, self.parameters.central.keys() - self.parameters.solved)
                 raise rule.error(f"names {rule.parameter}, which no formula uses.{hint}")
         for name, entry in self.parameters.entries.items():
             if name not in used:

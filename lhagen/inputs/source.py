@@ -50,6 +50,11 @@ class Source:
         return self.formulas is not None and self.formulas.edits
 
     @property
+    def label(self) -> str:
+        """What its values are called in tables and figures. Edited ones must not pass for the source's."""
+        return self.card_file.name if self.card_file and self.is_edited else self.name
+
+    @property
     def varied(self) -> dict[str, float]:
         """The parameters that differ from the centre's."""
         return self.variation.parameters if self.variation else {}
@@ -315,7 +320,7 @@ def _with_variations(source: Source, content: card.RunCard, path: Path) -> tuple
     if isinstance(asked, tuple) and not is_of_set and not set(asked) & set(varied):
         warn("assumption/variations-left-out", file=str(path), variations=tuple(varied))
     members += [replace(members[0], variation=variation) for variation in content.variations]
-    whole = replace(MemberList.of(source.name, members), recipe=source.recipe)
+    whole = replace(MemberList.of(source.name, members), recipe=source.recipe, formulas=source.formulas)
     return whole, replace(options, members=None) if is_of_set else options
 
 

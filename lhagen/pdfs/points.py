@@ -161,7 +161,7 @@ def evaluate(
         approximation = first.start.theory.approximation
         _warn_if_source_is_coarse(first, x, q)
     errors = _errors(list(values.values()), budget) if budget else {}
-    return Evaluation(source.name, points, kind, values, budget, errors, approximation)
+    return Evaluation(source.label, points, kind, values, budget, errors, approximation)
 
 
 def _stored(source: Source, flags: Options, options: Options, x: RealArray, q: RealArray) -> OpenSet:

@@ -30,7 +30,7 @@ class OpenSet:
         self.source, self.numbers, self.run = source, numbers, run
         self._stored = run is None
         self._member = lru_cache(maxsize=128)(member)
-        self.name: str = source.name
+        self.name: str = source.label
         self.path: Path | None = source.files.home if isinstance(source, StoredSet) and self._stored else None
 
     @property

@@ -45,7 +45,7 @@ def _in_sigmas(a: Source, b: Source, sigma: float, options: Options, progress: P
         usual = replace(usual, x_range=(main.x_min, main.x_max), q_range=(main.q_min, main.q_max))
     overlap = Overlap(centre, members[0], max(LARGE_X, main.x_max), kind.is_polarised)
     if main.overlap(overlap.region) is None:
-        raise LhagenError(f"{a.name} and {b.name} share no range within {main}.")
+        raise LhagenError(f"{a.label} and {b.label} share no range within {main}.")
     report = _by_tolerance(a, b, usual, progress)
     with workers(options.jobs, progress) as pool:
         pulls = Pulls(overlap, members, criteria, pool)
@@ -73,7 +73,7 @@ def _as_remark(finding: Finding) -> Finding | None:
 
 
 def _names(a: Source, b: Source) -> tuple[str, str]:
-    return (a.name, b.name) if a.name != b.name else (f"{a.name} (A)", f"{b.name} (B)")
+    return (a.label, b.label) if a.label != b.label else (f"{a.label} (A)", f"{b.label} (B)")
 
 
 def _by_tolerance(a: Source, b: Source, options: Options, progress: Progress) -> Report:
@@ -84,7 +84,7 @@ def _by_tolerance(a: Source, b: Source, options: Options, progress: Progress) ->
     else:
         pairs = {numbers[0][0]: numbers[1][0]}
     if not pairs:
-        raise LhagenError(f"{a.name} and {b.name} have no member in common.")
+        raise LhagenError(f"{a.label} and {b.label} have no member in common.")
     names = _names(a, b)
 
     def members(number: int) -> list[Distributions]:
@@ -104,7 +104,7 @@ def _by_tolerance(a: Source, b: Source, options: Options, progress: Progress) ->
     found = [finding for number, (own, _, _) in results.items() for finding in of_member(number, own)]
     if options.members is None and a.chosen is b.chosen is None and len(pairs) < max(a.size, b.size):
         counts = {"has_a": len(numbers[0]), "of_a": a.size, "has_b": len(numbers[1]), "of_b": b.size}
-        found.append(Finding.of("members/compared", WARNING, numbers=list(pairs), a=a.name, b=b.name, **counts))
+        found.append(Finding.of("members/compared", WARNING, numbers=list(pairs), a=a.label, b=b.label, **counts))
     if kind_a != kind_b:
         found.append(Finding.of("kind/unlike", WARNING, a=names[0], b=names[1], kind=kind_a, other=kind_b))
     findings = merged(sorted(found, key=lambda finding: finding.check != "values"), several=len(pairs) > 1)
@@ -114,14 +114,18 @@ def _by_tolerance(a: Source, b: Source, options: Options, progress: Progress) ->
     # However narrow the judged region is, agreement in all of it is what the user asked about.
     agreed = trusted.widest([sizes, sizes.within(pair.region)], criteria.tolerance, pair.region)
     named = next(finding.member or 0 for finding in findings if finding.check == "values")
-    details: dict[str, object] = {"sources": [a.name, b.name], "members": list(pairs), "tolerance": criteria.tolerance}
+    details: dict[str, object] = {
+        "sources": [a.label, b.label],
+        "members": list(pairs),
+        "tolerance": criteria.tolerance,
+    }
     details["values"] = {"member": named, **(pair if named == shown else opened(named)).plain.profile()}
     details |= {"core": point.as_dict() | {"member": shown}, "trusted": asdict(agreed) if agreed else None}
     summary = {"range": trusted.as_finding("agreement", agreed, criteria.tolerance, float(sizes.q[-1]))}
     descriptions = [f"{source.name}: {source.description}" for source in (a, b) if source.description]
     checks = statuses(GROUPS, findings, ["coupling" for finding in findings if finding.code == "coupling/unchecked"])
     figures = partial(pair.figures, shown, point, agreed)
-    return Report(f"{a.name} against {b.name}", findings, checks, details, summary, descriptions, figures)
+    return Report(f"{a.label} against {b.label}", findings, checks, details, summary, descriptions, figures)
 
 
 def _available(source: Source, options: Options) -> list[int]:

@@ -90,6 +90,11 @@ def test_what_is_written_says_so_is_valid_and_can_be_made_again(run):
     assert np.array_equal(table(lhagen.evolve("again.yaml", output="Again")[0], X, 50), table(new[0], X, 50))
 
 
+def test_edited_values_do_not_go_by_the_sources_name(run):
+    assert run("eval", card(HARDER), "--x", 0.1, "--q", 10).out.startswith("card.yaml")
+    assert "card.yaml against lhagen_toy_lo" in run("compare", "card.yaml", "lhagen_toy_lo").out
+
+
 def test_a_table_is_edited_as_a_set_is():
     for name in ("table.yaml", "table.csv"):
         shutil.copy(ROOT / "templates" / name, name)
