@@ -48,7 +48,11 @@ def extended(
     After a single member each pair is an eigenvector, since LHAPDF computes no error from variations alone.
     """
     if len(starts) == 1:
-        return ErrorType("hessian", confidence=options.confidence_level)
+        if options.error_type not in (source.card.error_type, None, "hessian"):
+            raise LhagenError("--vary sets the error type of one member and its variations. Leave out --error-type.")
+        if options.confidence_level != source.card.confidence_level:
+            warn("assumption/idle-level")
+        return ErrorType("hessian")
     if errors is None:
         raise LhagenError(
             f"--vary extends an error type, and members {ranges(start.member for start in starts)} of {source.name} "
@@ -60,7 +64,8 @@ def extended(
         if members := _already_varied(name, errors, source, starts):
             raise LhagenError(
                 f"--vary {name} would count that error twice: members {ranges(members)} of {source.name} ({errors}) "
-                "stand for it already. Leave it out, or leave those out with --members."
+                "stand for it already. Leave it out, or leave those out with --members. An error type that you give "
+                "is that of the source's members alone."
             )
     if abs(errors.rescaling(ONE_SIGMA) - 1) > 0.01 and (options.output or options.install):
         warn("assumption/rescaled-variations", level=errors.stated_confidence, factor=errors.rescaling(ONE_SIGMA))
@@ -185,8 +190,11 @@ def _warn_of_members(centre: InitialCondition, starts: Sequence[InitialCondition
     for start in starts:
         assert start.variation is not None
         values, scheme = start.variation.theory.given(), start.theory.scheme
-        if scheme != centre.theory.scheme and scale.nf not in (scheme.below(scale.q).nf, scheme.above(scale.q).nf):
+        (key,) = values
+        if key in _QUARKS and scale.nf not in (scheme.below(scale.q).nf, scheme.above(scale.q).nf):
             warn("assumption/varied-past-q0", values=values, q=scale.q, nf=scale.nf)
+        elif key in _QUARKS and _QUARKS[key] <= scale.nf:
+            warn("assumption/varied-below-q0", option=key, flavour=_QUARKS[key], q=scale.q)
     shifted = [start.theory.coupling.below(mz) for start in starts if start.variation and start.variation.theory.alphas]
     if shifted and options.alphas_q and abs(options.alphas_q / mz - 1) > 1e-3:
         warn("assumption/varied-at-alphas-q", q=options.alphas_q, low=shifted[0], high=shifted[1])

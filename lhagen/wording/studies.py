@@ -15,6 +15,11 @@ _VARIATIONS = {
         "With {values:settings} a threshold moves past Q0 = {q:.7g} GeV.",
         "That member's input keeps its {nf} flavours, and is evolved to the threshold and matched there.",
     ),
+    "varied-below-q0": (
+        "The input at Q0 = {q:.7g} GeV holds {flavour:quark} already, so varying {option} misses its effect.",
+        "While the threshold stays below Q0, the partons above Q0 do not feel it.",
+    ),
+    "idle-level": "--confidence-level is not used: variations alone have no confidence level.",
     "varied-at-alphas-q": (
         "--vary shifts alpha_s at {q:g} GeV, where it is given, so alpha_s(M_Z) goes from {low:.5f} to {high:.5f}."
     ),

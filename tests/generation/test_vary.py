@@ -129,6 +129,13 @@ def test_formulas_keep_their_flavours_if_a_mass_moves_past_the_start():
     assert members[1].xfxQ(4, 0.01, 2**0.5) > 0.01 > members[0].xfxQ(4, 0.01, 2**0.5)
 
 
+def test_a_mass_below_the_start_is_said_to_miss_its_effect(fit):
+    with pytest.warns(lhagen.LhagenWarning, match="holds charm already"):
+        members = lhagen.evolve(fit[0], members="0", vary="mc=0.1")
+    assert_same(members[1], members[0], rtol=1e-6)
+    assert members.errorConfLevel != 90  # the card's level is that of its fit
+
+
 def test_eval_and_plot_show_each_part_and_say_that_it_is_no_refit(fit, run):
     result = run("eval", fit[1], "--vary", "scale", "mb=0.25", "--uncertainty", *POINT, "--json", "v.json")
     assert result.out.splitlines()[1].split()[-5:] == ["fit", "as", "scale", "mb", "total"]
@@ -161,6 +168,7 @@ def test_a_cards_key_serves_evolve_and_does_not_disturb_what_takes_one_member(fi
         ("mass", "a list of scale,"),
         ("scale --members 1-2", "must begin with it"),
         ("scale --members 0,1", "have none"),
+        ("scale --members 0 --error-type hessian+scale", "Leave out --error-type"),
     ],
 )
 def test_bad_variations_are_refused_and_nothing_is_written(arguments, words, fit, run):
