@@ -68,7 +68,7 @@ def extended(
                 "is that of the source's members alone."
             )
     if abs(errors.rescaling(ONE_SIGMA) - 1) > 0.01 and (options.output or options.install):
-        warn("assumption/rescaled-variations", level=errors.stated_confidence, factor=errors.rescaling(ONE_SIGMA))
+        warn("assumption/variations-at-level", level=errors.stated_confidence, factor=errors.rescaling(ONE_SIGMA))
     return replace(errors, variations=(*errors.variations, *(_TERMS.get(name, [name])[0] for name in names)))
 
 

@@ -7,7 +7,7 @@ _VARIATIONS = {
         "{place}: alphas is taken at [the card's alphas_q, {q:g} GeV][M_Z{is_at_mz:if}], where the centre has "
         "{central:g}."
     ),
-    "rescaled-variations": (
+    "variations-at-level": (
         "The set's errors are at {level:.4g}%, so at one sigma LHAPDF multiplies the variations by {factor:.3f} too.",
         "Its errparts hold them as they are, and so does 'lhagen eval --uncertainty'.",
     ),
