@@ -4,6 +4,7 @@ import ast
 import re
 from collections import Counter
 from graphlib import TopologicalSorter
+from importlib import import_module
 
 import pytest
 from support import ROOT
@@ -97,6 +98,13 @@ def test_every_code_has_its_words_and_all_words_a_code(modules):
     assert len(codes) > 100 and codes - TEMPLATES.keys() == set()
     code = "".join(ast.unparse(tree) for path, tree in modules.items() if path.parts[0] != "wording")
     assert [key for key in TEMPLATES if key.partition("/")[2].rpartition("-")[2] not in code] == []
+
+
+def test_no_code_has_two_templates(modules):
+    names = [path.stem for path in modules if path.parts[0] == "wording" and path.stem not in ("__init__", "sentences")]
+    files = [import_module(f"lhagen.wording.{name}") for name in names]
+    codes = Counter(code for file in files for code in getattr(file, "TEMPLATES", ()))
+    assert len(codes) > 100 and [code for code, count in codes.items() if count > 1] == []
 
 
 def test_nothing_reaches_into_what_is_private_to_another(modules):

@@ -71,13 +71,15 @@ def draw_slices(
     x_max = max(USUAL_X, data.fault.x if data.fault else 0, data.region.x_max if data.region else 0)
     shown, largest = residuals.x <= x_max, 0.0
     deviations = residuals.deviations[shown, :, residuals.pids.index(pid)]
+    if data.sigma:  # a point that is not compared has no pull, which is not a pull of zero
+        deviations = np.where(np.isinf(residuals.scale[shown, :, residuals.pids.index(pid)]), np.nan, deviations)
     for index, q in enumerate(scales):
         # A threshold stands twice. The side that is further off is the one to see.
         if sides := list(deviations[:, residuals.q == q].T):
             x, values = residuals.x[shown], max(sides, key=lambda side: np.abs(side).max(initial=0))
             style = _OF_FAULT if data.fault and q == data.fault.q else line(index)
             axis.plot(x, values, label=f"$Q$ = {digits(q, 5 if q >= 1e4 else 4)} GeV", **style)
-            largest = max(largest, np.abs(values).max(initial=0))
+            largest = max(largest, np.nanmax(np.abs(values), initial=0))
     axis.set_xscale("log")
     plain_log_ticks(axis.xaxis, axis.get_xlim(), 6)
     axis.axhline(0, color="0.6", linewidth=0.6, zorder=1)
