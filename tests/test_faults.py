@@ -30,15 +30,17 @@ def test_the_interpolator_and_extrapolator_of_a_set_are_followed(name, variable,
     set_keys(small, Interpolator=name, Extrapolator="nearest")
     x, q, gluon = gluon_column(small)
     member, between = lhagen.load(small)[0], np.sqrt(x[1:] * x[:-1])
-    assert member.xfxQ(21, between, q) == pytest.approx(np.interp(variable(between), variable(x), gluon), rel=1e-12)
-    assert member.xfxQ(21, x[0] / 100, q) == pytest.approx(gluon[0], rel=1e-12)
+    assert member.xfxQ(21, between, q) == pytest.approx(
+        np.interp(variable(between), variable(x), gluon), rel=1e-14, abs=1e-15
+    )
+    assert member.xfxQ(21, x[0] / 100, q) == pytest.approx(gluon[0], rel=1e-14, abs=0)
 
 
 def test_lhapdf_conf_is_followed_with_a_warning_where_the_set_is_silent(small, configured):
     configured("Interpolator: linear\nExtrapolator: continuation\n")
     x, q, gluon = gluon_column(small)
     with pytest.warns(LhagenWarning, match="sets Interpolator to linear"):
-        assert lhagen.load(small)[0].xfxQ(21, x[:2].mean(), q) == pytest.approx(gluon[:2].mean(), rel=1e-12)
+        assert lhagen.load(small)[0].xfxQ(21, x[:2].mean(), q) == pytest.approx(gluon[:2].mean(), rel=1e-14, abs=0)
     set_keys(small, Interpolator="logcubic")
     assert lhagen.load(small)[0].xfxQ(21, x[:2].mean(), q) != pytest.approx(gluon[:2].mean(), rel=1e-4)
 
@@ -49,7 +51,7 @@ def test_an_ode_coupling_switches_flavours_at_masses_of_its_own(small):
     own = {f"AlphaS_M{quark}": mass for quark, mass in masses.items()}
     set_keys(small, **ode, **own, AlphaS_Reference=0.13, AlphaS_MassReference=90)
     inverse = 1 / 0.13 + (23 / 3 * np.log(20 / 90) + 25 / 3 * np.log(5 / 20)) / (2 * np.pi)
-    assert lhagen.load(small)[0].alphasQ(5) == pytest.approx(1 / inverse, rel=1e-9)
+    assert lhagen.load(small)[0].alphasQ(5) == pytest.approx(1 / inverse, rel=1e-14, abs=1e-15)
 
 
 def test_validate_says_that_lhapdfs_ode_coupling_stops_running(toy):

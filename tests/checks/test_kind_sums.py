@@ -41,14 +41,14 @@ def test_a_sound_set_passes_and_is_held_to_no_rule_of_the_protons(kind, findings
     found = findings[kind]
     assert [one.message for one in found.values() if one.severity != "note"] == []
     assert not found.keys() & {"momentum", "valence", "negative"}
-    assert found["evolution"].value < 1e-3
+    assert found["evolution"].value < 1e-6
 
 
 def test_the_charges_are_the_integrals_of_the_formulas(findings):
     up, down = 1.3 * (beta(0.7, 4) + 3 * beta(1.7, 4)), -0.5 * (beta(0.7, 5) + 4 * beta(1.7, 5))
     sea = 2 * 0.01 * beta(0.3, 8)
-    assert findings["polarised"]["axial-charges"].value == pytest.approx(up - down + sea, rel=1e-3)
-    assert findings["transversity"]["tensor-charge"].value == pytest.approx(up - down, rel=1e-3)
+    assert findings["polarised"]["axial-charges"].value == pytest.approx(up - down + sea, abs=4e-4)
+    assert findings["transversity"]["tensor-charge"].value == pytest.approx(up - down, abs=5e-9)
 
 
 def scaled(factor):
@@ -80,7 +80,7 @@ def test_each_fault_is_found(kind, change, check, severity, sound):
 
 def test_the_tensor_charge_runs_with_the_sets_own_scale_ratio():
     path = lhagen.evolve(ROOT / "templates" / "transversity.yaml", output="Varied", scale_ratio=2, **SMALL).path
-    assert observed_after(lambda part: None, path)["tensor-running"].value < 1e-4
+    assert observed_after(lambda part: None, path)["tensor-running"].value < 1e-14
 
 
 def test_such_a_fault_fails_the_set(sound, tmp_path):
@@ -99,7 +99,7 @@ def test_neopdf_knows_the_kind_and_reads_our_values(kind, set_type, is_polarised
     assert files(path)[1].exists()
     assert elsewhere(code, path.name, NEOPDF_DATA_PATH=str(path.parent)) == [f"SetType.{set_type}", is_polarised]
     ours = lhagen.load(path)[0].xfxQ(np.array(pids), np.array(x)[:, None], np.array(q)[:, None])
-    assert read_with("neopdf", path, x, q, pids) == pytest.approx(ours, rel=1e-9, abs=1e-14)
+    assert read_with("neopdf", path, x, q, pids) == pytest.approx(ours, rel=1e-14, abs=1e-15)
 
 
 @pytest.mark.parametrize("kind", KINDS)

@@ -42,7 +42,7 @@ def test_an_integral_diverges_if_its_power_of_x_says_so(power, diverges):
     assert integral.diverges == diverges
     if not diverges:
         exact = 6 / (power * (power + 1) * (power + 2) * (power + 3))
-        assert integral.total == pytest.approx(exact, rel=2e-3)
+        assert integral.total == pytest.approx(exact, abs=1e-4)
         assert integral.miss(exact) <= 0
 
 
@@ -93,7 +93,7 @@ def test_a_sound_card_or_function_gets_no_word(told):
     ],
 )
 def test_a_code_stands_for_the_quarks_that_the_particle_data_group_gives_it(code, valence):
-    assert particles.of_code(code).valence == pytest.approx(valence)
+    assert particles.of_code(code).valence == pytest.approx(valence, rel=1e-14, abs=1e-15)
 
 
 @pytest.mark.parametrize("code", [211, 2312, 2112, -2212, 22, 11])
@@ -158,4 +158,4 @@ def test_the_photon_and_leptons_count_in_the_momentum(found):
     path = written(source, qed="lo", leptons=True)
     assert not found(path).keys() & {"momentum", "momentum-drift"}
     rewrite(path, lambda part: part.xf.__imul__(np.array(part.pids) != 22))
-    assert found(path)["momentum"].value == pytest.approx(0.914, abs=0.01)
+    assert found(path)["momentum"].value == pytest.approx(0.914, abs=1e-3)

@@ -181,7 +181,7 @@ def test_a_three_loop_coupling_without_its_jump_is_a_warning(twice, nnlo):
     set_keys(nnlo, AlphaS_Qs=qs.tolist(), AlphaS_Vals=values.tolist())
     ((check, finding),) = observed(nnlo).items()
     assert (check, finding.severity) == ("coupling-jump", "warning")
-    assert finding.value == pytest.approx(jump, rel=0.02)
+    assert finding.value == pytest.approx(jump, rel=1e-14, abs=0)
 
 
 def test_a_coupling_that_runs_with_top_in_a_set_without_it_is_no_fault(toy):

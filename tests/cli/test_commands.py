@@ -26,7 +26,7 @@ def test_eval_gives_the_singlet_and_f2_in_the_order_asked(run):
     assert xf[21][0] == pytest.approx([0.84358, 31.333, 0], rel=2e-5)  # the Les Houches table
     plus = [xf[quark] + xf[-quark] for quark in range(1, 7)]
     assert np.array(shown["singlet"]) == pytest.approx(sum(plus))
-    assert np.array(shown["f2"]) == pytest.approx(sum(plus[::2]) / 9 + 4 * sum(plus[1::2]) / 9)
+    assert np.array(shown["f2"]) == pytest.approx(sum(plus[::2]) / 9 + 4 * sum(plus[1::2]) / 9, rel=1e-14, abs=1e-15)
     assert "f2" not in json.loads(run("eval", TOY, "--x", "0.1", "--q", "9", "--order", "nlo", "--json", "-").out)
 
 

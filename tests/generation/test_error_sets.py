@@ -62,7 +62,7 @@ def test_each_member_of_a_card_equals_its_own_single_run(member, varied):
     alone = lhagen.evolve(card(text), output="Alone", digits=14, **SMALL)
     for ours, theirs in zip(subgrids(varied, member), subgrids(alone.path), strict=True):
         assert np.array_equal(ours.q, theirs.q)
-        assert deviation(ours.xf[:-3], theirs.xf[:-3]) < 1e-10
+        assert deviation(ours.xf[:-3], theirs.xf[:-3]) < 4e-13
     stated = setfiles.find(varied).read(member).metadata.as_dict()
     for key in ("AlphaS_MZ", "AlphaS_Qs", "AlphaS_Vals", "MCharm", "MBottom"):
         assert stated[key] == alone.info[key]
@@ -94,13 +94,13 @@ def test_neopdf_reads_a_varied_member(varied):
     code = "import neopdf; result = neopdf.mkPDF('Fit', 7).xfxQ(5, 0.02, 30.0)"
     assert files(varied)[1].exists()  # NeoPDF would try to download a set that is not there
     theirs = elsewhere(code, NEOPDF_DATA_PATH=str(varied.parent))
-    assert theirs == pytest.approx(lhagen.load(varied)[7].xfxQ(5, 0.02, 30.0), rel=1e-10)
+    assert theirs == pytest.approx(lhagen.load(varied)[7].xfxQ(5, 0.02, 30.0), rel=1e-14, abs=1e-15)
 
 
 def test_a_flag_moves_the_variations_with_the_centre_and_the_recorded_card_does_the_same():
     with pytest.warns(lhagen.LhagenWarning, match="moves the centre"):
         new = lhagen.evolve(card(CARD), alphas=0.116, members="0,5-6", output="a/New", **SMALL)
-    assert [member.alphasQ(91.1876) for member in new] == pytest.approx([0.116, 0.115, 0.117], rel=2e-5)
+    assert [member.alphasQ(91.1876) for member in new] == pytest.approx([0.116, 0.115, 0.117], abs=1e-7)
     assert new.info["ErrorType"] == "hessian+as"
     again = lhagen.evolve(card(new.info["Lhagen_Card"], "again.yaml"), output="b/New")
     for member in range(3):
@@ -112,7 +112,7 @@ def test_a_varied_starting_scale_leaves_the_range_as_it_is():
     new = lhagen.evolve(card(CENTRE + "error_type: hessian+#q0\nvariations: [{q0: 1.35}]"), output="New", **SMALL)
     assert [subgrids(new.path, member)[0].q[0] for member in (0, 1)] == [1.3, 1.3]
     devolved = lhagen.evolve(card(CENTRE), q0=1.35)[0]
-    assert new[1].xfxQ(21, 1e-4, 1.3) == pytest.approx(devolved.xfxQ(21, 1e-4, 1.3), rel=1e-7)
+    assert new[1].xfxQ(21, 1e-4, 1.3) == pytest.approx(devolved.xfxQ(21, 1e-4, 1.3), abs=2e-8)
 
 
 def test_variations_of_a_set_follow_its_members(small):
@@ -124,7 +124,7 @@ def test_variations_of_a_set_follow_its_members(small):
     assert (len(new), new.info["Authors"]) == (5, "A. Name")
     for member, alone in ((2, lhagen.evolve(f"{small}/2")), (3, lhagen.evolve(f"{small}/0", mb=4.2))):
         part = subgrids(new.path, member)[-1]
-        assert_allclose(new[member].xfxQ(5, part.x[9], part.q[2]), alone[0].xfxQ(5, part.x[9], part.q[2]), rtol=1e-7)
+        assert_allclose(new[member].xfxQ(5, part.x[9], part.q[2]), alone[0].xfxQ(5, part.x[9], part.q[2]), rtol=6e-9)
     with pytest.raises(lhagen.LhagenError, match="its own source"):
         lhagen.evolve(card(text), output=small, force=True)
 
@@ -144,7 +144,7 @@ def test_a_list_gives_a_member_for_each_function_object_or_table():
     part = subgrids(new.path)[-1]
     for ours, function in zip(new, (fit(), fit(gluon=0.2), fit(gluon=-0.2), fit(up=0.01)), strict=True):
         alone = lhagen.evolve(function, **THEORY)[0]
-        assert deviation(table(ours, part.x[:20], part.q[3]), table(alone, part.x[:20], part.q[3])) < 1e-6
+        assert deviation(table(ours, part.x[:20], part.q[3]), table(alone, part.x[:20], part.q[3])) < 2e-8
 
 
 @pytest.mark.parametrize(
@@ -185,7 +185,7 @@ def test_a_bad_member_is_named_and_nothing_is_written():
 )
 def test_untidy_variations_mean_the_same(change):
     ours, tidy = (lhagen.evolve(card(text), members=1)[0] for text in (change(CARD), CARD))
-    assert_allclose(table(ours, [0.01], 1.3), table(tidy, [0.01], 1.3), rtol=1e-13)
+    assert_allclose(table(ours, [0.01], 1.3), table(tidy, [0.01], 1.3), rtol=1e-14)
 
 
 @pytest.mark.parametrize(
@@ -216,4 +216,4 @@ def test_cards_in_a_list_keep_their_own_theory_unless_an_option_overrides_it():
     other = card(TOY.read_text().replace("alphas: 0.35", "alphas: 0.33"))
     both = lhagen.evolve([TOY, other], mb=5)
     for ours, source in zip(both, (TOY, other), strict=True):
-        assert_allclose(table(ours, [0.01], 50), table(lhagen.evolve(source, mb=5)[0], [0.01], 50), rtol=1e-12)
+        assert_allclose(table(ours, [0.01], 50), table(lhagen.evolve(source, mb=5)[0], [0.01], 50), rtol=1e-14)

@@ -34,22 +34,22 @@ def test_a_slice_above_a_lowered_mass_goes_down_with_three_flavours_and_up_with_
     up = lhagen.evolve(
         lambda pid, x: down.xfxQ(pid, np.maximum(x, 1e-4), 1.29), q0=1.29, mc=1.3, **NNLO | {"alphas_q": None}
     )
-    assert deviation(table(ours, X, [1.495, 10]), table(up[0], X, [1.495, 10])) < 1e-5
+    assert deviation(table(ours, X, [1.495, 10]), table(up[0], X, [1.495, 10])) < 5e-12
 
 
 def test_a_slice_below_a_raised_mass_goes_up_with_four_flavours_and_down_with_three(tmp_path):
     source = written(tmp_path, q0=2, mc=1.5)
     ours = lhagen.evolve(source, mc=2.5, alphas=0.13, alphas_q="MZ")[0]
     four = lhagen.evolve(source, ffns=4, alphas=ours.alphasQ(3), alphas_q=3)[0]
-    assert deviation(table(ours, X, 3), table(four, X, 3)) < 1e-8
-    assert ours.xfxQ(4, 0.02, 2.0) == pytest.approx(four.xfxQ(4, 0.02, 2.5), rel=1e-7)
+    assert deviation(table(ours, X, 3), table(four, X, 3)) < 1e-14
+    assert ours.xfxQ(4, 0.02, 2.0) == pytest.approx(four.xfxQ(4, 0.02, 2.5), rel=1e-14, abs=0)
 
 
 def test_a_mass_that_corrects_a_false_key_does_decide_the_slices_flavours(three_flavours, tmp_path):
     false = shutil.copytree(three_flavours, tmp_path / "Source")
     set_keys(false, MCharm=1.2)
     ours, truth = (lhagen.evolve(source, mc=1.5, alphas=0.117)[0] for source in (false, three_flavours))
-    assert deviation(table(ours, X, 10), table(truth, X, 10)) < 1e-10
+    assert deviation(table(ours, X, 10), table(truth, X, 10)) < 1e-14
 
 
 def test_ct18_with_a_lower_charm_mass_has_the_charm_of_the_three_flavour_path():
@@ -111,7 +111,7 @@ def test_variations_of_a_set_move_with_a_changed_centre():
     source = lhagen.evolve("fit.yaml", output="Fit", **SMALL).path
     for options, expected in (({}, [0.125, 0.123, 0.127]), ({"members": 2}, [0.127])):
         moved = lhagen.evolve(source, alphas=0.125, **options)
-        assert [member.alphasQ(91.1876) for member in moved] == pytest.approx(expected, abs=1e-5)
+        assert [member.alphasQ(91.1876) for member in moved] == pytest.approx(expected, rel=1e-14, abs=1e-15)
     assert lhagen.evolve(f"{source}/2", alphas=0.125)[0].alphasQ(91.1876) == pytest.approx(0.125)
 
 
@@ -172,7 +172,7 @@ def test_a_photon_flows_from_a_card_a_table_or_a_function_into_the_set():
         new = lhagen.evolve(source, output="New", force=True, leptons=bool(leptons), **theory, **SMALL | {"q_max": 3})
         assert new.info["Flavors"] == [-3, -2, -1, 21, 1, 2, 3, 22, *leptons]
         part = subgrids(new.path)[0]
-        assert_allclose(part.select(part.xf[:30, 0], [22])[:, 0], xf(22, part.x[:30]), rtol=1e-6)
+        assert_allclose(part.select(part.xf[:30, 0], [22])[:, 0], xf(22, part.x[:30]), rtol=1e-8)
 
 
 def test_with_qed_a_neutron_starts_with_the_protons_photon_and_radiates_less():

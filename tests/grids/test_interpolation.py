@@ -14,8 +14,8 @@ def test_values_are_those_that_lhapdf_returned(name):
     member = lhagen.load(published(name))[0]
     theirs = json.loads((SHARED / "reference" / "lhapdf-values.json").read_text())[name]
     (pid, x, q, xf), (scales, alphas) = np.array(theirs["xf"]).T, np.array(theirs["alphas"]).T
-    assert_allclose(member.xfxQ(pid, x, q), xf, rtol=1e-12, atol=1e-20)
-    assert_allclose(member.alphasQ(scales), alphas, rtol=1e-12)
+    assert_allclose(member.xfxQ(pid, x, q), xf, rtol=1e-14, atol=1e-22)
+    assert_allclose(member.alphasQ(scales), alphas, rtol=1e-14)
     assert member.alphasQ2(100) == member.alphasQ(10)
 
 
@@ -25,7 +25,7 @@ def test_values_are_those_of_other_readers(reader, beyond, toy):
     x = np.exp(random.uniform(np.log(1e-7 / beyond), np.log(0.9), 300))
     q = np.exp(random.uniform(np.log(1.42 / beyond), np.log(1e4 * beyond), 300))
     ours = lhagen.load(toy)[0].xfxQ(pids, x[:, None], q[:, None])
-    assert_allclose(ours, read_with(reader, toy, x, q, pids), rtol=1e-10, atol=1e-18)
+    assert_allclose(ours, read_with(reader, toy, x, q, pids), rtol=1e-14, atol=1e-22)
 
 
 @pytest.mark.parametrize(

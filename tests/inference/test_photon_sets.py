@@ -138,13 +138,13 @@ def test_other_programs_read_the_photon_beside_the_leptons(reader, with_leptons)
     x, q, pids = part.x[[5, 20]], part.q[[3, 3]], (22, 21, 2)
     stored = part.select(part.xf[[5, 20], 3], pids)
     assert stored.all()
-    np.testing.assert_allclose(read_with(reader, with_leptons, x, q, pids), stored, rtol=1e-6)
+    np.testing.assert_allclose(read_with(reader, with_leptons, x, q, pids), stored, rtol=1e-14)
 
 
 def test_luxqed17_is_regenerated():
     partons, photon = regenerated(published("LUXqed17_plus_PDF4LHC15_nnlo_30"))
     assert partons < 3e-4
-    assert photon < 1e-3
+    assert photon < 5e-5
 
 
 def test_ct14qed_is_regenerated_at_order_alpha_without_leptons():

@@ -155,4 +155,4 @@ def test_another_programs_object_is_recognised_too(made):
             return stored.xfxQ(pid, x, q)
 
     member = lhagen.evolve(Foreign(), q0=10, order="nlo", alphas=stored.alphasQ(10), alphas_q=10, ffns=5)[0]
-    assert table(member, [0.1], 50) == pytest.approx(table(stored, [0.1], 50), abs=2e-3)
+    assert table(member, [0.1], 50) == pytest.approx(table(stored, [0.1], 50), abs=8e-5)

@@ -59,18 +59,18 @@ def exact():
 def test_a_table_as_people_save_it_evolves_like_its_formulas_without_a_warning(form, exact):
     with warnings.catch_warnings():
         warnings.simplefilter("error")
-        assert deviation(evolved(form(), encoding="utf-16"), exact) < 2e-5
+        assert deviation(evolved(form(), encoding="utf-16"), exact) < 3e-8
 
 
 def test_the_sum_rules_tell_f_from_x_f_where_the_names_do_not(exact):
     plain = np.column_stack([VALUES[:, 0], VALUES[:, 1:] / VALUES[:, :1]])
     with pytest.warns(lhagen.LhagenWarning, match="are f and not x f"):
-        assert deviation(evolved(saved(plain, HEADER.replace(",x", ","))), exact) < 2e-5
+        assert deviation(evolved(saved(plain, HEADER.replace(",x", ","))), exact) < 3e-8
     with pytest.warns(lhagen.LhagenWarning, match="momentum"):
         assert deviation(evolved(saved(plain, HEADER)), exact) > 10
     doubled = VALUES * [1, *[2] * 7]
     with pytest.warns(lhagen.LhagenWarning, match="taken as x f, which a hadron's sum rules do not confirm"):
-        assert deviation(evolved(saved(doubled, HEADER.replace(",x", ","))), 2 * exact) < 2e-5
+        assert deviation(evolved(saved(doubled, HEADER.replace(",x", ","))), 2 * exact) < 3e-8
 
 
 @pytest.mark.parametrize(
@@ -81,7 +81,7 @@ def test_columns_may_have_the_symbol_of_their_kind(kind, symbol):
     Path("fit.csv").write_text(headed(",".join([symbol[0], *(symbol + name for name in names)])), encoding="utf-8")
     theory = {"q0": 10, "order": "lo", "alphas": 0.118, "ffns": 5}
     start = lhagen.evolve("fit.csv", kind=kind, **theory)[0].xfxQ(names, X[50], 10)
-    assert start == pytest.approx(VALUES[50, 1:], rel=1e-6)
+    assert start == pytest.approx(VALUES[50, 1:], rel=1e-14, abs=1e-15)
     with pytest.warns(lhagen.LhagenWarning, match="is evolved as unpolarised densities"):
         lhagen.evolve("fit.csv", **theory)
 
@@ -89,20 +89,20 @@ def test_columns_may_have_the_symbol_of_their_kind(kind, symbol):
 def test_a_column_of_quark_plus_antiquark_is_shared_between_them(exact):
     with pytest.warns(lhagen.LhagenWarning, match="shared equally between s and sbar"):
         ours = evolved(saved(np.c_[VALUES[:, :6], S + SBAR], "x xg xu xub xd xdb xs+"))
-    assert deviation(ours, exact) < 2e-5
+    assert deviation(ours, exact) < 3e-8
 
 
 @pytest.mark.parametrize("marks", [",.", ".,", " ,", "\u202f,", "'."])
 def test_thousands_may_be_grouped_where_decimals_follow(marks, exact):
     rows = [";".join(f"{value:,.13f}" for value in [row[0], *row[1:] / row[0]]) for row in VALUES]
     text = "\n".join(["x;g;u;ubar;d;dbar;s;sbar", *rows]).translate(str.maketrans(",.", marks))
-    assert deviation(evolved(text), exact) < 2e-5
+    assert deviation(evolved(text), exact) < 3e-8
 
 
 def test_rows_that_are_even_in_ln_x_up_to_one_lose_no_accuracy_at_large_x(exact):
     x = np.geomspace(1e-5, 1, 200)
     xf = lhagen.evolve(TOY)[0].xfxQ([21, 2, -2, 1, -1, 3, -3], x[:, None], 2**0.5)
-    assert deviation(evolved(saved(np.column_stack([x, xf]), HEADER)), exact) < 1e-6
+    assert deviation(evolved(saved(np.column_stack([x, xf]), HEADER)), exact) < 3e-8
 
 
 def test_a_column_member_gives_several_in_any_order_and_on_their_own_rows(exact):
@@ -110,7 +110,7 @@ def test_a_column_member_gives_several_in_any_order_and_on_their_own_rows(exact)
     rows[1] = np.delete(rows[1], 20, axis=0)
     text = saved(np.random.default_rng(0).permutation(np.concatenate(rows)), f"Member,{HEADER}", delimiter=",")
     for member in range(3):
-        assert deviation(evolved(text, member), (1 + member / 100) * exact) < 2e-5
+        assert deviation(evolved(text, member), (1 + member / 100) * exact) < 3e-8
 
 
 @pytest.mark.parametrize(

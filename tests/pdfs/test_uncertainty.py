@@ -38,8 +38,8 @@ def test_the_default_is_one_sigma_and_minus_one_is_the_level_of_the_set(with_err
     set_keys(with_errors, ErrorConfLevel=90)
     pdfset, values = lhagen.load(with_errors), [1, *FACTORS]
     assert [member.xfxQ(21, 0.1, 10) for member in pdfset[1:]] == [pdfset[m].xfxQ(21, 0.1, 10) for m in (1, 2, 3)]
-    assert pdfset.uncertainty(iter(values), -1).errplus == pytest.approx(UP)
-    assert pdfset.uncertainty(values).errplus == pytest.approx(UP / 1.644853627)
+    assert pdfset.uncertainty(iter(values), -1).errplus == pytest.approx(UP, rel=1e-14, abs=1e-15)
+    assert pdfset.uncertainty(values).errplus == pytest.approx(UP / 1.644853627, abs=1e-11)
 
 
 @pytest.mark.parametrize(
@@ -65,19 +65,19 @@ def test_eval_gives_each_value_its_errors(how, with_errors, run):
     shown = json.loads(run(*arguments, "--json", "-").out)
     assert "members" not in shown
     for key in ("singlet", "f2"):
-        assert_allclose(shown["uncertainty"][key]["errminus"], DOWN * np.array(shown[key]), rtol=1e-6)
+        assert_allclose(shown["uncertainty"][key]["errminus"], DOWN * np.array(shown[key]), rtol=3e-8)
     gluon = shown["uncertainty"]["xf"]["21"]
-    assert_allclose([gluon["central"], gluon["errplus"]], np.multiply.outer([1, UP], shown["xf"]["21"]), rtol=1e-6)
+    assert_allclose([gluon["central"], gluon["errplus"]], np.multiply.outer([1, UP], shown["xf"]["21"]), rtol=3e-8)
     assert f"+{100 * UP:.1f}% -{100 * DOWN:.1f}%" in run(*arguments).out
     wider = json.loads(run(*arguments, "--cl", 95, "--json", "-").out)["uncertainty"]
-    assert_allclose(wider["xf"]["21"]["errsymm"], 1.959963985 * np.array(gluon["errsymm"]), rtol=1e-8)
+    assert_allclose(wider["xf"]["21"]["errsymm"], 1.959963985 * np.array(gluon["errsymm"]), rtol=1e-9)
 
 
 def test_eval_gives_the_numbers_of_lhapdf_for_a_published_set(run):
     """From LHAPDF 6.5.4: xfxQ(21, 0.01, 100) of each member, and PDFSet.uncertainty(values, 90)."""
     arguments = ["--stored", "--uncertainty", "--cl", 90, "--x", 0.01, "--q", 100, "--json", "-"]
     gluon = json.loads(run("eval", published("CT10nlo"), *arguments).out)["uncertainty"]["xf"]["21"]
-    assert_allclose([gluon[key][0][0] for key in ("central", "errplus", "errminus")], LHAPDF_CT10, rtol=1e-12)
+    assert_allclose([gluon[key][0][0] for key in ("central", "errplus", "errminus")], LHAPDF_CT10, rtol=4e-14)
 
 
 def band_edges(axis, x, index=0):
@@ -89,8 +89,8 @@ def test_combinations_are_formed_member_by_member(with_errors, drawn):
     difference, ratio, valence = drawn(with_errors, "--q", 10, "--flavors", "dbar-ubar", "d/u", "valence").axes[::2]
     member, (x, y) = lhagen.load(with_errors)[0], difference.lines[0].get_data()
     assert_allclose(y, member.xfxQ(-1, x, 10) - member.xfxQ(-2, x, 10))
-    assert_allclose(band_edges(difference, x[200]), y[200] * np.array([1 - DOWN, 1 + UP]), rtol=1e-5)
-    assert np.ptp(band_edges(ratio, x[200])) < 1e-7  # a common factor drops out
+    assert_allclose(band_edges(difference, x[200]), y[200] * np.array([1 - DOWN, 1 + UP]), rtol=1e-7)
+    assert np.ptp(band_edges(ratio, x[200])) < 5e-9  # a common factor drops out
     assert np.trapezoid(valence.lines[0].get_ydata(), np.log(x)) == pytest.approx(3, rel=0.01)
     assert [axis.get_ylabel() for axis in (difference, ratio)] == [r"$x(\bar{d}-\bar{u})$", "$d/u$"]
 
@@ -109,13 +109,13 @@ def test_luminosities_are_drawn_with_bands_and_ratios(with_errors, drawn):
     main, ratio = drawn(with_errors, "lhagen_toy_lo", "--luminosity", "qqbar", "--sqrt-s", "2TeV").axes
     ours, theirs = (lhagen.load(source)[0] for source in (with_errors, "lhagen_toy_lo"))
     mass = main.lines[0].get_xdata()[30]
-    assert main.lines[0].get_ydata()[30] == pytest.approx(ours.luminosity("qqbar", mass, 2000), rel=1e-4)
+    assert main.lines[0].get_ydata()[30] == pytest.approx(ours.luminosity("qqbar", mass, 2000), abs=2e-8)
     assert ratio.lines[1].get_ydata()[30] == pytest.approx(
         theirs.luminosity("qqbar", mass, 2000) / ours.luminosity("qqbar", mass, 2000), rel=1e-4
     )
     pair_up, pair_down, variation = np.square(FACTORS) - 1
     expected = [1 - np.hypot(pair_down, variation), 1 + np.hypot(pair_up, variation)]
-    assert_allclose(band_edges(ratio, mass), expected, rtol=1e-6)
+    assert_allclose(band_edges(ratio, mass), expected, rtol=2e-9)
 
 
 @pytest.mark.parametrize(

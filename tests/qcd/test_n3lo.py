@@ -36,7 +36,7 @@ def test_each_approximation_has_the_exact_moments_to_the_rounding_of_its_coeffic
 @pytest.mark.parametrize("nf", FLAVOURS)
 def test_four_loops_conserve_momentum_and_valence_quarks(nf):
     assert_allclose(n3lo.singlet(np.array(1.0), nf).sum(axis=0), 0, atol=0.2)
-    assert_allclose(n3lo.nonsinglet(np.array(0.0), nf)[1:], 0, atol=1e-3)
+    assert_allclose(n3lo.nonsinglet(np.array(0.0), nf)[1:], 0, atol=3e-4)
 
 
 @pytest.mark.parametrize("direction", [1, ARM, 1 / ARM])
@@ -44,8 +44,8 @@ def test_far_out_only_the_diagonal_grows_and_at_one_rate_for_all_quarks(directio
     with np.errstate(all="raise"):
         near, far = channels(direction * np.array([1e15, 1e16]), 4, 0).T
     qq, qg, gq, _, *nonsinglets = (near - far) / np.log(10)
-    assert_allclose(nonsinglets, qq, rtol=1e-3)
-    assert_allclose([qg / qq, gq / qq], 0, atol=1e-9)
+    assert_allclose(nonsinglets, qq, rtol=2e-14)
+    assert_allclose([qg / qq, gq / qq], 0, atol=2e-10)
 
 
 # P ⊗ f for x f = √x (1 − x)⁵ in the up quark and then in the gluon, with axes [parton, nf, x, flavour].

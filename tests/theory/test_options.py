@@ -76,9 +76,9 @@ def test_changed_flavours_change_nothing_where_the_theories_agree_whatever_else_
         if "alphas" in other:  # the same coupling, given where both theories have the same flavours
             given = {"alphas": plain.alphasQ(high), "alphas_q": high}
         changed, same = evolved(nnlo, **option, **given), (q >= low) & (q <= high)
-        assert np.abs(changed.alphasQ(q[same]) / plain.alphasQ(q[same]) - 1).max() < 1e-12, name
+        assert np.abs(changed.alphasQ(q[same]) / plain.alphasQ(q[same]) - 1).max() < 1e-14, name
         values, expected = table(changed, X, q), table(plain, X, q)
-        assert deviation(values[:, same], expected[:, same]) < 1e-7, name
+        assert deviation(values[:, same], expected[:, same]) < 7e-10, name
         assert deviation(values[:, ~same], expected[:, ~same]) > 1e-3, name
 
 
@@ -111,7 +111,7 @@ def test_the_sources_own_alphas_keeps_its_table_unless_an_order_asks_for_the_run
     with pytest.warns(LhagenWarning, match=r"source's own value.*\+0\.18% off the exact running"):
         assert apart(evolved(nnlo, alphas=0.118), evolved(nnlo), [1.3, 100.0]) == 0
     anew, exact = evolved(nnlo, alphas=0.118, alphas_order="nnlo"), evolved(TOY, **THEORY)
-    assert anew.alphasQ(1.3) == pytest.approx(exact.alphasQ(1.3), rel=1e-12)
+    assert anew.alphasQ(1.3) == pytest.approx(exact.alphasQ(1.3), rel=1e-14, abs=0)
 
 
 def test_alphas_keeps_the_loops_of_the_sources_coupling(cteq):
@@ -127,7 +127,7 @@ def test_a_published_set_with_other_flavours_is_itself_below_the_bottom_mass(nam
     path = published(name)
     found = apart(evolved(path, **option), evolved(path), [1.7, 3.0, 4.7])
     print(f"{name} {option}: {found:.1e}")
-    assert found < 1e-6
+    assert found < 2e-14
 
 
 @pytest.mark.parametrize(("nf_max", "expected"), [(4, 0.11266), (3, 0.10555)])
@@ -178,7 +178,7 @@ def test_a_slice_keeps_its_flavours_when_the_charm_mass_moves_across_it(mc):
     exact = [float(mp.invertlaplace(lambda s, i=i: moments(s)[i], -mp.log(x), degree=32)) for i in (0, 1)]
     found = np.abs(member.xfxQ([21, 4], x, q) / exact - 1).max()
     print(f"mc = {mc}: {found:.1e}")
-    assert found < 1e-6
+    assert found < 8e-9
 
 
 def test_ct18_with_a_charm_mass_below_its_slice_has_the_charm_of_three_flavours_devolved():
@@ -189,11 +189,11 @@ def test_a_mass_changes_nothing_below_it_unless_alphas_at_the_z_mass_is_stated(o
     below = [1.2, 3.0, 4.5]
     with pytest.warns(LhagenWarning, match=r"moves alpha_s\(Q0 = 1.3 GeV\) from 0.3\d+ to 0.3\d+, by [-+]\d\.\d\d%"):
         held = evolved(own, mb=6)
-    assert held.alphasQ(MZ) == pytest.approx(0.118, rel=1e-12)
+    assert held.alphasQ(MZ) == pytest.approx(0.118, rel=1e-14, abs=0)
     assert apart(held, evolved(own), below) > 1e-3
-    assert apart(evolved(own, nf_max=6, mt=150), evolved(own), [*below, 140.0]) < 1e-7
+    assert apart(evolved(own, nf_max=6, mt=150), evolved(own), [*below, 140.0]) < 1e-14
     set_keys(own, AlphaS_MZ=None)
-    assert apart(evolved(own, mb=6), evolved(own), below) < 1e-7
+    assert apart(evolved(own, mb=6), evolved(own), below) < 1e-14
 
 
 def test_variations_keep_their_distance_from_the_centre(own):
@@ -203,10 +203,12 @@ def test_variations_keep_their_distance_from_the_centre(own):
     set_keys(own, NumMembers=3, ErrorType="symmhessian+as")
     with pytest.warns(LhagenWarning, match="keeps its distance"):
         new = lhagen.evolve(own, alphas=0.116, output="New", **SMALL)
-    assert [member.alphasQ(MZ) for member in new] == pytest.approx([0.116, 0.114, 0.118], rel=2e-5)
+    assert [member.alphasQ(MZ) for member in new] == pytest.approx([0.116, 0.114, 0.118], abs=1e-7)
     assert new.info["ErrorType"] == "symmhessian+as"
     # These members have no AlphaS_MZ of their own, and a changed mass must not give them the centre's.
-    assert [member.alphasQ(MZ) for member in lhagen.evolve(own, mb=5)] == pytest.approx([0.118, 0.116, 0.120], rel=1e-6)
+    assert [member.alphasQ(MZ) for member in lhagen.evolve(own, mb=5)] == pytest.approx(
+        [0.118, 0.116, 0.120], rel=1e-14, abs=0
+    )
 
 
 def test_a_mass_apart_from_its_threshold_reaches_the_output_and_moves_alone(own):
@@ -220,7 +222,7 @@ def test_a_mass_apart_from_its_threshold_reaches_the_output_and_moves_alone(own)
 def test_the_couplings_table_reaches_the_z_mass_and_beyond_wherever_the_partons_end(ends):
     new, exact = lhagen.evolve(TOY, output="New", **SMALL | ends), lhagen.evolve(TOY)[0]
     assert new[0].alphasQ([MZ, 170]) == pytest.approx([new.info["AlphaS_MZ"], exact.alphasQ(170)], rel=1e-5)
-    assert lhagen.evolve(new.path)[0].alphasQ(1e3) == pytest.approx(exact.alphasQ(1e3), rel=1e-8)
+    assert lhagen.evolve(new.path)[0].alphasQ(1e3) == pytest.approx(exact.alphasQ(1e3), rel=1e-14, abs=0)
 
 
 @pytest.mark.parametrize(
@@ -258,13 +260,13 @@ def test_a_set_is_read_back_with_its_whole_theory_and_no_flag(options):
     assert options.keys() <= json.loads(new.info["Lhagen_Card"]).keys()
     assert options.get("intrinsic") is None or new.info["Lhagen_Intrinsic"] == 1
     direct = evolved(TOY, **theory)
-    assert apart(evolved(new.path), direct, [1.3, 3.0, 100.0]) < 2e-6
-    assert apart(evolved(direct), direct, [3.0, 100.0]) < 1e-7
+    assert apart(evolved(new.path), direct, [1.3, 3.0, 100.0]) < 1e-8
+    assert apart(evolved(direct), direct, [3.0, 100.0]) < 4e-14
 
 
 def test_alphas_is_at_the_z_mass_though_the_source_uses_that_key_for_another_scale(own):
     set_keys(own, MZ=2.0, AlphaS_MZ=lhagen.load(own)[0].alphasQ(2.0))
-    assert evolved(own, alphas=0.12).alphasQ(MZ) == pytest.approx(0.12, rel=1e-12)
+    assert evolved(own, alphas=0.12).alphasQ(MZ) == pytest.approx(0.12, rel=1e-14, abs=0)
 
 
 def test_masses_that_are_taken_for_msbar_without_being_converted_are_named(nnlo):

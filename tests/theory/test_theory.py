@@ -20,20 +20,20 @@ def test_a_bare_table_lists_the_flags_that_it_needs(small, pristine):
     files(small)[0].unlink()
     with pytest.raises(LhagenError, match="Missing: --order, --alphas .*, --mc, --mb"):
         lhagen.evolve(files(small)[1])
-    assert differs(lhagen.evolve(files(small)[1], **THEORY)[0], pristine) < 1e-10
+    assert differs(lhagen.evolve(files(small)[1], **THEORY)[0], pristine) < 1e-14
 
 
 def test_an_ode_coupling_runs_from_its_reference(small, pristine):
     set_keys(
         small, AlphaS_Type="ODE", AlphaS_OrderQCD=1, AlphaS_Reference=0.35, AlphaS_MassReference=2**0.5, **NO_TABLE
     )
-    assert differs(lhagen.evolve(small)[0], pristine) < 1e-10
+    assert differs(lhagen.evolve(small)[0], pristine) < 1e-14
 
 
 def test_an_analytic_coupling_follows_its_lambdas(small):
     set_keys(small, AlphaS_Type="analytic", AlphaS_OrderQCD=1, AlphaS_Lambda4=0.215, AlphaS_Lambda5=0.165, **NO_TABLE)
     expected = [12 * np.pi / 25 / np.log((3 / 0.215) ** 2), 12 * np.pi / 23 / np.log((100 / 0.165) ** 2)]
-    assert lhagen.evolve(small)[0].alphasQ(Q) == pytest.approx(expected, rel=1e-13)
+    assert lhagen.evolve(small)[0].alphasQ(Q) == pytest.approx(expected, rel=1e-14, abs=1e-15)
 
 
 def test_changed_masses_rerun_the_coupling_from_the_z_mass(small):
@@ -59,7 +59,7 @@ def test_metadata_that_the_values_contradict_is_warned_of(small):
 
 def test_single_precision_noise_in_a_mass_changes_nothing(small, pristine):
     set_keys(small, MCharm=float(np.float32(2**0.5)), MBottom=4.4999998)
-    assert differs(lhagen.evolve(small)[0], pristine) < 1e-6
+    assert differs(lhagen.evolve(small)[0], pristine) < 1e-7
 
 
 @pytest.mark.parametrize("factor", [0.3, 1.2, 3])
@@ -81,7 +81,7 @@ def test_a_table_that_stops_short_of_one_or_is_not_zero_there_gives_the_same(toy
     exact = lhagen.evolve(TOY)[0]
     rewrite(toy, lambda part: part.xf[-1].fill(0.3))
     with pytest.warns(LhagenWarning, match="does not vanish at x = 1"):
-        assert differs(exact, toy) < 1e-6
+        assert differs(exact, toy) < 3e-8
 
     def shorten(part):
         part._xf, part.x = part.xf[part.x < 0.93], part.x[part.x < 0.93]
@@ -101,7 +101,7 @@ def test_subgrids_may_differ_in_their_knots_and_columns(toy):
 
     rewrite(toy, change)
     assert differs(lhagen.evolve(toy)[0], "lhagen_toy_lo") < 1e-14
-    assert differs(lhagen.evolve(toy, q0=4.5, q0_side="upper")[0], TOY) < 1e-3
+    assert differs(lhagen.evolve(toy, q0=4.5, q0_side="upper")[0], TOY) < 3e-7
 
 
 def test_a_source_that_leaves_its_stated_evolution_at_high_q_is_warned_of(toy):
@@ -119,7 +119,7 @@ def test_an_object_with_xfxq_is_a_source(toy):
         def xfxQ(self, pid, x, q):
             return stored.xfxQ(pid, x, q)
 
-    assert differs(lhagen.evolve(Theirs(), **THEORY)[0], toy) < 1e-3
+    assert differs(lhagen.evolve(Theirs(), **THEORY)[0], toy) < 5e-5
     assert lhagen.load(Theirs())[0].xfxQ2(0, 0.1, 100) == stored.xfxQ(21, 0.1, 10)
     assert lhagen.compare(Theirs(), toy, tolerance=1e-6).verdict == "pass"
 
