@@ -126,7 +126,7 @@ def test_any_description_survives_as_one_ascii_line(description):
 def test_every_reader_loads_a_set_with_an_awkward_description(reader, small):
     set_keys(small, SetDesc='a: "b" \\ #c\n---\n[d] {e} \xe9 \u03b1 \U0001f600 \t\x1b *f')
     assert read_with(reader, small, [0.1], [10.0], [21])[0, 0] == pytest.approx(
-        lhagen.load(small)[0].xfxQ(21, 0.1, 10), 0.02
+        lhagen.load(small)[0].xfxQ(21, 0.1, 10), abs=3e-4
     )
 
 

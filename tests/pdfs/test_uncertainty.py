@@ -111,7 +111,7 @@ def test_luminosities_are_drawn_with_bands_and_ratios(with_errors, drawn):
     mass = main.lines[0].get_xdata()[30]
     assert main.lines[0].get_ydata()[30] == pytest.approx(ours.luminosity("qqbar", mass, 2000), abs=2e-8)
     assert ratio.lines[1].get_ydata()[30] == pytest.approx(
-        theirs.luminosity("qqbar", mass, 2000) / ours.luminosity("qqbar", mass, 2000), rel=1e-4
+        theirs.luminosity("qqbar", mass, 2000) / ours.luminosity("qqbar", mass, 2000), abs=2e-5
     )
     pair_up, pair_down, variation = np.square(FACTORS) - 1
     expected = [1 - np.hypot(pair_down, variation), 1 + np.hypot(pair_up, variation)]
