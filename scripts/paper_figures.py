@@ -55,7 +55,7 @@ def curves_and_dots(published: Any, ours: Any, scales: tuple[float, ...]) -> Fig
     for axis, quantity in axes:
         for index, q2 in enumerate(scales):
             axis.plot(x, quantity(published, x, q2**0.5), label=label(q2), **style.line(index))
-            axis.plot(dots, quantity(ours, dots, q2**0.5), "k.", markersize=3.5, label="lhagen" * (q2 == MZ2))
+            axis.plot(dots, quantity(ours, dots, q2**0.5), "k.", markersize=3.5, label="lhagen" if q2 == MZ2 else "")
         axis.set(yscale="log", ylim=(1e-2, None))
     axes[0][0].legend(title="published", fontsize=8, title_fontsize=8)
     return figure
@@ -109,7 +109,7 @@ def cteq_audit(folder: Path) -> tuple[list[Figure], list[Row]]:
     axes[1][0].legend()
 
     knots, q = knots_of(path, 0.3)[:, None], setfiles.find(path).read(0).q[4:14]  # Q from 2.8 to 49 GeV
-    off = np.abs([1 - one(ours, knots, q) / one(published, knots, q) for one in (GLUON, SINGLET)])
+    off = np.abs([1 - xf(ours, knots, q) / xf(published, knots, q) for xf in (GLUON, SINGLET)])
     rows = [
         (
             "CTEQ6L G and F_s at its knots, x ≤ 0.3",

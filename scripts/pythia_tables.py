@@ -74,7 +74,7 @@ def _numbers(text: str) -> RealArray:
 
 def _write(path: Path, reference: str, subgrids: list[Subgrid], coupling: Coupling) -> Path:
     scheme = coupling.scheme
-    qs = np.concatenate([one.q for one in subgrids])
+    qs = np.concatenate([subgrid.q for subgrid in subgrids])
     info = {
         "SetDesc": f"{path.name}: the published table, knot for knot",
         "SetIndex": 0,

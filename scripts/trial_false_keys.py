@@ -77,7 +77,7 @@ def falsify(path: Path, key: str, sign: int) -> None:
 
 def warns_of_the_truth(report: Report, theory: Keys) -> bool:
     """A table that begins at the charm mass with no charm also solves a theory with any lower mass."""
-    warned = [one.message for one in report.findings if one.severity == "warning"]
+    warned = [finding.message for finding in report.findings if finding.severity == "warning"]
     return theory["q0"] == theory["mc"] and any(f"threshold is {theory['mc']:g} GeV" in message for message in warned)
 
 
@@ -124,7 +124,12 @@ def main(first: int, count: int) -> None:
             elif not is_right:
                 print(f"seed {seed}, {key}: {report.verdict}; {theory}", flush=True)
                 print(
-                    *(f"    {one.check}: {one.message}" for one in report.findings if one.severity == "error"), sep="\n"
+                    *(
+                        f"    {finding.check}: {finding.message}"
+                        for finding in report.findings
+                        if finding.severity == "error"
+                    ),
+                    sep="\n",
                 )
     print(f"Right, of {count}:", ", ".join(f"{key} {right}" for key, right in tally.items()))
 

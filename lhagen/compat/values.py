@@ -50,7 +50,7 @@ def check_table(table: LoadedTable, grid: Grid, file: str) -> Iterator[Finding]:
             "format/misread-zero-cell", file, Finding.of("table/x-twice", line=table.x_line, knot=repeated[0])
         )
         return
-    ours = [subgrid.past_one or subgrid for subgrid in grid.subgrids]
+    ours = grid.whole_subgrids
     ends = np.cumsum([len(block.q) for block in table.blocks])[:-1] - 1
     q = np.array(table.q)
     parts = [part for part in borders.pieces(q, ends[ends >= 0]) if len(part) > 1]

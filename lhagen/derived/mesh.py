@@ -27,7 +27,7 @@ class KnotMesh:
 
     @classmethod
     def of(cls, grid: Grid) -> "KnotMesh":
-        blocks = whole_subgrids(grid)
+        blocks = grid.whole_subgrids
         return cls([block.x for block in blocks], [block.q for block in blocks], grid.pids)
 
     @classmethod
@@ -63,7 +63,7 @@ class KnotMesh:
         parts = []
         for x, q in zip(self.x, self.q, strict=True):
             middle = np.sqrt(q[0] * q[-1])
-            block = [block for block in whole_subgrids(grid) if block.q[0] <= middle][-1]
+            block = [block for block in grid.whole_subgrids if block.q[0] <= middle][-1]
             is_own = np.array_equal(block.x, x) and np.array_equal(block.q, q)
             values = block.xf if is_own else interpolation.on_mesh(block, x, q)
             parts.append((values if block.pids == self.pids else block.select(values, self.pids)).ravel())
@@ -79,11 +79,6 @@ class KnotMesh:
 
     def grid(self, vector: RealArray) -> Grid:
         return Grid("", Metadata(), self.subgrids(vector))
-
-
-def whole_subgrids(grid: Grid) -> list[Subgrid]:
-    """With any x knots above 1, on which the interpolation below 1 draws."""
-    return [subgrid.past_one or subgrid for subgrid in grid.subgrids]
 
 
 def _densest(candidates: Sequence[RealArray], low: float, high: float) -> RealArray:

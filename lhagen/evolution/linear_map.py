@@ -24,27 +24,11 @@ class Factors(NamedTuple):
     weights: RealArray
 
 
-class _Response(NamedTuple):
-    """A source times this matrix fills these places among the responses."""
-
-    source: int
-    matrix: RealArray
-    places: slice
-
-
-class _Mixing(NamedTuple):
-    """The rows `to` of the combinations are `weights` times some rows of the responses."""
-
-    to: slice
-    rows: slice
-    weights: RealArray
-
-
 class _Products(NamedTuple):
     """The products for inputs in which only some combinations are not zero."""
 
-    responses: list[_Response]
-    mixings: list[_Mixing]
+    responses: list[tuple[int, RealArray, slice]]  # a source, times a matrix, fills some places among the responses
+    mixings: list[tuple[slice, slice, RealArray]]  # rows of the combinations, from rows of the responses, by weights
     to_flavours: RealArray  # [combination that is fed, flavour]
 
 
@@ -130,13 +114,13 @@ class LinearMap:
             first_row, first_fed = rank, len(fed)
             for source in sources:
                 matrix = self.factors[source].responses
-                responses.append(_Response(source, matrix, slice(rank * x_count, rank * x_count + matrix.shape[1])))
+                responses.append((source, matrix, slice(rank * x_count, rank * x_count + matrix.shape[1])))
                 rank += matrix.shape[1] // x_count
             weights = np.concatenate([self.factors[source].weights for source in sources], axis=2)
             receives = weights.any(axis=(1, 2))
             fed += np.array(group)[receives].tolist()
             to = slice(first_fed * q_count, len(fed) * q_count)
-            mixings.append(_Mixing(to, slice(first_row, rank), weights[receives].reshape(-1, rank - first_row)))
+            mixings.append((to, slice(first_row, rank), weights[receives].reshape(-1, rank - first_row)))
         return _Products(responses, mixings, np.ascontiguousarray(self.to_flavours[:, fed].T))
 
 
@@ -146,11 +130,12 @@ def _evolve(plan: _Products, sources: RealArray, results: RealArray) -> None:
         results[:] = 0
         return
     count, q_count, x_count, flavours = results.shape
-    responses = np.empty((count, plan.responses[-1].places.stop))
+    (*_, last_places), (last_rows, *_) = plan.responses[-1], plan.mixings[-1]
+    responses = np.empty((count, last_places.stop))
     for source, matrix, places in plan.responses:
         np.matmul(sources[:, source], matrix, out=responses[:, places])
     by_row = responses.reshape(count, -1, x_count)
-    combinations = np.empty((count, plan.mixings[-1].to.stop, x_count))
+    combinations = np.empty((count, last_rows.stop, x_count))
     for to, rows, weights in plan.mixings:
         np.matmul(weights, by_row[:, rows], out=combinations[:, to])
     by_point = combinations.reshape(count, -1, q_count * x_count).swapaxes(1, 2)

@@ -1,7 +1,6 @@
 """The last step of an evolution: from the responses to the basis kernels, to flavours at chosen scales."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
 
@@ -12,13 +11,6 @@ from lhagen.qcd.scheme import Scale
 _POINTS_AT_ONCE = 2**14  # so that the combinations stay in the cache
 
 
-class Feed(NamedTuple):
-    """What one combination receives: the responses of a run of sources, times weights[source · r, target]."""
-
-    sources: slice
-    weights: RealArray
-
-
 class Mixer:
     """Mixes responses[x, source, r] for some targets. `scale_weights[target, scale]` are those of the sampling."""
 
@@ -26,7 +18,8 @@ class Mixer:
         self._basis, self._targets = table.request.theory.basis, len(scale_weights)
         weights = table.weights.swapaxes(1, 2) @ scale_weights.T  # [channel, r, target]
         unlinked = np.zeros(weights.shape[1:])
-        self.feeds: dict[int, Feed] = {}  # by combination
+        # What each combination receives: the responses of a run of sources, times weights[source · r, target].
+        self.feeds: dict[int, tuple[slice, RealArray]] = {}
         for combination in sorted({to for to, _, _ in table.links}):
             linked = {
                 table.request.sources.index(source): weights[channel]
@@ -35,7 +28,7 @@ class Mixer:
             }
             run = range(min(linked), max(linked) + 1)
             stacked = np.concatenate([linked.get(place, unlinked) for place in run])
-            self.feeds[combination] = Feed(slice(run.start, run.stop), stacked)
+            self.feeds[combination] = slice(run.start, run.stop), stacked
 
     def to_flavours(self, pids: tuple[int, ...]) -> RealArray:
         """The matrix [pid, combination that is fed]."""
@@ -44,8 +37,8 @@ class Mixer:
     def combinations(self, responses: RealArray) -> RealArray:
         """The values [combination that is fed, x, target]."""
         values = np.empty((len(self.feeds), len(responses), self._targets))
-        for out, feed in zip(values, self.feeds.values(), strict=True):
-            np.matmul(responses[:, feed.sources].reshape(len(responses), -1), feed.weights, out=out)
+        for out, (sources, weights) in zip(values, self.feeds.values(), strict=True):
+            np.matmul(responses[:, sources].reshape(len(responses), -1), weights, out=out)
         return values
 
     def flavours(self, responses: RealArray, pids: tuple[int, ...]) -> RealArray:

@@ -100,18 +100,18 @@ class Operator:
         assert self.table is not None
         return Mixer(self.table, self.table.sampling.weights(targets))
 
-    def at_points(self, one: Slice, ix: IntArray, itarget: IntArray) -> RealArray:
+    def at_points(self, start: Slice, ix: IntArray, itarget: IntArray) -> RealArray:
         """xf[point, flavour] at the points (x[ix], targets[itarget]), without the rest of the mesh."""
         xf = np.zeros((len(ix), len(self.theory.pids)))
         if self.table is None:
             return xf
-        sampling, coefficients = self.table.sampling, self._coefficients([one])
+        sampling, coefficients = self.table.sampling, self._coefficients([start])
         at_samples = Mixer(self.table, np.eye(len(sampling.scales)))
         to_flavours = at_samples.to_flavours(self.theory.pids)
         inside = np.flatnonzero(self.x[ix] < 1)
         by_v = inside[np.argsort(-ix[inside], kind="stable")]
         for points in _chunks(by_v, _SCATTERED_POINTS):
-            responses = self._inversion(-np.log(self.x[ix[points]])).invert(self.table.basis, one.space, coefficients)
+            responses = self._inversion(-np.log(self.x[ix[points]])).invert(self.table.basis, start.space, coefficients)
             weights = sampling.weights([self.targets[place] for place in itarget[points].tolist()])
             for rows in _chunks(np.arange(len(points)), _SCATTERED_ROWS):
                 combinations = np.einsum("cps,ps->pc", at_samples.combinations(responses[rows]), weights[rows])
@@ -137,12 +137,12 @@ class Operator:
         """The splines [basis function, slice · source] through the sources of each slice."""
         assert self.table is not None
         to_sources = self.theory.basis.to_combinations[list(self.table.request.sources)]
-        return slices[0].space.fit(np.concatenate([one.xf @ to_sources.T for one in slices], axis=1))
+        return slices[0].space.fit(np.concatenate([start.xf @ to_sources.T for start in slices], axis=1))
 
 
 def sources_of(theory: Theory, slices: Sequence[Slice]) -> tuple[int, ...]:
     """The combinations that are not zero in all of these slices."""
-    present = np.any([(one.xf @ theory.basis.to_combinations.T).any(axis=0) for one in slices], axis=0)
+    present = np.any([(start.xf @ theory.basis.to_combinations.T).any(axis=0) for start in slices], axis=0)
     return tuple(np.flatnonzero(present).tolist())
 
 

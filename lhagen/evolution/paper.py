@@ -86,7 +86,7 @@ class PaperOperator:
         weights = np.array([-2 * omega / v for _, omega in self._rule], object)
         psi = [mp.psi(0, node + 1) + mp.euler for node in s]
         powers = [np.cumprod([1 / node] * self._points).tolist() for node in s]
-        f0 = np.array([[mp.fdot(zip(row, one, strict=False)) for one in powers] for row in transforms], object)
+        f0 = np.array([[mp.fdot(zip(row, at_node, strict=False)) for at_node in powers] for row in transforms], object)
 
         def stretch(theory: Theory, nf: int, s: ComplexArray) -> Stretch:
             return _PaperStretch(theory, nf, s, psi, mp)

@@ -49,4 +49,5 @@ def _span(name: str, low: float, high: float, end: float, unit: str = "") -> str
         return f"{name} >= {short(low)}{unit}" if low else f"all {name}"
     if short(low) == short(high):
         return f"{name} = {short(low)}{unit}"
-    return f"{short(low)} <= " * bool(low) + f"{name} <= {short(high)}{unit}"
+    below = f"{name} <= {short(high)}{unit}"
+    return f"{short(low)} <= {below}" if low else below

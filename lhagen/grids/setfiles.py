@@ -12,10 +12,11 @@ from pathlib import Path
 from lhagen import limits
 from lhagen.errors import LhagenError, suggestion
 from lhagen.findings import ERROR, Finding, warn
-from lhagen.grids import archive, datfile, index, paths
+from lhagen.grids import datfile, index, paths
 from lhagen.grids.metadata import Metadata
 from lhagen.grids.subgrid import Grid
 
+ARCHIVES = (".tar.gz", ".tgz")
 MEMBER_FILE = re.compile(r"(.+)_(\d{4})\.dat", re.DOTALL)
 
 
@@ -137,10 +138,12 @@ def _numbered(number: int) -> SetFiles:
 def _open(path: Path) -> SetFiles:
     if path.is_dir():
         return _among(path, _listing(path), path.resolve().name)
-    if path.name.lower().endswith(archive.SUFFIXES):
+    if path.name.lower().endswith(ARCHIVES):
+        from lhagen.grids import tarball  # whose libraries are slow to load
+
         folder = Path(tempfile.mkdtemp(prefix="lhagen-"))
         try:
-            files = _among(path, archive.unpack(path, folder), re.sub(r"(?i)\.(tar\.gz|tgz)$", "", path.name))
+            files = _among(path, tarball.unpack(path, folder), re.sub(r"(?i)\.(tar\.gz|tgz)$", "", path.name))
         except BaseException:
             shutil.rmtree(folder, ignore_errors=True)
             raise

@@ -65,6 +65,11 @@ class Grid:
         """How values are taken from the table."""
         return Rules.of(self.metadata)
 
+    @property
+    def whole_subgrids(self) -> list[Subgrid]:
+        """With any x knots above 1, on which the interpolation below 1 draws."""
+        return [subgrid.past_one or subgrid for subgrid in self.subgrids]
+
     @cached_property
     def interpolated(self) -> list[Subgrid]:
         """The blocks within which values are interpolated. As in LHAPDF, a gap between subgrids is one more cell.
@@ -72,9 +77,9 @@ class Grid:
         A narrow gap is a border with rounding in it, across which LHAPDF gives nonsense. There we do not follow.
         """
         narrow = narrow_cells(self.q, NARROW_GAP)
-        blocks = [self.subgrids[0].past_one or self.subgrids[0]]
-        for subgrid in self.subgrids[1:]:
-            lower, upper = blocks[-1], subgrid.past_one or subgrid
+        blocks = self.whole_subgrids[:1]
+        for upper in self.whole_subgrids[1:]:
+            lower = blocks[-1]
             end, start = float(lower.q[-1]), float(upper.q[0])
             is_alike = lower.pids == upper.pids and np.array_equal(lower.x, upper.x)
             if end < start and end not in self.q[narrow] and is_alike:

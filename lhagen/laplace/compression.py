@@ -15,12 +15,12 @@ def compress(kernels: ComplexArray, s: ComplexArray, tolerance: float) -> tuple[
     Kernels that grow at large |s|, as in devolution, would drown the others, so each rate of growth gets its own basis.
     """
     growth = np.abs(kernels[:, np.abs(s) > min(100, np.abs(s).max() / 2)]).max(axis=1)
-    classes = np.floor(np.log10(np.maximum(growth, 1)) / 3)
+    rates = np.floor(np.log10(np.maximum(growth, 1)) / 3)
     weights, bases = [], []
-    for one in np.unique(classes):
-        own, basis = _compress(kernels[classes == one], tolerance)
+    for rate in np.unique(rates):
+        own, basis = _compress(kernels[rates == rate], tolerance)
         weights.append(np.zeros((len(kernels), len(basis))))
-        weights[-1][classes == one] = own
+        weights[-1][rates == rate] = own
         bases.append(basis)
     return np.concatenate(weights, axis=1), np.concatenate(bases)
 

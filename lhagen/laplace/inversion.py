@@ -7,7 +7,6 @@ zero lag.
 """
 
 from collections.abc import Iterator
-from typing import NamedTuple
 
 import numpy as np
 
@@ -20,12 +19,8 @@ ROWS = 32  # targets in one block of the result
 _INTERVALS = 48  # whose transforms are computed together
 _PRODUCT_ROWS = 256  # of one matrix product in the far part, which then stays in the cache
 
-
-class Block(NamedTuple):
-    """The result [target, column, kernel] for some targets, without the last columns if they are still zero there."""
-
-    rows: slice
-    values: RealArray
+# Some targets, and their result [target, column, kernel] without the last columns if those are still zero there.
+Block = tuple[slice, RealArray]
 
 
 def lags_between(v: RealArray, first: float, last: float) -> Lags:
@@ -73,8 +68,8 @@ class Inversion:
     def invert(self, kernels: ComplexArray, space: SplineSpace, coefficients: RealArray) -> RealArray:
         """The inverse transforms [target, column, kernel], for spline coefficients [basis, column]."""
         result = np.zeros((len(self.targets), coefficients.shape[1], len(kernels)))
-        for block in self._blocks(kernels, space, coefficients):
-            result[block.rows, : block.values.shape[1]] = block.values
+        for rows, values in self._blocks(kernels, space, coefficients):
+            result[rows, : values.shape[1]] = values
         return result
 
     def matrices(self, kernels: ComplexArray, space: SplineSpace) -> "Matrices":
@@ -92,7 +87,7 @@ class Inversion:
             width = pieces.widths[self._inside[rows][-1]]
             values = self._near_part(rows, pieces.taylor[..., :width], near_kernels)
             self._add_far_part(values, self._lag[rows], transforms, far_kernels)
-            yield Block(rows, values)
+            yield rows, values
 
     def _near_kernels(self, kernels: ComplexArray, band: int, degree: int) -> RealArray:
         """The real matrices [p, node, kernel] that turn e^(s u) on a band's contour into L⁻¹[k/s^(p+1)](u)."""
@@ -189,8 +184,8 @@ class Matrices:
     def invert(self, coefficients: RealArray) -> RealArray:
         """The inverse transforms [target, column, kernel], for spline coefficients [basis, column]."""
         columns = np.ascontiguousarray(coefficients.T)
-        targets = sum(len(block.values) for block in self._blocks)
-        result = np.empty((targets, len(columns), self._blocks[0].values.shape[2]))
+        targets = sum(len(values) for _, values in self._blocks)
+        result = np.empty((targets, len(columns), self._blocks[0][1].shape[2]))
         for rows, values in self._blocks:
             np.matmul(columns[:, : values.shape[1]], values, out=result[rows])
         return result

@@ -14,7 +14,8 @@ from lhagen.inputs.source import Source, StoredSet
 from lhagen.pdfs import luminosity, sets
 from lhagen.pdfs.budget import ErrorBudget, ErrorParts
 from lhagen.pdfs.combinations import Combination
-from lhagen.pdfs.distributions import Distributions, checked_q, checked_x
+from lhagen.pdfs.distributions import Distributions
+from lhagen.pdfs.kinematics import checked_q, checked_x
 from lhagen.pdfs.sets import OpenSet
 from lhagen.pdfs.structure import StructureFunction
 from lhagen.workers import Progress, silent, workers

@@ -11,7 +11,6 @@ import numpy as np
 
 from lhagen import blas, limits
 from lhagen.arrays import RealArray
-from lhagen.errors import LhagenError, quoted
 from lhagen.evolution.evolver import Evolver
 from lhagen.evolution.initial import Extent, InitialCondition
 from lhagen.evolution.reuse import Operators
@@ -21,6 +20,7 @@ from lhagen.grids.metadata import QUARKS, Metadata
 from lhagen.grids.subgrid import Grid
 from lhagen.inputs.options import Options
 from lhagen.inputs.source import EvolvedSource, PDFObject, Sampler, Source, StoredSet
+from lhagen.pdfs.kinematics import checked_q, checked_x
 from lhagen.qcd import flavours
 from lhagen.qcd.flavours import PIDS
 from lhagen.qcd.scheme import NOISE, Scale, Scheme, same_scale
@@ -351,32 +351,6 @@ def _interpolated(grid: Grid, pids: Sequence[int], x: RealArray, q: RealArray) -
         some = slice(first, first + _POINTS_AT_ONCE)
         values[some] = interpolation.xf(grid, pids, x[some], q[some])
     return values
-
-
-def checked_x(x: Any) -> RealArray:
-    """The values as an array. Rounding above 1 counts as 1."""
-    return np.minimum(_checked(x, 1e-300, 1 + 1e-12, "x must be above 0 and at most 1"), 1.0)
-
-
-def checked_q(q: Any) -> RealArray:
-    return _checked(q, 1e-3, limits.LARGEST_Q, f"Q must be from 0.001 to {limits.LARGEST_Q:g} GeV")
-
-
-def _checked(given: Any, low: float, high: float, rule: str) -> RealArray:
-    try:
-        values = np.asarray(given, float)
-    except (TypeError, ValueError):
-        raise LhagenError(f"{rule}, not {quoted(given)}.") from None
-    if (bad := ~((values >= low) & (values <= high))).any():
-        value = float(values[bad].flat[0])
-        looks_allowed = low <= float(f"{value:g}") <= high
-        raise LhagenError(f"{rule}, not {repr(value) if looks_allowed else format(value, 'g')}.")
-    return values
-
-
-def root(q2: Any) -> RealArray:
-    """Q, with the sign of Q² so that a negative one is refused."""
-    return np.sign(q2) * np.sqrt(np.abs(q2))
 
 
 def _unwrapped(values: RealArray) -> Values:

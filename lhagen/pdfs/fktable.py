@@ -15,7 +15,8 @@ from lhagen.generation.run import Run
 from lhagen.inputs.options import Options
 from lhagen.inputs.source import Source, StoredSet
 from lhagen.pdfs import sets
-from lhagen.pdfs.distributions import Distributions, EvolvedDistributions, checked_q, checked_x
+from lhagen.pdfs.distributions import Distributions, EvolvedDistributions
+from lhagen.pdfs.kinematics import checked_q, checked_x
 from lhagen.pdfs.operator import linear_map_of, single_member
 from lhagen.pdfs.pineappl_grid import FKTable, PineapplGrid
 from lhagen.qcd.flavours import HEAVY, name_of

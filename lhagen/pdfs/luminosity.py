@@ -15,7 +15,8 @@ from lhagen.arrays import RealArray
 from lhagen.errors import LhagenError, quoted
 from lhagen.findings import warn
 from lhagen.pdfs.channels import weights_of
-from lhagen.pdfs.distributions import Distributions, StoredDistributions, checked_q
+from lhagen.pdfs.distributions import Distributions, StoredDistributions
+from lhagen.pdfs.kinematics import checked_q
 from lhagen.qcd.kinds import FRAGMENTATION, Kind
 from lhagen.theory.build import kind_of
 

@@ -18,7 +18,8 @@ from lhagen.inputs.options import THEORY, Options
 from lhagen.inputs.source import InputFunction, Source, open_source
 from lhagen.parsing.values import real
 from lhagen.pdfs import sets
-from lhagen.pdfs.distributions import EvolvedDistributions, checked_q, checked_x
+from lhagen.pdfs.distributions import EvolvedDistributions
+from lhagen.pdfs.kinematics import checked_q, checked_x
 from lhagen.qcd.flavours import PIDS, name_of
 
 ACCURACY = 1e-7

@@ -15,7 +15,8 @@ from lhagen.inputs.options import RUN, Options, flag
 from lhagen.inputs.source import Source
 from lhagen.pdfs import luminosity, sets, structure
 from lhagen.pdfs.budget import ErrorBudget, ErrorParts
-from lhagen.pdfs.distributions import Distributions, EvolvedDistributions, checked_q, checked_x
+from lhagen.pdfs.distributions import Distributions, EvolvedDistributions
+from lhagen.pdfs.kinematics import checked_q, checked_x
 from lhagen.pdfs.meaning import kind_of, partial_use
 from lhagen.pdfs.sets import OpenSet
 from lhagen.qcd.kinds import UNPOLARISED, Kind

@@ -18,7 +18,8 @@ from lhagen.inputs.source import Source
 from lhagen.parsing.values import percent
 from lhagen.pdfs import luminosity, structure
 from lhagen.pdfs.combinations import pid_of
-from lhagen.pdfs.distributions import Distributions, EvolvedDistributions, Values, checked_q, checked_x, root
+from lhagen.pdfs.distributions import Distributions, EvolvedDistributions, Values
+from lhagen.pdfs.kinematics import checked_q, checked_x, root
 from lhagen.pdfs.meaning import error_type_of
 from lhagen.pdfs.sets import OpenSet
 

@@ -18,14 +18,8 @@ from lhagen.errors import LhagenError, quoted
 from lhagen.findings import warn
 from lhagen.grids.knots import Density
 from lhagen.laplace.inversion import Inversion, Matrices
-from lhagen.pdfs.distributions import (
-    Distributions,
-    EvolvedDistributions,
-    StoredDistributions,
-    Values,
-    checked_q,
-    checked_x,
-)
+from lhagen.pdfs.distributions import Distributions, EvolvedDistributions, StoredDistributions, Values
+from lhagen.pdfs.kinematics import checked_q, checked_x
 from lhagen.pdfs.meaning import kind_of, require_partons
 from lhagen.qcd.bosons import BOSONS, W_BOSONS, parton_weights
 from lhagen.qcd.coefficients import HIGHEST_ORDER, NAMES, coefficients

@@ -47,7 +47,7 @@ class Subspace:
 
     @classmethod
     def of(cls, copies: Copies, pids: Sequence[int]) -> "Subspace":
-        return cls(np.array([[[one.get(pid, 0) for pid in pids] for one in copy] for copy in copies], float))
+        return cls(np.array([[[weights.get(pid, 0) for pid in pids] for weights in copy] for copy in copies], float))
 
     @cached_property
     def columns(self) -> RealArray:

@@ -21,7 +21,7 @@ class FlavourMatrix:
     def of(cls, terms: Iterable[tuple[RealArray, ComplexArray | float]], s: ComplexArray) -> "FlavourMatrix":
         """From pairs of a pattern and its function."""
         patterns, functions = zip(*terms, strict=True)
-        return cls(np.array(patterns), np.array([np.broadcast_to(one, s.shape) for one in functions], complex))
+        return cls(np.array(patterns), np.array([np.broadcast_to(entry, s.shape) for entry in functions], complex))
 
     def __add__(self, other: "FlavourMatrix") -> "FlavourMatrix":
         patterns = np.concatenate([self.patterns, other.patterns])

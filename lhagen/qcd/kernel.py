@@ -122,7 +122,7 @@ class Path:
     def _matched(self, partons: Partons, nf: int, new_nf: int) -> Partons:
         if not self._theory.matching_loops:
             return partons
-        below, above = (self._stretch(one).splitting for one in sorted((nf, new_nf)))
+        below, above = (self._stretch(side).splitting for side in sorted((nf, new_nf)))
         return list(map(matrices.product, crossing(below, above, upward=new_nf > nf), partons))
 
 

@@ -30,7 +30,7 @@ def remembered(calls: int) -> Callable[[Callable[Arguments, Result]], Callable[A
 
         @wraps(function)
         def call(*arguments: Any, **keywords: Any) -> Any:
-            if keywords or any(isinstance(one, list) or np.size(one) > LARGEST for one in arguments):
+            if keywords or any(isinstance(value, list) or np.size(value) > LARGEST for value in arguments):
                 return function(*arguments, **keywords)
             result = from_keys(*map(_frozen, arguments))
             return result.copy() if isinstance(result, np.ndarray) else result

@@ -53,7 +53,8 @@ class QED:
     def strengths(self, t: RealArray, a_s: RealArray, nf: int, scheme: Scheme) -> list[RealArray]:
         """What multiplies each of the `splitting` terms."""
         a = self.a(t, nf, scheme)
-        return [a] + [a * (t > 2 * log(TAU_MASS))] * self.leptons + [a * a_s] * (self.order == "mixed")
+        terms = [a, a * (t > 2 * log(TAU_MASS))] if self.leptons else [a]
+        return [*terms, a * a_s] if self.order == "mixed" else terms
 
     def splitting(self, s: ComplexArray, nf: int) -> list[FlavourMatrix]:
         """The terms of order α, then the tau's apart, and those of order αα_s."""
@@ -69,9 +70,8 @@ class QED:
 
     def __str__(self) -> str:
         orders = "orders alpha and alpha alpha_s" if self.order == "mixed" else "order alpha"
-        return (
-            f"QED at {orders}{' with leptons' * self.leptons} (1/alpha = {1 / self.alpha:.6g} at {self.alpha_q:g} GeV)"
-        )
+        leptons = " with leptons" if self.leptons else ""
+        return f"QED at {orders}{leptons} (1/alpha = {1 / self.alpha:.6g} at {self.alpha_q:g} GeV)"
 
 
 def _screening(t: RealArray, nf: int, scheme: Scheme) -> RealArray:
@@ -85,7 +85,7 @@ def _screening(t: RealArray, nf: int, scheme: Scheme) -> RealArray:
 
 def _by_charge(charges: dict[int, float], pids: tuple[int, ...], boson: dict[int, int]) -> RealArray:
     """Each fermion and antifermion receives the boson, times its squared charge."""
-    return sum((charge * pattern(plus(one), boson, pids) for one, charge in charges.items()), np.zeros((1, 1)))
+    return sum((charge * pattern(plus(pid), boson, pids) for pid, charge in charges.items()), np.zeros((1, 1)))
 
 
 def _leading(s: ComplexArray, charges: dict[int, float], colours: int, pids: tuple[int, ...]) -> FlavourMatrix:

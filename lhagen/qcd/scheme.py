@@ -112,4 +112,5 @@ class Scheme:
         for nf, threshold in enumerate(self.thresholds, self.lightest + 1):
             apart = f" (threshold {threshold:.7g})" if threshold != self.mass(nf) else ""
             parts.append(f"m{'cbt'[nf - 4]} = {self.mass(nf):.7g}{apart}")
-        return f"up to {self.heaviest} flavours, {'MS-bar masses ' * self.msbar}{', '.join(parts)} GeV"
+        masses = "MS-bar masses " if self.msbar else ""
+        return f"up to {self.heaviest} flavours, {masses}{', '.join(parts)} GeV"

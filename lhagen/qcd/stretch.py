@@ -67,8 +67,8 @@ class Stretch:
     def _patterns_in_groups(self) -> list[RealArray]:
         """For each group, what every entry of the `kernels` multiplies, and last the part that does not evolve."""
         size, by_sector = len(self.theory.pids), self.patterns()
-        inactive = np.eye(size) - sum(np.trace(one) for one in by_sector)
-        patterns = np.concatenate([*(one.reshape(-1, size, size) for one in by_sector), [inactive]])
+        inactive = np.eye(size) - sum(np.trace(own) for own in by_sector)
+        patterns = np.concatenate([*(own.reshape(-1, size, size) for own in by_sector), [inactive]])
         return [group.restricted(patterns) for group in self.theory.basis.groups]
 
 

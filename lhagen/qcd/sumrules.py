@@ -26,9 +26,7 @@ class Integral:
     diverges: RealArray = field(default_factory=lambda: np.array(False))
 
     def __getitem__(self, index: int | tuple[int | slice, ...]) -> "Integral":
-        return Integral(
-            *(part[index] for part in np.broadcast_arrays(*(getattr(self, one.name) for one in fields(self))))
-        )
+        return Integral(*(array[index] for array in np.broadcast_arrays(*vars(self).values())))
 
     def __format__(self, style: str) -> str:
         """One integral as its stored part and its tail, which is '?' if it cannot be estimated and may matter."""
@@ -57,7 +55,7 @@ class Integral:
     @classmethod
     def joined(cls, parts: list["Integral"]) -> "Integral":
         """Several, end to end along their first axis."""
-        return cls(*(np.concatenate([getattr(one, part.name) for one in parts]) for part in fields(cls)))
+        return cls(*(np.concatenate([getattr(part, own.name) for part in parts]) for own in fields(cls)))
 
 
 def momentum(x: RealArray, xf: RealArray) -> Integral:

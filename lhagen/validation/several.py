@@ -8,9 +8,8 @@ from pathlib import Path
 from lhagen.checks.catalogue import GROUPS
 from lhagen.criteria import Criteria
 from lhagen.findings import ERROR, Finding
-from lhagen.grids import archive
 from lhagen.grids.paths import user_path
-from lhagen.grids.setfiles import MEMBER_FILE
+from lhagen.grids.setfiles import ARCHIVES, MEMBER_FILE
 from lhagen.inputs.options import Options
 from lhagen.validation.report import Report, statuses
 from lhagen.validation.validate import NO_RESULTS
@@ -37,7 +36,7 @@ def _entries(folder: Path) -> list[Path]:
 
 def _is_set(entry: Path) -> bool:
     if not os.path.isdir(entry):
-        return entry.name.lower().endswith(archive.SUFFIXES)
+        return entry.name.lower().endswith(ARCHIVES)
     is_locked = not os.access(entry, os.R_OK | os.X_OK)  # it may be a set, so it is not passed over in silence
     return is_locked or any(file.suffix == ".info" or MEMBER_FILE.fullmatch(file.name) for file in _entries(entry))
 

@@ -74,10 +74,10 @@ def series(a0: float, dt: RealArray, nf: int, loops: int) -> RealArray:
     b0, b1, b2 = beta(nf, 3)
     c1, c2 = b1 / b0, b2 / b0
     with np.errstate(all="ignore"):
-        one = a0 / (1 + b0 * a0 * dt)
-        two = one * (1 + c1 * one * np.log(one / a0))
-        three = one * (1 + one * (one - a0) * (c2 - c1**2) + two * c1 * np.log(two / a0))
-    return (one, two, three)[min(loops, 3) - 1]
+        a1 = a0 / (1 + b0 * a0 * dt)
+        a2 = a1 * (1 + c1 * a1 * np.log(a1 / a0))
+        a3 = a1 * (1 + a1 * (a1 - a0) * (c2 - c1**2) + a2 * c1 * np.log(a2 / a0))
+    return (a1, a2, a3)[min(loops, 3) - 1]
 
 
 def step_polynomials(nf: int) -> tuple[tuple[float, ...], ...]:
@@ -91,7 +91,7 @@ def step_polynomials(nf: int) -> tuple[tuple[float, ...], ...]:
 
 def step_up(a: float, nf: int, loops: int, big_l: float = 0.0, msbar: bool = False) -> float:
     """a with nf + 1 flavours from a with nf, at L = ln(μ²/m²). With `msbar`, m is m(m), which holds to three loops."""
-    c = [sum(part * big_l**power for power, part in enumerate(one)) for one in step_polynomials(nf)]
+    c = [sum(part * big_l**power for power, part in enumerate(c_n)) for c_n in step_polynomials(nf)]
     if msbar:  # the pole mass is m(m) (1 + 4 C_F a), which shifts L in c_1
         c[1] -= 8 * CF * 2 / 3
     return a * (1 + sum(c[n - 1] * a**n for n in range(1, loops)))

@@ -79,5 +79,5 @@ class SplicedCoupling(Coupling):
         return self._running_from(self.high)
 
     def __str__(self) -> str:
-        ends = [f"below {self.low.q:.7g}"] * (self.low.q > 0) + [f"above {self.high.q:.7g}"] * (self.high.q < inf)
+        ends = [f"{side} {q:.7g}" for side, q in (("below", self.low.q), ("above", self.high.q)) if 0 < q < inf]
         return f"{self.kept}; but {' and '.join(ends)} GeV, {LOOP_NAMES[self.loops]} running with the new flavours"

@@ -97,7 +97,7 @@ def _at_threshold(
         return at_mass
     lower, upper = ([matrix.within(group) for matrix in side.qcd] for side in (below, above))
     polynomials = _with_logarithms(at_mass, lower, upper, below.nf)
-    terms = [np.sum([big_l**power * part for power, part in enumerate(one)], axis=0) for one in polynomials]
+    terms = [np.sum([big_l**power * part for power, part in enumerate(a_n)], axis=0) for a_n in polynomials]
     if scheme.msbar and len(terms) > 1:  # the pole mass is m(m) (1 + 4 C_F a), which shifts L in A_1
         terms[1] = terms[1] - 8 * CF * polynomials[0][1]
     return terms

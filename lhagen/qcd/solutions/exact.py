@@ -119,7 +119,7 @@ def _ordered_product(terms: ComplexArray, steps: Steps) -> ComplexArray:
     result[:, :, steps.ends == 0] = kernel[:, :, None]
     chunk = max(1, AT_ONCE // (size**2 * nodes))
     for first in range(0, len(steps.edges) - 1, chunk):
-        a1, a2, a3 = (_weighted(terms, one[:, first : first + chunk]) for one in weights)
+        a1, a2, a3 = (_weighted(terms, at_node[:, first : first + chunk]) for at_node in weights)
         c1 = matrices.commutator(a1, a2)
         c2 = matrices.commutator(a1, 2 * a3 + c1) * (-1 / 60)
         exponent = a1 + a3 * (1 / 12) + matrices.commutator(c1 - 20 * a1 - a3, a2 + c2) * (1 / 240)

@@ -24,7 +24,7 @@ def solve(sectors: list[ComplexArray], strengths: Strengths, t0: float, t: RealA
     kernels = [(_commuting if len(r[0]) == 1 else _mixing)(r, a0, a) for r in rates]
     if strengths.theory.qed:
         whole, without = exact.solve(sectors, strengths, t0, t), exact.solve(qcd, strengths, t0, t)
-        kernels = [kernel + (one - other) for kernel, one, other in zip(kernels, whole, without, strict=True)]
+        kernels = [kernel + (more - less) for kernel, more, less in zip(kernels, whole, without, strict=True)]
     return kernels
 
 

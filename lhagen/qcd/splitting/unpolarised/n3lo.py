@@ -26,5 +26,10 @@ def nonsinglet(s: ComplexArray, nf: int, variation: int = 0) -> ComplexArray:
 
 @cache
 def _singlet(nf: int, variation: int) -> list[XFunction]:
-    p_ps, p_qg, p_gq, p_gg = (part(nf).chosen(variation) for part in (pure_singlet, qg, gq, gg))
+    p_ps, p_qg, p_gq, p_gg = (_chosen(*part(nf), variation) for part in (pure_singlet, qg, gq, gg))
     return [plus(nf) + p_ps, p_qg, p_gq, p_gg]
+
+
+def _chosen(first: XFunction, second: XFunction, variation: int) -> XFunction:
+    """Of the two formulas that span the authors' error: their mean (variation 0), the first (1) or the second (2)."""
+    return (first + second) / 2 if variation == 0 else {1: first, 2: second}[variation]

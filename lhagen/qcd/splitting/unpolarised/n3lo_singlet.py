@@ -7,15 +7,14 @@ routines as HOPPET 2.3 distributes them, and not from the papers. All are in uni
 
 from functools import cache
 
-from lhagen.qcd.mellin import D0, DELTA, L0, L1, X
-from lhagen.qcd.splitting.approximations import Approximations
+from lhagen.qcd.mellin import D0, DELTA, L0, L1, X, XFunction
 
 X1 = 1 - X
 
 
 # fmt: off
 @cache
-def pure_singlet(nf: int) -> Approximations:
+def pure_singlet(nf: int) -> tuple[XFunction, XFunction]:
     """P_ps = P_qq − P^+ (arXiv:2302.07593)."""
     known = (
         1749.2273*nf * L0**2/X
@@ -47,11 +46,11 @@ def pure_singlet(nf: int) -> Approximations:
         6: 110032*X1*L0/X + 341158*X1/X - 365676*X1 + 25934*X1*X * (1 + X) + 3614.4*X1*L0
            - 194868*L0**2 - 4172.2*L0**3 + 3924.3*X1*L1 - 1324.9*X1*L1**2 - 12520*X1**2*L1**2,
     }
-    return Approximations(known + first[nf], known + second[nf])
+    return known + first[nf], known + second[nf]
 
 
 @cache
-def qg(nf: int) -> Approximations:
+def qg(nf: int) -> tuple[XFunction, XFunction]:
     """Gluon-to-quark P_qg, summed over quarks and antiquarks (arXiv:2307.04158)."""
     known = (
         3935.7613*nf * L0**2/X
@@ -83,11 +82,11 @@ def qg(nf: int) -> Approximations:
         6: 270000*L0/X + 912695*X1/X - 200034 - 189918*X * (2 - X) + 603114*L0 - 190521*L0**2
            + 56661*L0**3 - 1224.3*L1**3 - 16453*L1**2 - 150856*L1 + 410661*L0*L1,
     }
-    return Approximations(known + first[nf], known + second[nf])
+    return known + first[nf], known + second[nf]
 
 
 @cache
-def gq(nf: int) -> Approximations:
+def gq(nf: int) -> tuple[XFunction, XFunction]:
     """Quark-to-gluon P_gq (arXiv:2404.09701, as refitted in arXiv:2512.10783)."""
     bfkl = (-106911.99 - nf*996.38304)/2.25  # that of P_gg times C_F/C_A, which is an approximation
     known = (
@@ -120,11 +119,11 @@ def gq(nf: int) -> Approximations:
         6: 7*bfkl*L0/X - 1102470*X1/X + 46517 - 184858*X * (2 - X) - 670056*L0 + 272689*L0**2
            - 67453*L0**3 + 905*L1**3 - 3686.2*L1**2 - 51523*L1 + 199594*L0*L1,
     }
-    return Approximations(known + first[nf], known + second[nf])
+    return known + first[nf], known + second[nf]
 
 
 @cache
-def gg(nf: int) -> Approximations:
+def gg(nf: int) -> tuple[XFunction, XFunction]:
     """Gluon-to-gluon P_gg (arXiv:2410.08089)."""
     cusp = 40880.33 - 11714.246*nf + 440.04876*nf**2 + 7.362775*nf**3
     known = (
@@ -159,5 +158,5 @@ def gg(nf: int) -> Approximations:
         6: -709863*X1*L0/X - 2134347*X1/X + 1605315*X1*X + 360743*X1 * (2 - X**2) - 2426250*X1*L0
            + 230631*L0**2 - 185804*L0**3 - 7992.9*X1*L1 + 15918*X1*L1**2 - 32771*X1**2*L1,
     }
-    return Approximations(known + first[nf] - 0.2*DELTA, known + second[nf] + 0.2*DELTA)
+    return known + first[nf] - 0.2*DELTA, known + second[nf] + 0.2*DELTA
 # fmt: on
