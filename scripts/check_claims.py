@@ -34,6 +34,7 @@ class Claims:
     plain: float | None = None
     matched: float | None = None
     extra_seconds: float = 0.0
+    is_recomputed: bool = False
     untrue: list[str] = field(default_factory=list)
 
 
@@ -50,7 +51,8 @@ def checked(path: Path, folder: Path) -> Claims:
     if found["command"]:
         claims.untrue += untrue_of_command(found, folder / "Fixed")
     if claims.report.figures and found["core"] and found["core"]["relative"] is not None:
-        claims.untrue += untrue_of_percentage(path, claims.report)
+        untrue = untrue_of_percentage(path, claims.report)
+        claims.untrue, claims.is_recomputed = claims.untrue + (untrue or []), untrue is not None
     return claims
 
 
@@ -77,18 +79,18 @@ def untrue_of_command(found: dict[str, Any], output: Path) -> list[str]:
     return untrue + ([f"what its command makes fails: {again.cause}"] if again.verdict == "fail" else [])
 
 
-def untrue_of_percentage(path: Path, report: lhagen.Report) -> list[str]:
-    """The stored value as LHAPDF interpolates it, against `evolve` from the main region's first knot."""
+def untrue_of_percentage(path: Path, report: lhagen.Report) -> list[str] | None:
+    """The stored value as LHAPDF gives it, against `evolve` from the main region's first knot. None if not tried."""
     assert report.figures is not None
     core, data = report.details["core"], report.figures()
     if data.match is None or data.match.fit.accepted.by_stretch:
-        return []
+        return None
     card, q0 = data.match.fit.accepted, float(data.evolutions[-1].q[0])
     options = {"members": sorted({report.details["checked_members"][0], core["member"]}), "q0": q0}
-    if data.match.corrected == card:  # the stated theory with its conventions, which plain `evolve` may not have
+    if data.match.fit.fits and data.match.corrected == card:  # with conventions that plain `evolve` may not have
         options["match_source"] = True
     elif card.solution == "truncated" or card.symmetric:
-        return []
+        return None  # no option evolves so under the stated theory
     is_below = any(own.facts["worst"].is_lower_side for own in report.findings if "worst" in own.facts)
     point = core["flavour"], core["x"], core["q"] * (1 - 2e-6 if is_below else 1)
     stored = lhagen.load(path)[core["member"]].xfxQ(*point)
@@ -107,13 +109,15 @@ def row(path: Path, claims: Claims) -> str:
 
 def main(paths: list[Path]) -> int:
     warnings.simplefilter("ignore", lhagen.LhagenWarning)
-    rows, untrue = [], []
+    rows, untrue, commands, percentages = [], [], 0, 0
     for path in paths:
         with tempfile.TemporaryDirectory() as folder:
             claims = checked(path, Path(folder))
         rows.append(row(path, claims))
+        commands += bool(claims.report.details["command"])
+        percentages += claims.is_recomputed
         untrue += [f"UNTRUE of {path.name}: {claim}" for claim in claims.untrue]
-    print(*rows, *untrue, sep="\n")
+    print(*rows, f"{commands} commands were run, and {percentages} percentages recomputed.", *untrue, sep="\n")
     return bool(untrue)
 
 

@@ -116,7 +116,11 @@ def main(first: int, count: int) -> None:
                 if report.verdict == "fail":
                     tally["failed"] += 1
                     tally["mended by the command"] += is_mended(report, Path(folder, key, "Fixed"))
-                    tally["with a true percentage"] += not untrue_of_percentage(false, report)
+                    untrue = untrue_of_percentage(false, report)
+                    tally["percentage recomputed"] += untrue is not None
+                    tally["percentage true"] += untrue == []
+                    for claim in untrue or ():
+                        print(f"seed {seed}, {key}: {claim}", flush=True)
         for key, (report, is_right) in results.items():
             tally[key] += is_right
             if key == "mc" and not is_right and warns_of_the_truth(report, theory):

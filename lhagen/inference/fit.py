@@ -13,7 +13,7 @@ from lhagen.criteria import Criteria
 from lhagen.evolution.hypothesis import Hypothesis
 from lhagen.evolution.prediction import Sample
 from lhagen.findings import unheard
-from lhagen.inference import appearance, charm, conventions
+from lhagen.inference import appearance, charm, conventions, photon
 from lhagen.inference.objective import CLEARLY, PERFECT, Objective, Trial, thinned
 from lhagen.inference.search import Search
 from lhagen.qcd.flavours import PIDS
@@ -96,7 +96,9 @@ class Fitter:
             return None
         with unheard():  # of theories that are only tried
             found = (None if self.is_guess else self.cheap_fit()) or self._full()
-            if found.agreement.least <= SOUND or self.is_guess or self.stated.by_stretch:
+            if self.is_guess:
+                return self._with_fitted_qed(found) if found.agreement.part == "qcd" else found
+            if found.agreement.least <= SOUND or self.stated.by_stretch:
                 return found
             if len({scheme_of(self.stated).below(q).nf for q in self._whole.sample.q}) < 2:
                 return found
@@ -194,6 +196,17 @@ class Fitter:
         precisions, gap = slopes.precisions(best.residuals), self._coupling_gap(best)
         found = self._with_charm(TheoryFit(self, self._accepted(best), best.card, agreement, precisions, gap))
         return replace(found, accepted=found.best) if self.is_guess else found
+
+    def _with_fitted_qed(self, fit: TheoryFit) -> TheoryFit:
+        """The photon of a table that states no theory can be fitted only once its QCD is known."""
+        card = fit.best
+        nearest = list(photon.misfits(self.table.grid, theory_of(card)))[:2]
+        cards = [
+            replace(card, qed=qed.order, leptons=qed.leptons, alpha=qed.alpha, alpha_q=qed.alpha_q) for qed in nearest
+        ]
+        usual = [other for other in cards if abs((other.alpha or 0) / photon.MEASURED_ALPHA - 1) < Criteria.usual_alpha]
+        best = min([card, *usual], key=lambda other: self.agreement(other).deviation)
+        return replace(fit, accepted=best, best=best, agreement=self.agreement(best))
 
     def _accepted(self, best: Trial) -> TheoryCard:
         """The conventions are chosen again: under a wrong coupling, the wrong solution may have looked better."""

@@ -24,6 +24,7 @@ from lhagen.theory.build import MZ
 MOMENTS = np.array([1.5, 2.0, 3.0])  # s in ∫ x^s f dx: blind to the ends of a table in x
 Q_RANGE = 2.0, 1e4  # above the mass of τ, and where tables are at their best
 MOST_KNOTS = 9  # of one stretch
+MEASURED_ALPHA = 1 / 127.9  # at M_Z
 ALPHA_RANGE = 1e-4, 2e-2
 
 

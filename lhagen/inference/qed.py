@@ -19,7 +19,6 @@ from lhagen.theory.keys import OWN_KEYS, stated_order
 from lhagen.theory.thresholds import Thresholds
 
 TIE = 3  # fits whose misfits differ by less than this factor are about as good
-MEASURED_ALPHA = 1 / 127.9  # at M_Z
 
 
 def recognised(source: Source, options: Options, grid: Grid | None) -> tuple[TheoryCard, list[Finding]]:
@@ -41,7 +40,9 @@ def recognised(source: Source, options: Options, grid: Grid | None) -> tuple[The
         if (qed.leptons if options.leptons is None else options.leptons) and not stores_leptons:
             found.append(_found("no-leptons", NOTE))
         if _off(qed) > Criteria.usual_alpha:
-            found.append(_found("odd-alpha", WARNING, name=name, inverse=1 / qed.alpha, measured=1 / MEASURED_ALPHA))
+            found.append(
+                _found("odd-alpha", WARNING, name=name, inverse=1 / qed.alpha, measured=1 / photon.MEASURED_ALPHA)
+            )
         return TheoryCard(qed=qed.order, leptons=qed.leptons, alpha=qed.alpha, alpha_q=qed.alpha_q), found
 
     is_lo = options.order == "lo" if options.order else stated_order(metadata) == 0
@@ -57,7 +58,7 @@ def _found(code: str, severity: str, **facts: object) -> Finding:
 
 
 def _off(qed: QED) -> float:
-    return abs(qed.alpha / MEASURED_ALPHA - 1)
+    return abs(qed.alpha / photon.MEASURED_ALPHA - 1)
 
 
 def _own_theory(source: Source, options: Options, grid: Grid) -> Theory | None:

@@ -83,7 +83,7 @@ class Search:
         for family in families * ROUNDS:
             if unchanged == len(families) or self._best.worst < PERFECT:
                 break
-            unchanged = 1 if self._adopts(family(self._best.card)) else unchanged + 1
+            unchanged = 0 if self._adopts(family(self._best.card)) else unchanged + 1
         if self._best.card.order == "nnlo" and kind_of(stated).highest_order >= N3LO and self._best.cost > PERFECT:
             self._adopts(self._at_order(self._best.card, N3LO))
         if start.worst > Criteria.default_tolerance / 2 and self._best.worst > PERFECT:

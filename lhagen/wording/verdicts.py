@@ -77,8 +77,8 @@ _EVOLUTION = {
         "The heavy quarks are matched in a way that lhagen does not know.",
     ),
     "evolution/no-theory": (
-        "The table states no theory, and follows none that lhagen knows.",
-        "[Against the nearest, {point:difference}.]",
+        "The table states no theory, and follows none that lhagen knows within the tolerance.",
+        "Against the nearest, {point:difference}.",
     ),
     "phrase/explained": "There the input's resolution could explain {knots:.0e}, and its digits {digits:.0e}.",
     "evolution/no-values": "Not checked: the source stores no evolved values, and lhagen's own would prove nothing.",

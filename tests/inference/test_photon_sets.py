@@ -152,6 +152,7 @@ def test_ct14qed_is_regenerated_at_order_alpha_without_leptons():
     found = recognition(path, **CT14QED).card
     assert (found.qed, found.leptons) == ("lo", False)
     assert regenerated(path, **CT14QED).max() < 3e-3
+    assert lhagen.validate(path).as_dict()["follows"]["qed"] == "lo"  # with no theory given
 
 
 def test_nnpdf23_is_evolved_although_its_photon_follows_no_qed_of_ours():

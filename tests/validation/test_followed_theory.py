@@ -17,9 +17,10 @@ def severe(report):
 
 
 # Seed 2 is an exact solution that the truncated one mimics under the false coupling. Seed 1028 is truncated at NNLO,
-# where the coupling's table jumps at the true mass.
+# where the coupling's table jumps at the true mass. Seed 2023 at first looks as if it had six flavours.
 @pytest.mark.parametrize(
-    ("seed", "key", "sign"), [(0, "mc", 1), (0, "order", 1), (3, "mb", -1), (2, "alphas", -1), (1028, "mc", -1)]
+    ("seed", "key", "sign"),
+    [(0, "mc", 1), (0, "order", 1), (3, "mb", -1), (2, "alphas", -1), (1028, "mc", -1), (2023, "alphas", -1)],
 )
 def test_one_false_key_is_one_error_that_names_the_true_value(seed, key, sign, tmp_path):
     theory = random_theory(seed)
