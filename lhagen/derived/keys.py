@@ -74,9 +74,7 @@ def shared_keys(members: Sequence[MemberKeys]) -> dict[str, object]:
 
 def _stated_by_table(grid: Grid) -> dict[str, object]:
     """The keys that some reader needs, and that the table itself decides."""
-    x_max = min(float(subgrid.x[-1]) for subgrid in grid.subgrids)
-    ends = (grid.x_min, x_max, float(grid.q[0]), float(grid.q[-1]))
-    return {"Flavors": list(grid.pids), **dict(zip(_RANGE, ends, strict=True))}
+    return {"Flavors": list(grid.pids), **dict(zip(_RANGE, grid.covered_range, strict=True))}
 
 
 def _is_known(key: str) -> bool:

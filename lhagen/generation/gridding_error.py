@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
@@ -97,13 +96,13 @@ class GriddingCheck:
         """The largest deviation over flavours, [x, q], at the fine points of one subgrid."""
         block, q = self._layout.q[nf], self._fine.q[nf]
         errors, on_x_knots = np.zeros((len(self._x), len(q))), responses[self._x_knots]
-        for in_q in _stencils(block**2, q**2, _TILE_Q):
-            table = printed(mixer_for(self.operator, block[in_q.knots], nf)(on_x_knots), self._digits)
-            mixer = mixer_for(self.operator, q[in_q.points], nf)
-            for in_x in self._x_stencils:
-                read = in_x.weights @ table[:, in_x.knots] @ in_q.weights.T
-                tile = errors[in_x.points, in_q.points]
-                np.maximum(tile, _deviations(read, mixer(responses[in_x.points]), least[in_x.points]), out=tile)
+        for q_points, q_knots, q_weights in _stencils(block**2, q**2, _TILE_Q):
+            table = printed(mixer_for(self.operator, block[q_knots], nf)(on_x_knots), self._digits)
+            mixer = mixer_for(self.operator, q[q_points], nf)
+            for x_points, x_knots, x_weights in self._x_stencils:
+                read = x_weights @ table[:, x_knots] @ q_weights.T
+                tile = errors[x_points, q_points]
+                np.maximum(tile, _deviations(read, mixer(responses[x_points]), least[x_points]), out=tile)
         return errors
 
 
@@ -112,23 +111,18 @@ def mixer_for(operator: Operator, q: RealArray, nf: int) -> FlavourMixer:
     return FlavourMixer(operator.table, [Scale(value, nf) for value in q.tolist()])
 
 
-class _Stencil(NamedTuple):
-    """Some points along one axis, the knots that LHAPDF draws on for them, and its weights [point, knot]."""
+def _stencils(axis_knots: RealArray, at: RealArray, size: int) -> list[tuple[slice, slice, RealArray]]:
+    """Runs of points along one axis, the knots that LHAPDF draws on for them, and its weights [point, knot].
 
-    points: slice
-    knots: slice
-    weights: RealArray
-
-
-def _stencils(axis_knots: RealArray, at: RealArray, size: int) -> list[_Stencil]:
-    """Each stencil ends on the first point of the next, so that no change of sign is missed."""
+    Each run ends on the first point of the next, so that no change of sign is missed.
+    """
     parts = []
     for first in range(0, max(len(at) - 1, 1), size):
         points = slice(first, min(first + size + 1, len(at)))
         weights = interpolation.matrix(axis_knots, at[points])
         used = np.flatnonzero(weights.any(axis=0))
         drawn_on = slice(used[0], used[-1] + 1)
-        parts.append(_Stencil(points, drawn_on, weights[:, drawn_on].copy()))
+        parts.append((points, drawn_on, weights[:, drawn_on].copy()))
     return parts
 
 

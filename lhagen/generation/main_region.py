@@ -13,6 +13,7 @@ from lhagen.evolution.operator import Operator
 from lhagen.generation.gridding_error import QUARTERS, mixer_for, printed
 from lhagen.generation.layout import Layout
 from lhagen.grids import interpolation, knots
+from lhagen.grids.deviation import largest_nearby
 from lhagen.grids.region import Region
 from lhagen.qcd.flavours import HEAVY, name_of
 from lhagen.qcd.qed import TAU_MASS
@@ -143,20 +144,14 @@ def _sizes_near_zeros(stored: RealArray, x: _Axis, q: _Axis) -> dict[int, RealAr
     sizes = {}
     for flavour in np.flatnonzero((stored.min(axis=(1, 2)) < 0) & (stored.max(axis=(1, 2)) > 0)).tolist():
         xf = x.to_even @ stored[flavour] @ q.to_even.T
-        above, below = _largest_nearby(xf), _largest_nearby(-xf)
+        above, below = _largest_around(xf), _largest_around(-xf)
         sizes[flavour] = np.where((above > 0) & (below > 0), np.maximum(above, below), 0)
     return sizes
 
 
-def _largest_nearby(values: RealArray) -> RealArray:
+def _largest_around(values: RealArray) -> RealArray:
     """Over a step less than NEAR_ZERO, since a point may lie half a step from its place on the mesh."""
-    for _ in range(2):
-        largest = values.copy()
-        for shift in range(1, _STEPS):
-            np.maximum(largest[shift:], values[:-shift], out=largest[shift:])
-            np.maximum(largest[:-shift], values[shift:], out=largest[:-shift])
-        values = largest.T
-    return values
+    return largest_nearby(largest_nearby(values, 0, _STEPS - 1), 1, _STEPS - 1)
 
 
 def _lagrange(axis_knots: RealArray, at: RealArray) -> RealArray:

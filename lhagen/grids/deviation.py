@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from lhagen.arrays import RealArray
+from lhagen.qcd.flavours import PHOTON
 
 FLOOR = 0.01
-PHOTON = 22
 PHOTON_FLOOR = 0.01  # of the usual floor, which is as large as a whole photon
 
 
@@ -37,11 +37,11 @@ def envelope_scale(reference: RealArray, changes_sign: bool = False, pids: Seque
     if PHOTON in pids:
         photon = pids.index(PHOTON)
         sizes[..., photon] = np.abs(reference[..., photon]) + PHOTON_FLOOR * floor(reference)[..., 0]
-    sizes = _largest_nearby(sizes, axis=1, reach=1)
-    return _largest_nearby(sizes, axis=0, reach=3) if changes_sign else sizes
+    sizes = largest_nearby(sizes, axis=1, reach=1)
+    return largest_nearby(sizes, axis=0, reach=3) if changes_sign else sizes
 
 
-def _largest_nearby(sizes: RealArray, axis: int, reach: int) -> RealArray:
+def largest_nearby(sizes: RealArray, axis: int, reach: int) -> RealArray:
     largest = sizes.copy()
     own, result = np.moveaxis(sizes, axis, 0), np.moveaxis(largest, axis, 0)
     for shift in range(1, reach + 1):

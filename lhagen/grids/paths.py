@@ -7,7 +7,7 @@ from importlib.machinery import PathFinder
 from pathlib import Path
 
 from lhagen.errors import LhagenError, quoted
-from lhagen.findings import warn
+from lhagen.findings import Finding, warn
 
 _DATA = Path("share", "LHAPDF")
 
@@ -67,15 +67,18 @@ def install_folder() -> Path:
             f"({', '.join(map(str, search_path())) or 'empty'}). Put one into LHAPDF_DATA_PATH, or use -o DIR/NAME."
             + tilde_hint()
         )
-    if hint := tilde_hint():
-        warn("assumption/tilde", folder=usable[0], hint=hint)
+    if entry := _unexpanded():
+        warn("assumption/tilde", folder=usable[0], entry=entry)
     return usable[0]
 
 
 def tilde_hint() -> str:
     """A sentence to add to a message, if the search path has a ~ that no shell expanded."""
-    entry = next((folder for folder in listed_folders() if str(folder).startswith("~")), None)
-    return f" LHAPDF does not expand the ~ of {entry} in its search path: write $HOME instead." if entry else ""
+    return f" {Finding.of('reason/tilde', entry=_unexpanded())}" if _unexpanded() else ""
+
+
+def _unexpanded() -> Path | None:
+    return next((folder for folder in listed_folders() if str(folder).startswith("~")), None)
 
 
 def is_found_by_name(folder: Path) -> bool:

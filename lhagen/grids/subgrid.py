@@ -140,6 +140,11 @@ class Grid:
     def x_min(self) -> float:
         return max(float(subgrid.x[0]) for subgrid in self.subgrids)
 
+    @property
+    def covered_range(self) -> tuple[float, float, float, float]:
+        """The lowest and highest x that all subgrids have, and the lowest and highest Q."""
+        return self.x_min, min(float(subgrid.x[-1]) for subgrid in self.subgrids), float(self.q[0]), float(self.q[-1])
+
 
 def narrow_cells(q: RealArray, ratio: float) -> IntArray:
     """The cells between unequal knots, each by its lower knot, that are far narrower in ln Q than those beside them.

@@ -198,8 +198,7 @@ class StoredDistributions(Distributions):
 
     @cached_property
     def covered_range(self) -> tuple[float, ...]:
-        q = self.grid.q
-        return self.grid.x_min, min(float(subgrid.x[-1]) for subgrid in self.grid.subgrids), float(q[0]), float(q[-1])
+        return self.grid.covered_range
 
     @cached_property
     def stated_range(self) -> tuple[float, ...]:

@@ -44,10 +44,11 @@ _GRIDDING = {
     ),
 }
 
+_TILDE = "LHAPDF does not expand the ~ of {entry} in its search path: write $HOME instead."
 _INSTALLING = {
     "dot-in-name": "Fortran's InitPDFsetByName cannot load {name}: it takes the dot for an extension.",
     "folder-ignored": "--install chooses the folder, so of -o {output} only the name {name} is used.",
-    "tilde": ("--install writes to {folder}.", "{hint}"),
+    "tilde": ("--install writes to {folder}.", _TILDE),
     "cached-name": (
         "If LHAPDF has loaded a set named {name} in this process, it will give the new partons with the old α_s, "
         "masses and number of members.",
@@ -165,6 +166,7 @@ _USING = {
 }
 
 TEMPLATES = {
+    "reason/tilde": _TILDE,
     "reason/uncertain-source": _UNCERTAIN,
     "reason/lost-uncertainty": (
         "the uncertainty for x from {low:g} to {high:g} is smaller by typically {median:.1%}[, and at most {worst}]"

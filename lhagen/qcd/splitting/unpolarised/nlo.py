@@ -10,7 +10,7 @@ import numpy as np
 
 from lhagen.arrays import ComplexArray, IntArray
 from lhagen.qcd.constants import CA, CF, TR
-from lhagen.qcd.harmonics import alternating_sum, harmonic_sum, nested_sum
+from lhagen.qcd.sums import sums_at
 
 
 class _ContinuedSums(NamedTuple):
@@ -44,10 +44,8 @@ def nonsinglet(s: ComplexArray, nf: int) -> ComplexArray:
 
 
 def _sums(n: ComplexArray, parity: int | IntArray) -> _ContinuedSums:
-    s1, s2, s3 = (harmonic_sum(k, n) for k in (1, 2, 3))
-    s2_prime = 2 * (s2 + alternating_sum(2, n, parity))
-    s3_prime = 4 * (s3 + alternating_sum(3, n, parity))
-    return _ContinuedSums(parity, s1, s2, s2_prime, s3_prime, nested_sum(n, parity))
+    s1, s2, s3, sm2, sm3, sm21 = sums_at(n, parity)
+    return _ContinuedSums(parity, s1, s2, 2 * (s2 + sm2), 4 * (s3 + sm3), sm21)
 
 
 # fmt: off
