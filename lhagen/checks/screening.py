@@ -40,16 +40,14 @@ _SEQUELS = {
 
 
 class Screening:
-    """Checks a set and some knots of its first member at once. Then call `examine` and `add` for each, and `warn`.
-
-    After the first member, `examine` changes nothing, and may run in any thread.
-    """
+    """Checks a set and some knots of its first member at once. Then `add` each member, and `warn`."""
 
     def __init__(
         self, source: Source, options: Options, recognition: Recognition, members: list[int], grid: Grid | None
     ) -> None:
         self._name, self._options, self._members = source.name, options, members
         self._is_edited = source.is_edited  # then the sum rules are those of the new slice, and not of the table
+        self._source = source
         self._checks = SourceChecks(source, options, recognition, evolving=True)
         self._ensemble = self._checks.ensemble(members)
         self._sound: Slice | None = None
@@ -61,7 +59,7 @@ class Screening:
             found = self._checks.of_member(grid, seen)
             self._keep(of_member(members[0], [finding for finding in found if not self._is_mended(finding, grid)]))
 
-    def examine(self, start: InitialCondition, grid: Grid | None) -> list[Finding]:
+    def _examine(self, start: InitialCondition, grid: Grid | None) -> list[Finding]:
         """Checks what one member is built on: its header and its starting slice."""
         found = self._checks.of_header(grid) if grid else []
         if self._sound and _resembles(self._sound, start.slice):
@@ -69,17 +67,19 @@ class Screening:
         grid = None if self._is_edited else grid
         knot = _starting_knot(grid, start) if grid else 0
         of_slice = self._checks.of_start(grid or _as_table(start), knot)
-        if grid and any(finding.severity == ERROR for finding in of_slice) and (q := self._sound_scale(grid, knot)):
-            of_slice = [finding.with_facts(sound_q=q) for finding in of_slice]
+        if grid:
+            of_slice = [
+                finding.with_facts(start=knot) if finding.severity == ERROR else finding for finding in of_slice
+            ]
         is_sound = MOMENTUM in start.theory.kind.conserved and all(finding.severity == NOTE for finding in of_slice)
         if is_sound and start.member == self._members[0]:
             self._sound = start.slice
         return found + of_slice
 
-    def add(self, start: InitialCondition, found: list[Finding]) -> None:
+    def add(self, start: InitialCondition, grid: Grid | None) -> None:
         if self._ensemble and len(self._members) > 1:
             self._ensemble.add(start.member, _as_table(start))
-        self._keep(of_member(start.member, found))
+        self._keep(of_member(start.member, self._examine(start, grid)))
 
     def warn(self) -> None:
         self._keep(self._ensemble.findings() if self._ensemble else [])
@@ -88,10 +88,13 @@ class Screening:
             sequel = Finding.of(f"sequel/{_SEQUELS[fault.check]}") if fault.check in _SEQUELS else None
             name = None if fault.check == "format" else self._name  # those name their file
             name = f"{name}, as edited" if self._is_edited and fault.check in GROUPS["sum rules"] else name
-            warn("source/fault", name=name, fault=fault, sequel=sequel, sound_q=fault.facts.get("sound_q"))
+            warn("source/fault", name=name, fault=fault, sequel=sequel, sound_q=self._sound_scale(fault))
 
-    def _sound_scale(self, grid: Grid, start: int) -> float | None:
+    def _sound_scale(self, fault: Finding) -> float | None:
         """The main region's lowest knot, if it would be a sound start: some tables are spoilt only below."""
+        if (start := fault.facts.get("start")) is None or not self._source.sets:
+            return None
+        grid = self._source.sets[0].read(fault.member or 0)
         knot = int(MAIN_REGION.has_q(grid.q).argmax())
         is_sound = knot > start and all(finding.severity == NOTE for finding in self._checks.of_start(grid, knot))
         return float(grid.q[knot]) if is_sound else None

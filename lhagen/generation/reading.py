@@ -9,7 +9,7 @@ from lhagen.errors import LhagenError
 from lhagen.evolution import heavy_inputs
 from lhagen.evolution.initial import InitialCondition
 from lhagen.evolution.members import MemberReader
-from lhagen.findings import Finding, unheard, warn
+from lhagen.findings import unheard, warn
 from lhagen.grids.subgrid import Grid
 from lhagen.inference.kind import Recognition
 from lhagen.inputs.options import Options
@@ -25,22 +25,13 @@ def read_members(
 ) -> list[InitialCondition]:
     source, options = reader.source, reader.options
     screenings = _screenings(reader, recognition, members, first_grid)
-
-    def read(member: int) -> tuple[InitialCondition, list[Finding]]:
-        grid, (screening, number) = first_grid if member == members[0] else source.grid(member), screenings[member]
-        start = reader.initial_condition(member, grid)
-        return start, screening.examine(replace(start, member=number), grid)
-
-    results = [read(members[0])]
-    if isinstance(source, StoredSet):
-        results += pool.map("Reading", read, members[1:])
-    for member in members[len(results) :]:  # a user's functions need not be safe to call from several threads
-        pool.report("Reading", len(results) / len(members))
-        results.append(read(member))
-    for start, found in results:
-        screening, number = screenings[start.member]
-        screening.add(replace(start, member=number), found)
-    starts = [start for start, _ in results]
+    starts: list[InitialCondition] = []
+    for member in members:  # one by one: this holds Python's lock, and a user's functions need not be safe in threads
+        pool.report("Reading", len(starts) / len(members))
+        grid = source.grid(member) if starts else first_grid
+        starts.append(reader.initial_condition(member, grid))
+        screening, number = screenings[member]
+        screening.add(replace(starts[-1], member=number), grid)
     if isinstance(source, StoredSet) or options.output:  # in memory, a function that is zero may test linearity
         _refuse_if_empty(source, starts)
     _refuse_if_unlike(starts)

@@ -96,7 +96,7 @@ def from_values(name: str, grid: Grid) -> Recognition:
         return _among_those_followed(name, grid, tried, called, integrals)
     if integrals.is_hadron and integrals.momentum > 0:
         return Recognition.of(UNPOLARISED, "valence")
-    if _is_ours(grid, integrals):
+    if _is_ours(grid, integrals) or (grid.metadata.entry("Lhagen_Q0") and not tried):
         return Recognition.of(UNPOLARISED, "ours")
     if integrals.is_hadron or (integrals.is_plainly_density and not called):
         return Recognition.of(UNPOLARISED, "assumed").doubted("assumed", name, integrals=integrals)
@@ -111,9 +111,8 @@ def _has_knots(grid: Grid) -> bool:
 
 
 def _is_ours(grid: Grid, integrals: Integrals) -> bool:
-    """Whether lhagen evolved it as a parton density, be it only a single parton's. Release 0.1 recorded no kind."""
-    version = grid.metadata.text("Lhagen_Version") if grid.metadata.entry("Lhagen_Q0") else None
-    return version is not None and not (version.startswith("0.1.") and integrals.has_negative_quark)
+    """Whether lhagen evolved it as a parton density, be it only a single parton's."""
+    return bool(grid.metadata.entry("Lhagen_Q0")) and not integrals.has_negative_quark
 
 
 def _is_surely_density(grid: Grid | None) -> bool:

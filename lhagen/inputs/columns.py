@@ -130,7 +130,7 @@ def header(names: Sequence[str], place: str) -> Header:
     if len(names) > limits.COLUMNS:
         raise LhagenError(f"{place} has more columns than lhagen's limit of {limits.COLUMNS}.")
     # One symbol for the whole header: zDb is bottom beside zDg, and xdb is anti-down beside xg.
-    symbol = max(_SYMBOLS, key=lambda one: _count(names, one))
+    symbol = max(_SYMBOLS, key=lambda other: _count(names, other))
     partons, others = [], {}
     seen: dict[object, str] = {}
     for column, name in enumerate(names):

@@ -73,7 +73,7 @@ def _is_behind(grid: Grid, pdf: Any) -> bool:
     for subgrid in grid.subgrids:
         x = subgrid.x[:-1][:: max(len(subgrid.x) // 8, 1)]
         for q in subgrid.q[[1, -2]] if len(subgrid.q) > 2 else subgrid.q[:1]:
-            theirs = [[pdf.xfxQ(pid, one, float(q)) for pid in subgrid.pids] for one in x.tolist()]
+            theirs = [[pdf.xfxQ(pid, knot, float(q)) for pid in subgrid.pids] for knot in x.tolist()]
             ours = interpolation.xf(grid, subgrid.pids, x, np.full(len(x), q))
             if not np.allclose(theirs, ours, rtol=1e-9, atol=1e-9):
                 return False

@@ -119,13 +119,14 @@ def _cells(path: Path, header: Header, rows: list[_Line]) -> RealArray:
     def numbers_found(delimiter: str) -> int:
         return sum(_number(cell.replace(",", ".")) is not None for cell in _split(rows[0].text, delimiter))
 
-    delimiter = max(_DELIMITERS, key=lambda one: (len(_split(rows[0].text, one)) == width, numbers_found(one)))
+    delimiter = max(_DELIMITERS, key=lambda mark: (len(_split(rows[0].text, mark)) == width, numbers_found(mark)))
     cells = [_split(_COMMENT.sub("", row.text), delimiter) for row in rows]
     for row, own in zip(rows, cells, strict=True):
         if delimiter != " " and delimiter in row.text:  # where spaces separate them, no cell can be empty
             own += [""] * (width - len(own))
         if len(own) != width:
-            hint = " With decimal commas, separate the cells by semicolons." * (delimiter == "," and len(own) > width)
+            has_decimal_commas = delimiter == "," and len(own) > width
+            hint = " With decimal commas, separate the cells by semicolons." if has_decimal_commas else ""
             raise LhagenError(f"{path}, line {row.number} has {len(own)} cells, but the header has {width}.{hint}")
     has_commas = any("," in own[x_column] for own in cells)
     values = np.zeros((len(rows), width))

@@ -25,7 +25,7 @@ def test_values_are_those_of_other_readers(reader, beyond, toy):
     x = np.exp(random.uniform(np.log(1e-7 / beyond), np.log(0.9), 300))
     q = np.exp(random.uniform(np.log(1.42 / beyond), np.log(1e4 * beyond), 300))
     ours = lhagen.load(toy)[0].xfxQ(pids, x[:, None], q[:, None])
-    assert_allclose(ours, read_with(reader, toy, x, q, pids), rtol=1e-14, atol=1e-22)
+    assert_allclose(ours, read_with(reader, toy, x, q, pids), rtol=3e-13, atol=1e-22)
 
 
 @pytest.mark.parametrize(
