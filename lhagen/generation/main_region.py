@@ -81,7 +81,7 @@ class MainRegionCheck:
         on_knots, on_points = (responses[np.searchsorted(operator.x, at)] for at in (x.knots, x.points))
         stored = printed(mixer_for(operator, q.knots, nf)(on_knots), digits)
         near_zeros = _sizes_near_zeros(stored, x, q)
-        by_reader = [weights @ stored for weights in x.weights]
+        x_weights = _weights(x.knots, x.points)
         step = ceil(_POINTS_AT_ONCE / len(x.points))
         for part in (slice(first, first + step) for first in range(0, len(q.points), step)):
             at_q = q.points[part]
@@ -90,8 +90,9 @@ class MainRegionCheck:
             np.maximum(size, NEGLIGIBLE * size.max(axis=0) + 1e-300, out=size)
             for flavour, sizes in near_zeros.items():
                 size[flavour] = np.maximum(size[flavour], sizes[np.ix_(x.nearest_even, q.nearest_even[part])])
-            for along_x, weights in zip(by_reader, q.weights, strict=True):
-                errors = along_x @ weights[part].T
+            near = _around(q.knots, at_q)
+            for along_x, along_q in zip(x_weights, _weights(q.knots[near], at_q), strict=True):
+                errors = along_x @ stored[..., near] @ along_q.T
                 errors -= truth
                 errors /= size
                 np.abs(errors, out=errors)
@@ -103,12 +104,13 @@ class MainRegionCheck:
 
 @dataclass(frozen=True)
 class _Axis:
-    """Along x or Q: the `points` that are tried, the `knots` around them, and the `weights` [point, knot] of LHAPDF
-    and of Pythia. Zeros are looked for on an even mesh, to which LHAPDF's weights are `to_even`."""
+    """Along x or Q: the `points` that are tried, and the `knots` around them.
+
+    Zeros are looked for on an even mesh, to which LHAPDF's weights are `to_even`.
+    """
 
     points: RealArray
     knots: RealArray
-    weights: tuple[RealArray, RealArray]
     to_even: RealArray
 
     @classmethod
@@ -117,10 +119,8 @@ class _Axis:
         points = np.unique(np.clip(points, low, high))
         steps = np.arange(-_STEPS, ceil(_STEPS * log(high / low, NEAR_ZERO)) + _STEPS + 1)
         even = np.clip(low * NEAR_ZERO ** (steps / _STEPS), all_knots[0], all_knots[-1])
-        first, last = np.searchsorted(all_knots, even[[0, -1]])
-        near = all_knots[max(first - 4, 0) : last + 4]
-        weights = interpolation.matrix(near, points), _lagrange(near, points)
-        return cls(points, near, weights, interpolation.matrix(near, even))
+        near = all_knots[_around(all_knots, even)]
+        return cls(points, near, interpolation.matrix(near, even))
 
     @property
     def needed(self) -> RealArray:
@@ -132,10 +132,21 @@ class _Axis:
         return _STEPS + np.rint(_STEPS * np.log(self.points / self.points[0]) / log(NEAR_ZERO)).astype(int)
 
 
+def _around(axis_knots: RealArray, points: RealArray) -> slice:
+    """The knots that interpolation at these ascending points may use."""
+    first, last = np.searchsorted(axis_knots, points[[0, -1]])
+    return slice(max(first - 4, 0), last + 4)
+
+
+def _weights(axis_knots: RealArray, points: RealArray) -> tuple[RealArray, RealArray]:
+    """LHAPDF's and Pythia's, with the axes [point, knot]."""
+    return interpolation.matrix(axis_knots, points), _lagrange(axis_knots, points)
+
+
 def _counted_from(theory: Theory) -> RealArray:
     """For each parton, the lowest Q at which it counts: twice its threshold, if it has one."""
     thresholds = {quark: theory.scheme.threshold(quark) for quark in HEAVY} | {_TAU: TAU_MASS}
-    return np.array([2 * thresholds.get(abs(pid), 0.0) for pid in theory.pids])
+    return np.array([Criteria.heavy_quark_from * thresholds.get(abs(pid), 0.0) for pid in theory.pids])
 
 
 def _sizes_near_zeros(stored: RealArray, x: _Axis, q: _Axis) -> dict[int, RealArray]:
