@@ -21,7 +21,9 @@ def kernel_from_origin(
     origin, threshold = theory.origin, theory.scheme.threshold(start.nf)
     if origin is None:
         return kernel(theory, start, targets, s, sources)
-    anchor = Scale(threshold, start.nf) if origin <= threshold else theory.scheme.below(origin)  # each begins anew
+    # The solution begins anew at each threshold, so an origin below one matters only to the targets that lie below too.
+    is_beyond = origin <= threshold and all(target.nf >= start.nf for target in targets)
+    anchor = Scale(threshold, start.nf) if is_beyond else theory.scheme.below(origin)
     if same_scale(anchor.q, start.q) and anchor.nf == start.nf:
         return kernel(theory, start, targets, s, sources)
     size = len(theory.pids)

@@ -164,6 +164,7 @@ def show_written(written: Written, warnings: Sequence[Finding], verbose: bool) -
             complain("warning", warning.message)
         show(heading, _all_rows(written) + loading)
         return
+    heading += " (-v tells more)"
     warnings = sorted(warnings, key=lambda warning: (warning is not written.from_source, warning.code in _ROUTINE))
     texts = [("warning", warning.sentences) for warning in warnings] + _brief_texts(written)
     texts += [(label, [line]) for label, line in loading]

@@ -75,6 +75,7 @@ def command(
     """With the deviation from the source that it leaves. None unless it mends something and no error survives it."""
     errors = [finding for finding in findings if finding.severity == ERROR]
     is_mendable = any(finding.severity == WARNING and finding.code in _MENDED_WARNINGS for finding in findings)
+    is_mendable = is_mendable and not source.info.entry("Lhagen_Q0")  # lhagen would only repeat its own work
     is_mendable = is_mendable or any(finding.check != "members" for finding in errors)
     place = source.recipe.get("source")
     if not (isinstance(source, StoredSet) and not source.card_file and place and match.fit.fits and is_mendable):

@@ -6,7 +6,7 @@ import shlex
 
 import pytest
 from check_claims import checked
-from support import ROOT, SMALL, TOY, published, real_lhapdf, rewrite, scaled, set_keys
+from support import ROOT, SMALL, TOY, deviation, published, real_lhapdf, rewrite, scaled, set_keys, subgrids
 from trial_false_keys import anonymous_set, falsify, is_mended, random_theory
 
 import lhagen
@@ -64,6 +64,14 @@ def test_match_source_finds_what_no_key_states(options, tmp_path):
     plain, matched = (lhagen.evolve(path, output=f"New{on}", match_source=on).info for on in (False, True))
     assert matched["Lhagen_SourceDeviation"] < 1e-4 < 2e-3 < plain["Lhagen_SourceDeviation"]
     assert lhagen.validate("NewTrue").faults == []
+
+
+def test_a_truncated_set_comes_back_from_any_knot_even_below_a_threshold(tmp_path):
+    path = anonymous_set(FEW | {"order": "nlo", "solution": "truncated", "q0": 1.1, "x_knots": 120}, tmp_path / "Trial")
+    low, _, high = subgrids(path)
+    again = lhagen.evolve(path, match_source=True, q0=high.q[1])[0]
+    rows = (low.x > 1e-3) & (low.x < 0.3)
+    assert deviation(again.xfxQ(low.pids, low.x[rows, None], low.q[1]), low.xf[rows, 1]) < 5e-7
 
 
 def test_the_stated_source_deviation_is_that_of_the_files(tmp_path):
