@@ -40,7 +40,7 @@ def drawn(report: Report) -> Figure:
     scales = [worst_q, *(float(knots[np.abs(knots - q).argmin()]) for q in SCALES)]
     figures.draw_slices(axis, data, whole, GLUON, scales, tolerance)
     axis.set(xlabel="$x$", title="The gluon")
-    axis.legend(loc="lower right", frameon=True, edgecolor="none", framealpha=1)
+    axis.legend(loc="upper right", frameon=True, edgecolor="none", framealpha=1)
     return figure
 
 

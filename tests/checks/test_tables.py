@@ -14,7 +14,7 @@ from lhagen.inputs.source import open_source
 
 
 def observed(path, **options):
-    """The errors and warnings of the checks alone, before an audit folds them with those of the evolution."""
+    """The errors and warnings of the checks alone, before a validation joins them with those of the evolution."""
     source = open_source(path)
     found = checks_of(source, **options).of_member(source.files.read(0))
     return {one.check: one for one in found if one.severity != "note"}
