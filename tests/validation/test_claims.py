@@ -235,3 +235,9 @@ def test_output_is_twelve_wrapped_lines_and_the_command_is_whole(small, run, tmp
     assert len(brief.lines) <= 12 < len(whole.lines) and max(map(len, brief.lines)) <= 100
     hidden = int(re.search(r"(\d+) more warnings: add -v", brief.out)[1])
     assert brief.err.count("warning:") + hidden == whole.err.count("warning:")
+
+
+def test_a_run_card_with_a_photon_and_leptons_has_its_sum_rules_checked():
+    report = lhagen.validate(ROOT / "templates" / "qed.yaml")
+    (momentum,) = [finding for finding in report.findings if finding.check == "momentum"]
+    assert (report.verdict, momentum.value) == ("pass", pytest.approx(1, abs=1e-4))
