@@ -1,4 +1,4 @@
-"""The one error and the one warning that lhagen raises on purpose."""
+"""The errors and the warning that lhagen raises on purpose."""
 
 import difflib
 from collections.abc import Iterable
@@ -10,6 +10,10 @@ class LhagenError(Exception):
 
 class UnknownTheory(LhagenError):
     """The source's theory is not stated or is beyond lhagen, or no sound set can come of it."""
+
+
+class LandauPole(LhagenError):
+    """The coupling has no usable value at a scale that is needed."""
 
 
 class LhagenWarning(UserWarning):

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
 from lhagen import limits
-from lhagen.errors import LhagenError, ranges
+from lhagen.errors import LandauPole, LhagenError, ranges
 from lhagen.evolution.initial import InitialCondition
 from lhagen.findings import unheard, warn
 from lhagen.generation.error_members import COUPLING_TERMS
@@ -104,7 +104,7 @@ def appended(
                 starts.append(_varied(key, value, centre, options, read))
             except LhagenError as error:
                 cause = str(error)
-                if name == "scale" and "Landau pole" in cause:
+                if name == "scale" and isinstance(error, LandauPole):
                     cause = _way_out_of_pole(size or 0.0, centre, options, read)
                 raise LhagenError(f"--vary {name} gives {key} = {value:g}. {cause}") from None
     _warn_of_members(centre, starts, options)

@@ -6,7 +6,7 @@ from math import log, pi
 import numpy as np
 
 from lhagen.arrays import RealArray
-from lhagen.errors import LhagenError
+from lhagen.errors import LandauPole, LhagenError
 from lhagen.qcd import flavours
 from lhagen.qcd.basis import Basis
 from lhagen.qcd.coupling.forms import Coupling
@@ -93,7 +93,7 @@ class Theory:
         except LhagenError:
             if self.scale_ratio >= 1:
                 raise
-            raise LhagenError(self._too_low_a_scale) from None
+            raise LandauPole(self._too_low_a_scale) from None
 
     @property
     def _too_low_a_scale(self) -> str:

@@ -7,7 +7,7 @@ from math import exp, log, pi
 import numpy as np
 
 from lhagen.arrays import IntArray, RealArray
-from lhagen.errors import LhagenError
+from lhagen.errors import LandauPole
 from lhagen.qcd.coupling import running
 from lhagen.qcd.scheme import NOISE, Scale, Scheme
 
@@ -54,7 +54,7 @@ class Coupling(ABC):
             a[nf == branch] = self.branch(t[nf == branch], branch)
         unusable = ~((a > 0) & (a < 10 / (4 * pi)))
         if unusable.any():
-            raise LhagenError(
+            raise LandauPole(
                 f"Q = {np.exp(t[unusable].max() / 2):.6g} GeV is at or below the Landau pole of the coupling "
                 f"({self}). Choose a higher scale, or a smaller --alphas."
             )
