@@ -6,38 +6,19 @@ from typing import Any
 from lhagen.derived import combine as combining
 from lhagen.derived import convert as converting
 from lhagen.errors import LhagenError
-from lhagen.evolution.vspace import kernels
-from lhagen.findings import Finding
+from lhagen.evolution.vspace import kernels as kernels
+from lhagen.findings import Finding as Finding
 from lhagen.generation.generate import generate
 from lhagen.grids.paths import user_path
 from lhagen.inputs.form import Form
 from lhagen.inputs.options import CHECK, COMBINING, CONVERTING, OUTPUT, RUN, THEORY, Options
 from lhagen.inputs.source import MemberList, open_source
 from lhagen.pdfs import sets
-from lhagen.pdfs.operator import operator
+from lhagen.pdfs.operator import operator as operator
 from lhagen.pdfs.public import Member, PDFSet
 from lhagen.validation import comparison
 from lhagen.validation import validate as validating
 from lhagen.validation.report import Report
-
-__all__ = [
-    "Finding",
-    "Member",
-    "PDFSet",
-    "Report",
-    "combine",
-    "compare",
-    "convert",
-    "evolve",
-    "getPDFSet",
-    "kernels",
-    "load",
-    "mkPDF",
-    "mkPDFs",
-    "operator",
-    "setVerbosity",
-    "validate",
-]
 
 PathLike = str | os.PathLike[str]
 _FOR_WRITING = ("x_knots", "q_knots", "accuracy", "digits", "particle", "force_positive", "set_index")

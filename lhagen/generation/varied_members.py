@@ -17,14 +17,13 @@ from lhagen.parsing.shifts import shifts
 from lhagen.qcd.coupling.forms import RunningCoupling
 from lhagen.qcd.theory import N3LO
 from lhagen.theory.build import MZ, heavy_quarks
-from lhagen.theory.card import MASSES
+from lhagen.theory.card import QUARK_OF
 from lhagen.theory.coupling_change import SAME_COUPLING
 
 Reading = Callable[[Options], InitialCondition]  # member 0 under other options
 
 _OPTIONS = {"scale": "scale_ratio", "n3lo": "n3lo_variation"}  # the others have their options' names
 _TERMS = {"alphas": COUPLING_TERMS}  # in an error type, of which the first is LHAPDF's custom
-_QUARKS = {name: quark for quark, name in MASSES.items()}
 _LARGEST_SHIFT = 0.3  # of α_s: more is surely a value that was meant, and not a shift
 _SMALLER_FACTORS, _HIGHER_STARTS = (1.8, 1.5, 1.4, 1.3, 1.2, 1.1), (1.5, 2.0, 3.0)
 _ADVISED_COUPLING = 1.0
@@ -124,7 +123,7 @@ def _values(name: str, size: float, centre: InitialCondition, options: Options) 
         return [1, 2]
     if name == "alphas":
         central = options.alphas or _coupling_at_reference(centre, options)
-    elif _QUARKS[name] in heavy_quarks(centre.card):
+    elif QUARK_OF[name] in heavy_quarks(centre.card):
         central = getattr(centre.card, name)
     else:
         raise LhagenError(f"--vary {name} would change nothing, as the theory has {theory.scheme}. Leave it out.")
@@ -144,7 +143,7 @@ def _varied(key: str, value: float, centre: InitialCondition, options: Options, 
     variation = Variation(theory=Options.of({key: value}), central=options)
     with unheard():  # member 0 has told of the source, and what the variation changes was asked for
         start = read(variation.applied(options))
-    if key in _QUARKS and start.slice.scale.nf != centre.slice.scale.nf and not start.theory.kind.heavy_input:
+    if key in QUARK_OF and start.slice.scale.nf != centre.slice.scale.nf and not start.theory.kind.heavy_input:
         start = replace(start, slice=centre.slice)  # formulas would take the flavours that the new masses give
     _strongest_coupling(start, options)
     return replace(start, variation=variation)
@@ -191,10 +190,10 @@ def _warn_of_members(centre: InitialCondition, starts: Sequence[InitialCondition
         assert start.variation is not None
         values, scheme = start.variation.theory.given(), start.theory.scheme
         (key,) = values
-        if key in _QUARKS and scale.nf not in (scheme.below(scale.q).nf, scheme.above(scale.q).nf):
+        if key in QUARK_OF and scale.nf not in (scheme.below(scale.q).nf, scheme.above(scale.q).nf):
             warn("assumption/varied-past-q0", values=values, q=scale.q, nf=scale.nf)
-        elif key in _QUARKS and _QUARKS[key] <= scale.nf:
-            warn("assumption/varied-below-q0", option=key, flavour=_QUARKS[key], q=scale.q)
+        elif key in QUARK_OF and QUARK_OF[key] <= scale.nf:
+            warn("assumption/varied-below-q0", option=key, flavour=QUARK_OF[key], q=scale.q)
     shifted = [start.theory.coupling.below(mz) for start in starts if start.variation and start.variation.theory.alphas]
     if shifted and options.alphas_q and abs(options.alphas_q / mz - 1) > 1e-3:
         warn("assumption/varied-at-alphas-q", q=options.alphas_q, low=shifted[0], high=shifted[1])

@@ -10,10 +10,9 @@ from lhagen.findings import ERROR, WARNING, Finding
 from lhagen.inference.fit import TheoryFit
 from lhagen.inference.objective import mass_parameters
 from lhagen.theory.build import heavy_quarks, scheme_of
-from lhagen.theory.card import MASSES, THRESHOLDS, TheoryCard
+from lhagen.theory.card import MASSES, QUARK_OF, THRESHOLDS, TheoryCard
 from lhagen.theory.thresholds import ON
 
-QUARK_OF = {name: quark for names in (MASSES, THRESHOLDS) for quark, name in names.items()}
 ROOM = 0.8  # of the tolerance. A written set has its interpolation error on top of its deviation.
 
 

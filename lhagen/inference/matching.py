@@ -11,13 +11,12 @@ from lhagen.evolution.prediction import Prediction, Sample, adapted
 from lhagen.findings import Finding, unheard
 from lhagen.inference import differences
 from lhagen.inference.conventions import USUAL_MASSES, as_in_table
-from lhagen.inference.differences import QUARK_OF
 from lhagen.inference.fit import Fitter, TheoryFit
 from lhagen.inputs.options import Options
 from lhagen.qcd.flavours import HEAVY
 from lhagen.theory import keys, stated_coupling
 from lhagen.theory.build import MZ, coupling_of, kind_of, missing_masses, scheme_of
-from lhagen.theory.card import MASSES, SHIFTED, TheoryCard
+from lhagen.theory.card import MASSES, QUARK_OF, SHIFTED, TheoryCard
 from lhagen.theory.thresholds import Thresholds
 
 USUAL_ALPHAS = 0.118

@@ -8,17 +8,16 @@ import numpy as np
 from lhagen.arrays import RealArray
 from lhagen.grids.deviation import deviation
 from lhagen.grids.errortype import ErrorTerm, ErrorType, Uncertainty, envelope
-from lhagen.grids.metadata import QUARKS
 from lhagen.inputs.variations import VARIABLE
 from lhagen.pdfs.distributions import Distributions, EvolvedDistributions
 from lhagen.pdfs.meaning import error_type_of
 from lhagen.pdfs.sets import OpenSet
+from lhagen.theory.build import MZ
+from lhagen.theory.card import MASSES, THRESHOLDS
 from lhagen.theory.keys import OWN_KEYS
 
-_HEAVY = {"mc": 4, "mb": 5, "mt": 6}
 _NEVER_FITTED = ("scale", "n3lo")
 _SAME_INPUT = 1e-5  # above the rounding of stored digits, and far below what a refit changes
-_Z_MASS = 91.1876
 
 
 @dataclass(frozen=True)
@@ -122,10 +121,10 @@ def _theory(member: Distributions) -> dict[str, object]:
     recorded = {name: value for name in OWN_KEYS if (value := getattr(member.card, name))}
     theory = {"scale": recorded.pop("scale_ratio", 1.0), "n3lo": recorded.pop("n3lo_variation", 0)}
     theory["order"] = member.order
-    theory |= {name: member.quark_mass(quark) for name, quark in _HEAVY.items()}
-    theory |= {f"threshold_{QUARKS[quark - 1][0].lower()}": member.quark_threshold(quark) for quark in _HEAVY.values()}
+    theory |= {name: member.quark_mass(quark) for quark, name in MASSES.items()}
+    theory |= {name: member.quark_threshold(quark) for quark, name in THRESHOLDS.items()}
     is_evolved = isinstance(member, EvolvedDistributions)
-    coupling = member.alphasQ(_Z_MASS) if is_evolved else member.metadata.number("AlphaS_MZ")
+    coupling = member.alphasQ(MZ) if is_evolved else member.metadata.number("AlphaS_MZ")
     return theory | recorded | {"as": coupling}
 
 

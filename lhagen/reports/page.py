@@ -10,12 +10,12 @@ from urllib.parse import quote
 import jinja2
 
 from lhagen.grids import paths, staging
-from lhagen.inference.differences import QUARK_OF
 from lhagen.inference.matching import Match
 from lhagen.reports import figures, maps, style
 from lhagen.reports.terminal import printable
 from lhagen.reports.verdict import summary_texts, verdict_line
 from lhagen.theory.build import heavy_quarks, scheme_of, theory_of
+from lhagen.theory.card import QUARK_OF
 from lhagen.validation.figures import FigureData
 from lhagen.validation.report import Report
 from lhagen.version import VERSION

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 THEORY = "theory"  # the title of these options in --help
 MASSES = {4: "mc", 5: "mb", 6: "mt"}
 THRESHOLDS = {4: "threshold_c", 5: "threshold_b", 6: "threshold_t"}
+QUARK_OF = {name: quark for names in (MASSES, THRESHOLDS) for quark, name in names.items()}
 # How the coupling comes from `alphas`: by a solution of its own, or as `coupling` with 1/α_s shifted or α_s scaled.
 EXACT, SERIES, EXPANDED, SHIFTED, SCALED = ("exact", "series", "expanded", "shifted", "scaled")
 SYMMETRIES = {"antiquark": 0.0, "quark": 1.0, "mean": 0.5}  # what both columns hold, by the quark's weight in it

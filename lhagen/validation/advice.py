@@ -11,12 +11,12 @@ from lhagen.criteria import Criteria
 from lhagen.errors import LhagenError, ranges
 from lhagen.findings import ERROR, WARNING, Finding
 from lhagen.generation.generate import deviation_if_written
-from lhagen.inference.differences import QUARK_OF, measured, parameter
+from lhagen.inference.differences import measured, parameter
 from lhagen.inference.matching import Match
 from lhagen.inputs.options import THEORY, Options, flag
 from lhagen.inputs.source import Source, StoredSet
 from lhagen.theory.build import scheme_of, theory_of
-from lhagen.theory.card import MASSES
+from lhagen.theory.card import MASSES, QUARK_OF
 from lhagen.workers import Workers
 
 # A set that is evolved anew is rid of these errors, and keeps any other.

@@ -81,13 +81,6 @@ class EvolutionVerdict:
         left = self.match.fit.fitter.as_mixture(self.match.fit.best)
         return None if left is None else Finding.of("phrase/mixture", left=left)
 
-    @property
-    def steps_badly(self) -> bool:
-        """Whether the main region is sound, but does not follow from the first slice."""
-        main = replace(self._criteria.main, q_min=float(self.deviations.map("main").q[0]))
-        whole, from_main = (self.deviations.map(sort).over(self._tolerance, main) for sort in ("whole", "main"))
-        return bool(whole) and not from_main
-
     def findings(self) -> Iterator[Finding]:
         yield self._main()
         if self.match and not self.causes:
