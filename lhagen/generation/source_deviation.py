@@ -47,13 +47,7 @@ class SourceComparison:
             inside = Region(q_min=subgrid.q[0], q_max=subgrid.q[-1]).has_q(sample.q)
             new[:, inside] = subgrid.select(interpolation.on_mesh(subgrid, sample.x, sample.q[inside]), sample.pids)
         found = self._finding(sample.against(new), sample)
-        if (
-            found
-            and found.code == "source/differs"
-            and (direct := self.of_evolution())
-            and CLEARLY * direct.size < found.size
-            and direct.size < Criteria.default_tolerance
-        ):
+        if found and found.code == "source/differs" and self._evolution_is_nearer(found.size):
             return replace(found, code="source/coarse", severity=NOTE)
         return found
 
@@ -61,8 +55,16 @@ class SourceComparison:
         """Of the evolution itself, at a few knots."""
         if not self._sample:
             return None
-        sample = thinned(self._sample, [*self._first.theory.scheme.thresholds, self._first.slice.scale.q])
-        return self._finding(self._predicted(sample, self._first.theory.solution), sample)
+        return self._finding(self._predicted(self._few, self._first.theory.solution), self._few)
+
+    @property
+    def _few(self) -> Sample:
+        return thinned(self._sample, [*self._first.theory.scheme.thresholds, self._first.slice.scale.q])
+
+    def _evolution_is_nearer(self, of_written: float) -> bool:
+        """Whether the evolution itself agrees with the source, so that the new grid is at fault."""
+        point = self._worst(self._predicted(self._few, self._first.theory.solution), self._criteria.main)
+        return point is not None and point.deviation < min(of_written / CLEARLY, Criteria.default_tolerance)
 
     def _predicted(self, sample: Sample, solution: str) -> Residuals:
         first = self._first
